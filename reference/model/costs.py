@@ -1,0 +1,71 @@
+"""What a run cost, and which phase and primitive spent it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Cost(NamedTuple):
+    rounds: int
+    messages: int
+
+
+@dataclass(slots=True, eq=False)
+class Account:
+    """The rounds and messages spent right inside a nest of phases and primitives."""
+
+    phases: tuple[str, ...] = ()
+    primitives: tuple[str, ...] = ()
+    rounds: int = 0
+    messages: int = 0
+    inner_phases: dict[str, "Account"] = field(default_factory=dict, repr=False)
+    inner_primitives: dict[str, "Account"] = field(default_factory=dict, repr=False)
+
+    def phase(self, name: str) -> "Account":
+        if name not in self.inner_phases:
+            self.inner_phases[name] = Account((*self.phases, name), self.primitives)
+        return self.inner_phases[name]
+
+    def primitive(self, name: str) -> "Account":
+        if name not in self.inner_primitives:
+            self.inner_primitives[name] = Account(self.phases, (*self.primitives, name))
+        return self.inner_primitives[name]
+
+    def walk(self) -> Iterator["Account"]:
+        yield self
+        for inner in (*self.inner_primitives.values(), *self.inner_phases.values()):
+            yield from inner.walk()
+
+    def __str__(self) -> str:
+        return " / ".join(self.phases + self.primitives) or "the program"
+
+
+@dataclass
+class Stats:
+    """The totals of a run. `capacity` and `message_bits` are the limits; the `max_` fields the peaks."""
+
+    capacity: int
+    message_bits: int
+    rounds: int = 0
+    messages: int = 0
+    max_sent: int = 0
+    max_received: int = 0
+    max_message_bits: int = 0
+    dropped: int = 0
+    accounts: Account = field(default_factory=Account, repr=False, compare=False)
+
+    def by_primitive(self) -> dict[str, Cost]:
+        """Costs by the primitive that the algorithm called; "direct" is what it did by itself."""
+        return self._totals(lambda account: account.primitives[0] if account.primitives else "direct")
+
+    def by_phase(self) -> dict[str, Cost]:
+        """Costs by outermost phase; "between phases" is set-up and the tests for the end."""
+        return self._totals(lambda account: account.phases[0] if account.phases else "between phases")
+
+    def _totals(self, heading: Callable[[Account], str]) -> dict[str, Cost]:
+        totals: dict[str, Cost] = {}
+        for account in self.accounts.walk():
+            if account.rounds or account.messages:
+                rounds, messages = totals.get(heading(account), (0, 0))
+                totals[heading(account)] = Cost(rounds + account.rounds, messages + account.messages)
+        return totals

@@ -1,0 +1,178 @@
+"""What programs report about their steps. Checkers and the trace listen; programs read nothing back.
+
+An event is self-contained, so a checker needs only the graph and one report from every node.
+"""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from reference.model.aggregates import AggregateFunction
+from reference.model.message import Payload
+
+# An aggregation group: (target, tag). The tag tells apart the groups of one target.
+Group = tuple[int, int]
+
+# Multi-aggregation's mapping step: (source, member, payload) to the member's input.
+LeafMapping = Callable[[int, int, Payload], Payload]
+
+# A node's state after a phase: None, a number, or a tuple of such.
+State = int | tuple["State", ...] | None
+
+
+class Membership(NamedTuple):
+    """`member` belongs to the multicast group of `source`."""
+
+    source: int
+    member: int
+
+
+@dataclass(slots=True)
+class Event:
+    """The base of all events. Subclass it, as a dataclass, to put your own into the trace."""
+
+
+@dataclass(slots=True)
+class StraightHop(Event):
+    """A packet left `level` along the straight edge, which lies inside one node and is no message."""
+
+    level: int
+    group: int
+
+
+@dataclass(slots=True)
+class Reached(Event):
+    """This node took a branch that many inputs never reach."""
+
+    branch: str
+
+
+@dataclass(slots=True)
+class Collective(Event):
+    """An event that all nodes report in one and the same round."""
+
+
+@dataclass(slots=True)
+class PrimitiveEnded(Collective):
+    """A primitive returned. `started` is the round in which this node called it."""
+
+    started: int
+
+
+@dataclass(slots=True)
+class Released(PrimitiveEnded):
+    """A barrier let this node go."""
+
+
+@dataclass(slots=True)
+class AggregatedAndBroadcast(PrimitiveEnded):
+    function: AggregateFunction
+    value: Payload | None
+    result: Payload | None
+
+
+@dataclass(slots=True)
+class Broadcast(PrimitiveEnded):
+    """Only node 0's `items` count."""
+
+    items: Sequence[Payload]
+    received: Sequence[Payload]
+
+
+@dataclass(slots=True)
+class Gathered(PrimitiveEnded):
+    item: Payload | None
+    received: Mapping[int, Payload]
+
+
+@dataclass(slots=True)
+class Aggregated(PrimitiveEnded):
+    function: AggregateFunction
+    values: Mapping[Group, Payload]
+    max_targets: int
+    results: Mapping[int, Payload]
+
+
+@dataclass(slots=True)
+class TreesBuilt(PrimitiveEnded):
+    """This node's column of the trees, and the `root` column to which it would send as a source."""
+
+    joined: Sequence[Membership]
+    root: int
+    children: Mapping[tuple[int, int], Collection[int]]
+    leaves: Mapping[int, Sequence[int]]
+
+
+@dataclass(slots=True)
+class Multicast(PrimitiveEnded):
+    joined: Sequence[Membership]
+    payload: Payload | None
+    max_groups: int
+    received: Mapping[int, Payload]
+
+
+@dataclass(slots=True)
+class MultiAggregated(PrimitiveEnded):
+    joined: Sequence[Membership]
+    function: AggregateFunction
+    mapping: LeafMapping
+    payload: Payload | None
+    result: Payload | None
+
+
+@dataclass(slots=True)
+class Identified(Collective):
+    """An identification ended. `red` is None unless this node was learning."""
+
+    playing: bool
+    red: Collection[int] | None
+    complete: bool
+    trials_of_neighbor: Callable[[int], Collection[int]]
+
+
+@dataclass(slots=True)
+class ActivityDecided(Collective):
+    """Stage 1 of an orientation phase ended. `residual_degree` is None at inactive nodes."""
+
+    residual_degree: int | None
+    active: bool
+
+
+@dataclass(slots=True)
+class Oriented(Collective):
+    level: int
+    out_neighbors: Sequence[int]
+
+
+@dataclass(slots=True)
+class LightestEdgeFound(Collective):
+    """FindMin ended. `neighbor` is set where this node is the found edge's end in its component."""
+
+    leader: int
+    neighbor: int | None
+    sketches: Mapping[int, int]
+
+
+@dataclass(slots=True)
+class ComponentsMerged(Collective):
+    """A Borůvka phase ended. `marked` is the neighbour whose edge this node added in it."""
+
+    old_leader: int
+    new_leader: int
+    marked: int | None
+
+
+@dataclass(slots=True)
+class PaletteRemains(Collective):
+    """A colouring repetition begins. `palette` is None unless this node draws in it."""
+
+    palette_size: int
+    palette: Collection[int] | None
+    color: int | None
+
+
+@dataclass(slots=True)
+class PhaseEnded(Collective):
+    problem: str
+    phase: int
+    state: State

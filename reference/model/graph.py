@@ -1,0 +1,43 @@
+"""The input graph as the model sees it: ids 0…n−1 and weights 1…W."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+Edge = tuple[int, int]
+WeightedEdge = tuple[int, int, int]
+
+
+@dataclass(frozen=True)
+class Graph:
+    """A simple undirected graph. `edges` holds (smaller id, larger id, weight) in ascending order."""
+
+    n: int
+    edges: Sequence[WeightedEdge]
+
+    @classmethod
+    def ranked(cls, n: int, edges: Iterable[tuple[int, int, float]]) -> Self:
+        """Build a graph from distinct edges in any order, replacing the weights by their ranks."""
+        ordered = sorted((u, v, weight) if u < v else (v, u, weight) for u, v, weight in edges)
+        weights = sorted({weight for _, _, weight in ordered})
+        rank = {weight: place for place, weight in enumerate(weights, start=1)}
+        return cls(n, [(u, v, rank[weight]) for u, v, weight in ordered])
+
+    @cached_property
+    def adjacency(self) -> Sequence[dict[int, int]]:
+        """For each node, its neighbours in ascending order, each with the weight of their edge."""
+        adjacency: list[dict[int, int]] = [{} for _ in range(self.n)]
+        for u, v, weight in self.edges:
+            adjacency[u][v] = adjacency[v][u] = weight
+        return adjacency
+
+
+def log_n(n: int) -> int:
+    """λ = max(1, ⌈log₂ n⌉): what "log n" means throughout (erratum 19)."""
+    return max(1, (n - 1).bit_length())
+
+
+def butterfly_dimension(n: int) -> int:
+    """d = ⌊log₂ n⌋: nodes 0…2ᵈ−1 each emulate one column of levels 0…d (Section 2.2)."""
+    return n.bit_length() - 1

@@ -1,0 +1,187 @@
+"""The synchronous network (Section 1.1): it runs one program on every node and carries their mail."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from operator import itemgetter
+from typing import Generic, NamedTuple
+
+from reference.model.costs import Account, Stats
+from reference.model.graph import Graph
+from reference.model.message import KIND_BITS, Mail, Message
+from reference.model.node import Output, Program, Setting
+from reference.model.post import Post, Reports
+from reference.model.randomness import coin
+from reference.model.scheduler import Scheduler
+from reference.model.violation import Violation
+
+DEFAULT_ROUND_BUDGET = 1_000_000
+
+# Chooses what an overloaded node gets: (round, receiver, messages, capacity) to those that are kept.
+Adversary = Callable[[int, int, Sequence[Message], int], Iterable[Message]]
+
+
+class Round(NamedTuple):
+    """What happened in one round. It is valid only while the observer is being called."""
+
+    number: int
+    account: Account
+    mail: Mail
+    dropped: Sequence[tuple[int, Message]]
+    reports: Reports
+
+    def delivered(self) -> Iterator[tuple[int, Message]]:
+        """Each message that arrives, with its receiver."""
+        for inboxes in self.mail.values():
+            for receiver, messages in inboxes.items():
+                for message in messages:
+                    yield receiver, message
+
+
+Observer = Callable[[Round], None]
+
+
+class Network(Generic[Output]):
+    """One run. `stats` is up to date even if `run` raises."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        setting: Setting,
+        observers: Sequence[Observer] = (),
+        adversary: Adversary | None = None,
+        shuffle: int | None = None,
+    ) -> None:
+        """With `shuffle`, a seed, the nodes of a round run in random order, which must change nothing."""
+        parameters = setting.parameters
+        self.stats = Stats(parameters.capacity(graph.n), parameters.message_bits(graph.n))
+        self._graph = graph
+        self._setting = setting
+        self._observers = observers
+        self._adversary = adversary or (self._keep_random if parameters.overflow == "drop" else None)
+        self._shuffle = shuffle
+        self._budget = parameters.round_budget or DEFAULT_ROUND_BUDGET
+        self._kinds: set[str] = set()
+        self._post = Post(self.stats)
+        self._scheduler: Scheduler[Output] = Scheduler(self._post)
+
+    def run(self, program: Program[Output]) -> list[Output]:
+        """Run until every node has returned, and give the outputs by id."""
+        scheduler = self._scheduler
+        try:
+            for id, weights in enumerate(self._graph.adjacency):
+                scheduler.start(program, id, self._graph.n, weights, self._setting)
+            while scheduler.running:
+                self._play_round()
+            return [scheduler.outputs[id] for id in range(self._graph.n)]
+        finally:
+            self.stats.messages = sum(account.messages for account in self.stats.accounts.walk())
+            scheduler.close()
+
+    def _play_round(self) -> None:
+        scheduler, post = self._scheduler, self._post
+        self._compute()
+        self._check_kinds()
+        dropped = self._limit_receivers()
+        account = scheduler.current_account()
+        record = Round(scheduler.round, account, post.mail, dropped, post.reports)
+        for observer in self._observers:
+            observer(record)
+        scheduler.deliver(post.mail)
+
+        if scheduler.running:
+            following = scheduler.next_busy_round()
+            if following is None:
+                raise self._stuck("run.deadlock", "all nodes wait forever")
+        else:
+            # Reading the last mail and returning is no round of communication; sending is.
+            following = scheduler.round + bool(post.mail)
+        if following - 1 > self._budget:
+            raise self._stuck("run.round-budget", f"the budget of {self._budget} rounds is spent")
+        account.rounds += following - scheduler.round
+        self.stats.rounds = following - 1
+        post.mail.clear()
+        post.reports.clear()
+        scheduler.advance(following)
+
+    def _compute(self) -> None:
+        scheduler, post, shuffle = self._scheduler, self._post, self._shuffle
+        if shuffle is None:
+            scheduler.run(sorted(scheduler.due))
+        else:
+            scheduler.run(sorted(scheduler.due, key=lambda id: coin(shuffle, "order", id, scheduler.round)))
+            # Restore the order by sender, keeping each sender's own.
+            for inboxes in post.mail.values():
+                for messages in inboxes.values():
+                    messages.sort(key=itemgetter(0))
+            for reports in post.reports.values():
+                reports.sort(key=itemgetter(0))
+        if post.refusal is not None:
+            raise post.refusal
+
+    def _check_kinds(self) -> None:
+        for kind, inboxes in self._post.mail.items():
+            if kind not in self._kinds:
+                self._kinds.add(kind)
+                if type(kind) is not str or len(self._kinds) > 2**KIND_BITS:
+                    sender = next(iter(inboxes.values()))[0].sender
+                    reason = f"node {sender} uses the kind {kind!r:.40}, but kinds are 256 strings at most"
+                    raise Violation("message.form", reason, [sender], self._scheduler.round)
+
+    def _limit_receivers(self) -> list[tuple[int, Message]]:
+        """Enforce the receive limit, and return what was dropped."""
+        mail, stats = self._post.mail, self.stats
+        at_most = 0
+        for inboxes in mail.values():
+            at_most += max(map(len, inboxes.values()))
+        if at_most <= stats.max_received:
+            return []  # Neither a new peak nor an overflow is possible.
+        loads: Counter[int] = Counter()
+        for inboxes in mail.values():
+            for receiver, messages in inboxes.items():
+                loads[receiver] += len(messages)
+        overloaded = sorted(receiver for receiver, load in loads.items() if load > stats.capacity)
+        peak = max(loads.values())
+        stats.max_received = max(stats.max_received, min(peak, stats.capacity) if self._adversary else peak)
+        dropped = [(receiver, message) for receiver in overloaded for message in self._overflow(receiver)]
+        stats.dropped += len(dropped)
+        return dropped
+
+    def _overflow(self, receiver: int) -> list[Message]:
+        """Stop the run, or take the excess out of this receiver's mail and return it."""
+        mail, capacity, round = self._post.mail, self.stats.capacity, self._scheduler.round
+        offered = [message for kind in sorted(mail) for message in mail[kind].pop(receiver, ())]
+        if self._adversary is None:
+            reason = f"node {receiver} is sent {len(offered)} messages; the limit is {capacity}"
+            evidence = {"senders": sorted(message.sender for message in offered), "limit": capacity}
+            raise Violation("capacity.receive", reason, [receiver], round, evidence)
+        kept = Counter(self._adversary(round, receiver, tuple(offered), capacity))
+        if kept.total() > capacity or not kept <= Counter(offered):
+            raise ValueError(f"the adversary must keep at most {capacity} of the messages it is offered")
+        dropped = []
+        for message in offered:
+            if kept[message]:
+                kept[message] -= 1
+                mail[message.kind][receiver].append(message)
+            else:
+                dropped.append(message)
+        return dropped
+
+    def _keep_random(
+        self, round: int, receiver: int, messages: Sequence[Message], capacity: int
+    ) -> list[Message]:
+        seed = self._setting.seed
+        places = sorted(range(len(messages)), key=lambda place: coin(seed, "drop", receiver, round, place))
+        return [messages[place] for place in places[:capacity]]
+
+    def _stuck(self, check: str, cause: str) -> Violation:
+        waiting = self._scheduler.waiting()
+        shown = [f"{_some(ids)} for {what}" for what, ids in list(waiting.items())[:3]]
+        reason = f"{cause}: {'; '.join(shown)}" if shown else cause
+        return Violation(check, reason, self._scheduler.running, self._scheduler.round, {"waiting": waiting})
+
+
+def _some(ids: Sequence[int]) -> str:
+    if len(ids) == 1:
+        return f"node {ids[0]} waits"
+    more = f" and {len(ids) - 4} more" if len(ids) > 4 else ""
+    return f"nodes {', '.join(map(str, ids[:4]))}{more} wait"

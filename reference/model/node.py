@@ -1,0 +1,215 @@
+"""All that a node program can see and do."""
+
+from collections.abc import Callable, Container, Coroutine, Generator, Mapping
+from dataclasses import dataclass, field
+from types import coroutine
+from typing import Any, Final, NoReturn, TypeVar
+
+from reference.model.costs import Account
+from reference.model.events import Event
+from reference.model.graph import log_n
+from reference.model.message import DEFAULT_KIND, KIND_BITS, RESERVED_PREFIX, Message, Payload
+from reference.model.parameters import Parameters
+from reference.model.post import Post
+from reference.model.randomness import WORD_MASK, coin, splitmix
+from reference.model.violation import Violation
+
+Output = TypeVar("Output")
+Rule = TypeVar("Rule", bound=Callable[..., Any])
+Program = Callable[["Node"], Coroutine[Any, Any, Output]]
+
+# What a pausing node tells the network: the kinds that wake it, and the round that does.
+Wait = tuple[Container[str], int | None]
+
+# Skips the Python-level constructor, which would be a third of the cost of a message.
+_new_tuple = tuple.__new__
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What is fixed before a run. `replacements` maps a step of the reference to its stand-in."""
+
+    seed: int = 0
+    parameters: Parameters = field(default_factory=Parameters)
+    replacements: Mapping[Callable[..., Any], Callable[..., Any]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if type(self.seed) is not int or not 0 <= self.seed <= WORD_MASK:
+            raise ValueError(f"the seed must be a whole number from 0 to 2^64 - 1, not {self.seed!r}")
+
+
+class _ProgramKinds:
+    """Every kind that is not reserved for a primitive."""
+
+    def __contains__(self, kind: object) -> bool:
+        return not str(kind).startswith(RESERVED_PREFIX)
+
+    def __str__(self) -> str:
+        return "any message"
+
+
+_PROGRAM_KINDS = _ProgramKinds()
+
+
+class Ledger:
+    """One node's open accounts, innermost last. Leaving a `with` block closes one."""
+
+    __slots__ = ("open",)
+
+    def __init__(self, root: Account) -> None:
+        self.open = [root]
+
+    def __enter__(self) -> None:
+        """The account was opened by the call that returned this ledger."""
+
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        self.open.pop()
+
+
+class Node:
+    """One node's view of the network. Rounds count from 1; mail arrives in the round after it is sent."""
+
+    __slots__ = (
+        "_accounts",
+        "_coin_keys",
+        "_ledger",
+        "_mailbox",
+        "_post",
+        "_replacements",
+        "_seed",
+        "_sent",
+        "_weights",
+        "capacity",
+        "id",
+        "log_n",
+        "n",
+        "neighbors",
+        "parameters",
+        "round",
+    )
+
+    def __init__(
+        self,
+        id: int,
+        n: int,
+        weights: Mapping[int, int],
+        setting: Setting,
+        post: Post,
+        mailbox: dict[str, list[Message]],
+        ledger: Ledger,
+    ) -> None:
+        self.id: Final = id
+        self.n: Final = n
+        self.log_n: Final = log_n(n)
+        self.neighbors: Final = tuple(weights)
+        self.parameters: Final = setting.parameters
+        self.capacity: Final = setting.parameters.capacity(n)
+        self.round = 1
+        self._weights = weights
+        self._seed = setting.seed
+        self._replacements = setting.replacements
+        self._post = post
+        self._mailbox = mailbox
+        self._ledger = ledger
+        self._accounts = ledger.open
+        self._coin_keys: dict[str, int] = {}
+        self._sent = 0
+
+    def weight(self, neighbor: int) -> int:
+        """The weight, from 1 to W, of the edge to `neighbor`."""
+        if neighbor not in self._weights:
+            raise ValueError(f"node {self.id} has no neighbour {neighbor!r}")
+        return self._weights[neighbor]
+
+    def coin(self, purpose: str, *counters: int) -> int:
+        """This node's 64-bit coin at the given address. The same address gives the same coin."""
+        state = self._coin_keys.get(purpose)
+        if state is None:
+            state = self._coin_keys[purpose] = coin(self._seed, purpose, self.id)
+        for counter in counters:
+            state = splitmix(state, counter)
+        return state
+
+    def send(self, to: int, payload: Payload = (), kind: str = DEFAULT_KIND) -> None:
+        """Send one message to any node, neighbour or not."""
+        if type(to) is not int or not 0 <= to < self.n or type(payload) is not tuple:
+            self._refuse(to, payload)
+        bits = KIND_BITS
+        for value in payload:
+            if type(value) is not int and type(value) is not bool:
+                self._refuse(to, payload)
+            bits += value.bit_length() + 1
+        post = self._post
+        self._sent = sent = self._sent + 1
+        if sent > post.stats.max_sent or bits > post.stats.max_message_bits:
+            post.record_peak(self.id, self.round, sent, bits)
+        post.mail[kind][to].append(_new_tuple(Message, (self.id, kind, payload)))
+        self._accounts[-1].messages += 1
+
+    def _refuse(self, to: object, payload: object) -> NoReturn:
+        reason = (
+            f"node {self.id} sends {payload!r:.80} to {to!r:.40}, "
+            f"but a message is a flat tuple of ints sent to an id from 0 to {self.n - 1}"
+        )
+        self._post.refuse(Violation("message.form", reason, [self.id], self.round))
+
+    def take(self, kind: str | None = None) -> list[Message]:
+        """Remove and return the mail of one kind, or, kind by kind, all that no primitive owns.
+
+        Within a kind, older mail comes first, and one round's mail is in the order of the senders.
+        """
+        if kind is not None:
+            return self._mailbox.pop(kind, None) or []
+        inbox: list[Message] = []
+        for held in sorted(self._mailbox):
+            if not held.startswith(RESERVED_PREFIX):
+                inbox += self._mailbox.pop(held)
+        return inbox
+
+    @coroutine
+    def wait(self, kinds: Container[str], until: int | None = None) -> Generator[Wait, int, None]:
+        """Sleep until mail of one of these kinds is here, or round `until` has begun."""
+        for held in self._mailbox:
+            if held in kinds:
+                return
+        if until is None or until > self.round:
+            self.round = yield kinds, until
+            self._sent = 0
+
+    @coroutine
+    def sleep_until(self, round: int) -> Generator[Wait, int, None]:
+        """Sleep until `round` has begun. Mail that comes meanwhile is kept."""
+        if round > self.round:
+            self.round = yield (), round
+            self._sent = 0
+
+    @coroutine
+    def next_round(self, kind: str | None = None) -> Generator[Wait, int, list[Message]]:
+        """End this round, then `take` the mail."""
+        self.round = yield (), self.round + 1
+        self._sent = 0
+        return self.take(kind)
+
+    async def receive(self, kind: str | None = None, until: int | None = None) -> list[Message]:
+        """Sleep until there is mail to `take`, or round `until` has begun, then take it."""
+        await self.wait(_PROGRAM_KINDS if kind is None else (kind,), until)
+        return self.take(kind)
+
+    def emit(self, event: Event) -> None:
+        """Report a step to the checkers and the trace."""
+        self._post.reports[type(event)].append((self.id, event))
+
+    def phase(self, name: str) -> Ledger:
+        """`with node.phase(name):` charges the block's rounds and messages to that phase."""
+        self._accounts.append(self._accounts[-1].phase(name))
+        return self._ledger
+
+    def primitive(self, name: str) -> Ledger:
+        """`with node.primitive(name):` charges the block's rounds and messages to that primitive."""
+        self._accounts.append(self._accounts[-1].primitive(name))
+        return self._ledger
+
+    def step(self, default: Rule) -> Rule:
+        """`default`, unless this run replaces that step by a variant's."""
+        chosen: Rule = self._replacements.get(default, default)  # type: ignore[assignment]
+        return chosen

@@ -1,0 +1,85 @@
+"""Every constant that the paper hides in an O(·)."""
+
+import math
+from dataclasses import dataclass, fields
+from fractions import Fraction
+from typing import Literal, get_args, get_origin
+
+from reference.model.graph import log_n
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The constants of a run. `None` stands for the formula in the method that reads the field."""
+
+    # The model.
+    capacity_factor: int = 8
+    message_bits_factor: int = 16
+    message_bits_extra: int = 96
+    overflow: Literal["stop", "drop"] = "stop"
+    round_budget: int | None = None
+
+    # The MST's parity sketch.
+    sketch_trials: int | None = None
+    packed_trials: bool = True
+
+    # Identification: the paper's c > 6, then s and q of each step.
+    identification_constant: int = 7
+    first_step_hashes: int | None = None
+    first_step_trials: int | None = None
+    second_step_hashes: int | None = None
+    second_step_trials: int | None = None
+
+    # The colouring's ε.
+    epsilon: float = 0.5
+
+    # The constants of the bounds that runs are held to; docs/invariants.md accounts for each.
+    congestion_factor: int = 4
+    primitive_rounds_factor: int = 16
+    mst_rounds_factor: int = 128
+    orientation_rounds_factor: int = 400
+    application_rounds_factor: int = 48
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if get_origin(field.type) is Literal:
+                valid, wanted = value in get_args(field.type), " or ".join(get_args(field.type))
+            elif field.type is bool:
+                valid, wanted = type(value) is bool, "true or false"
+            elif field.type is float:
+                valid, wanted = type(value) in (int, float) and 0 < value < math.inf, "a positive number"
+            else:
+                least = 0 if field.name == "message_bits_extra" else 1
+                valid = (type(value) is int and value >= least) or (value is None and field.default is None)
+                wanted = f"a whole number of at least {least}"
+            if not valid:
+                raise ValueError(f"parameter {field.name} must be {wanted}, not {value!r}")
+
+    def capacity(self, n: int) -> int:
+        """How many messages a node may send, and may receive, in one round."""
+        return self.capacity_factor * log_n(n)
+
+    def message_bits(self, n: int) -> int:
+        """The size of the largest message."""
+        return self.message_bits_factor * log_n(n) + self.message_bits_extra
+
+    def parity_trials(self, n: int) -> int:
+        """One-bit trials per range. The 36 keeps all of a run's tests together below 10⁻⁹."""
+        return self.sketch_trials or 2 * log_n(n) + 36
+
+    def first_step(self, n: int, degree_bound: int) -> tuple[int, int]:
+        """(s, q) = (c, 4ec·d*·log n), for the first identification of Section 4.2."""
+        c = self.identification_constant
+        trials = math.ceil(4 * math.e * c * degree_bound * log_n(n))
+        return self.first_step_hashes or c, self.first_step_trials or trials
+
+    def second_step(self, n: int) -> tuple[int, int]:
+        """(s, q) = (c·log n, 4ec·log² n), for the second identification of Section 4.2."""
+        c = self.identification_constant
+        trials = math.ceil(4 * math.e * c * log_n(n) ** 2)
+        return self.second_step_hashes or c * log_n(n), self.second_step_trials or trials
+
+    def palette_size(self, degree_bound: int) -> int:
+        """max(1, ⌈2(1+ε)â⌉) (erratum 7), in exact arithmetic so that ε = 0.1 rounds as written."""
+        return max(1, math.ceil(2 * (1 + Fraction(str(self.epsilon))) * degree_bound))

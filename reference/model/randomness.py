@@ -1,0 +1,43 @@
+"""Addressed randomness: a coin is a pure function of (seed, purpose, node, counters).
+
+The generator is SplitMix64 (Steele, Lea and Flood, 2014), whose k-th output can be computed
+without the earlier ones. An address is walked one word at a time, each output seeding the next.
+"""
+
+from functools import lru_cache
+
+from reference.model.graph import log_n
+
+WORD_BITS = 64
+WORD_MASK = 2**WORD_BITS - 1
+
+
+def splitmix(state: int, index: int) -> int:
+    """Output number `index`, counted from 0, of SplitMix64 seeded with `state`."""
+    z = (state + (index + 1) * 0x9E3779B97F4A7C15) & WORD_MASK
+    z = ((z ^ (z >> 30)) * 0xBF58476D1CE4E5B9) & WORD_MASK
+    z = ((z ^ (z >> 27)) * 0x94D049BB133111EB) & WORD_MASK
+    return z ^ (z >> 31)
+
+
+@lru_cache(maxsize=256)
+def purpose_key(seed: int, purpose: str) -> int:
+    """The state after the purpose's length and UTF-8 bytes, from which all its coins descend."""
+    text = purpose.encode()
+    state = splitmix(seed, len(text))
+    for byte in text:
+        state = splitmix(state, byte)
+    return state
+
+
+def coin(seed: int, purpose: str, node: int, *counters: int) -> int:
+    """The 64-bit coin at this address."""
+    state = splitmix(purpose_key(seed, purpose), node)
+    for counter in counters:
+        state = splitmix(state, counter)
+    return state
+
+
+def random_real(word: int, n: int) -> int:
+    """Stand in for a real from [0, 1] by the top 4λ bits of a coin. Ids break the ties."""
+    return word >> max(0, WORD_BITS - 4 * log_n(n))

@@ -1,0 +1,130 @@
+"""Runs the node programs that are due in a round, so that a sleeping node costs nothing."""
+
+import inspect
+from collections import defaultdict
+from collections.abc import Container, Coroutine, Iterable, Mapping
+from typing import Any, Generic
+
+from reference.model.costs import Account
+from reference.model.message import Mail, Message
+from reference.model.node import Ledger, Node, Output, Program, Setting, Wait
+from reference.model.post import Post
+from reference.model.violation import Violation
+
+
+class _Process:
+    """A running program, its mailbox, and what it waits for."""
+
+    __slots__ = ("coroutine", "kinds", "ledger", "mailbox", "until")
+
+    coroutine: Coroutine[Wait, int | None, Any]
+
+    def __init__(self, root: Account) -> None:
+        self.mailbox: dict[str, list[Message]] = {}
+        self.ledger = Ledger(root)
+        self.kinds: Container[str] = ()
+        self.until: int | None = None
+
+
+class Scheduler(Generic[Output]):
+    """Knows who runs next. It never looks inside a message."""
+
+    def __init__(self, post: Post) -> None:
+        self.round = 1
+        self.due: set[int] = set()
+        self.outputs: dict[int, Output] = {}
+        self.running: dict[int, _Process] = {}
+        self._post = post
+        self._alarms: dict[int, list[int]] = defaultdict(list)
+
+    def start(
+        self, program: Program[Output], id: int, n: int, weights: Mapping[int, int], setting: Setting
+    ) -> None:
+        process = _Process(self._post.stats.accounts)
+        process.coroutine = program(
+            Node(id, n, weights, setting, self._post, process.mailbox, process.ledger)
+        )
+        if not inspect.iscoroutine(process.coroutine):
+            raise TypeError("a node program must be an `async def` function that takes the node")
+        self.running[id] = process
+        self.due.add(id)
+
+    def run(self, order: Iterable[int]) -> None:
+        """Let each of these nodes compute until it pauses or returns."""
+        running, alarms = self.running, self._alarms
+        now = self.round if self.round > 1 else None  # A coroutine must be started with None.
+        for id in order:
+            process = running[id]
+            try:
+                wait = process.coroutine.send(now)
+            except StopIteration as returned:
+                self.outputs[id] = returned.value
+                del running[id]
+                continue
+            except Exception as error:
+                if not isinstance(error, Violation):
+                    error.add_note(f"in the program of node {id}, round {self.round}")
+                raise
+            if type(wait) is not tuple:
+                raise TypeError(f"node {id} awaited something that is not the node's own, such as asyncio")
+            process.kinds, process.until = wait
+            if process.until is not None:
+                alarms[process.until].append(id)
+        self.due = set()
+
+    def deliver(self, mail: Mail) -> None:
+        """Put mail in the mailboxes and wake who waits for it. A node that has returned reads none."""
+        running, due = self.running, self.due
+        for kind, inboxes in mail.items():
+            for receiver, messages in inboxes.items():
+                process = running.get(receiver)
+                if process is not None:
+                    if kind in process.mailbox:
+                        process.mailbox[kind] += messages
+                    else:
+                        process.mailbox[kind] = messages
+                    if kind in process.kinds:
+                        due.add(receiver)
+
+    def next_busy_round(self) -> int | None:
+        """The next round in which some node runs, or None if all wait for mail."""
+        if self.due:
+            return self.round + 1
+        while self._alarms:
+            earliest = min(self._alarms)
+            if self._ringing(earliest):
+                return earliest
+            del self._alarms[earliest]
+        return None
+
+    def advance(self, round: int) -> None:
+        self.round = round
+        if round in self._alarms:
+            self.due.update(self._ringing(round))
+            del self._alarms[round]
+
+    def _ringing(self, round: int) -> list[int]:
+        # An alarm is stale if mail woke its node first.
+        running = self.running
+        return [id for id in self._alarms[round] if id in running and running[id].until == round]
+
+    def current_account(self) -> Account:
+        """A round is charged to what the running node of smallest id is doing."""
+        for process in self.running.values():
+            return process.ledger.open[-1]
+        return self._post.stats.accounts
+
+    def waiting(self) -> dict[str, list[int]]:
+        """Who waits for what."""
+        waiting: dict[str, list[int]] = defaultdict(list)
+        for id, process in self.running.items():
+            kinds = process.kinds
+            awaited = [str(kind) for kind in (kinds if isinstance(kinds, Iterable) else [kinds])]
+            if process.until is not None:
+                awaited.append(f"round {process.until}")
+            waiting[f"{' or '.join(awaited) or 'nothing'} in {process.ledger.open[-1]}"].append(id)
+        return dict(waiting)
+
+    def close(self) -> None:
+        for process in self.running.values():
+            process.coroutine.close()

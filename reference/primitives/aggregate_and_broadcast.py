@@ -1,0 +1,77 @@
+"""Aggregate-and-Broadcast, and the barrier made of it (Appendix B.1). O(log n) rounds."""
+
+from reference.model.aggregates import MAX, OR, AggregateFunction
+from reference.model.events import AggregatedAndBroadcast, Released
+from reference.model.message import Payload
+from reference.model.node import Node
+from reference.primitives.butterfly import tree_position
+
+UP = "@up"
+DOWN = "@down"
+
+
+async def aggregate_and_broadcast(
+    node: Node, function: AggregateFunction, value: Payload | None
+) -> Payload | None:
+    """Give every node the aggregate of all values, or None if no node has one.
+
+    Nodes may call it in different rounds. All return in the same round.
+    """
+    started = node.round
+    with node.primitive("aggregate-and-broadcast"):
+        result = await node.step(run_aggregate_and_broadcast)(node, function, value)
+    node.emit(AggregatedAndBroadcast(started, function, value, result))
+    return result
+
+
+async def run_aggregate_and_broadcast(
+    node: Node, function: AggregateFunction, value: Payload | None
+) -> Payload | None:
+    parent, children, slack = tree_position(node.id, node.n)
+    total = None if value is None else function.lift(value)
+
+    # Aggregation phase: hear every child. A leading 1 marks a value; an empty message is a bare token.
+    missing = len(children)
+    while missing:
+        await node.wait((UP,))
+        for message in node.take(UP):
+            missing -= 1
+            if message.payload:
+                part = message.payload[1:]
+                total = part if total is None else function.combine(total, part)
+    word = () if total is None else (1, *total)
+
+    # Broadcast phase: the root's word replaces this node's own.
+    if parent is not None:
+        node.send(parent, word, UP)
+        await node.wait((DOWN,))
+        word = node.take(DOWN)[0].payload
+    for child in children:
+        node.send(child, word, DOWN)
+
+    # Erratum 18: nodes hear in different rounds, so each waits for the farthest.
+    await node.sleep_until(node.round + slack)
+    return word[1:] if word else None
+
+
+async def barrier(node: Node) -> None:
+    """Wait until every node has called this. All return in the same round."""
+    started = node.round
+    with node.primitive("barrier"):
+        await node.step(run_barrier)(node)
+    node.emit(Released(started))
+
+
+async def run_barrier(node: Node) -> None:
+    await run_aggregate_and_broadcast(node, OR, None)
+
+
+async def anyone(node: Node, condition: bool) -> bool:
+    """Whether `condition` holds at some node."""
+    return await aggregate_and_broadcast(node, OR, (1,) if condition else None) is not None
+
+
+async def maximum(node: Node, number: int) -> int:
+    """The largest of all nodes' numbers."""
+    largest = await aggregate_and_broadcast(node, MAX, (number,))
+    return number if largest is None else largest[0]

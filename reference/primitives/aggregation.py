@@ -1,0 +1,72 @@
+"""The Aggregation Algorithm (Appendix B.2). O(L/n + (ℓ₁ + ℓ̂₂)/log n + log n) rounds."""
+
+from collections.abc import Mapping, Sequence
+
+from reference.model.aggregates import AggregateFunction
+from reference.model.events import Aggregated, Group
+from reference.model.message import Payload
+from reference.model.node import Node
+from reference.primitives.aggregate_and_broadcast import barrier
+from reference.primitives.routing import GROUP, VALUE, combine_packets, make_packet
+from reference.primitives.shared_randomness import SharedRandomness
+from reference.primitives.transfer import deliver, inject
+
+
+async def aggregate(
+    node: Node,
+    shared: SharedRandomness,
+    function: AggregateFunction,
+    values: Mapping[Group, Payload],
+    max_targets: int = 1,
+) -> dict[int, Payload]:
+    """Aggregate each group's values at its target.
+
+    `values` maps each group (target, tag) of which this node is a member to its input. No node is the
+    target of more than `max_targets` groups (ℓ̂₂), a number on which all agree. The result maps the
+    tags of this node's own groups to their aggregates; a group with no members is absent (erratum 16).
+    """
+    for target, tag in values:
+        if not 0 <= target < node.n or tag < 0:
+            raise ValueError(f"a group is (a node's id, a tag of at least 0), not {(target, tag)}")
+    started = node.round
+    with node.primitive("aggregation"):
+        results = await node.step(run_aggregation)(node, shared, function, values, max_targets)
+    node.emit(Aggregated(started, function, dict(values), max_targets, dict(results)))
+    return results
+
+
+async def run_aggregation(
+    node: Node,
+    shared: SharedRandomness,
+    function: AggregateFunction,
+    values: Mapping[Group, Payload],
+    max_targets: int,
+) -> dict[int, Payload]:
+    # Erratum 13: the group's number holds its target.
+    inputs = [(tag * node.n + target, *function.lift(value)) for (target, tag), value in values.items()]
+    return await aggregate_inputs(node, shared, function, inputs, node.log_n, max_targets)
+
+
+async def aggregate_inputs(
+    node: Node,
+    shared: SharedRandomness,
+    function: AggregateFunction,
+    inputs: Sequence[Payload],
+    batch: int,
+    max_targets: int,
+) -> dict[int, Payload]:
+    """The three phases, on inputs of the form (tag·n + target, *value)."""
+    # Preprocessing.
+    injected = await inject(node, inputs, batch)
+
+    # Combining.
+    [placement] = await shared.hash_functions(node, 1)
+    packets = [make_packet(node, placement, held[0], held[1:]) for held in injected]
+    combined = await combine_packets(node, packets, function.combine)
+    await barrier(node)
+
+    # Postprocessing.
+    letters = [(packet[GROUP] % node.n, (packet[GROUP] // node.n, *packet[VALUE])) for packet in combined]
+    delivered = await deliver(node, letters, max_targets)
+    await barrier(node)
+    return {result[0]: result[1:] for result in delivered}

@@ -1,0 +1,49 @@
+"""The Multi-Aggregation Algorithm (Appendix B.5). O(C + log n) rounds."""
+
+from reference.model.aggregates import AggregateFunction
+from reference.model.events import LeafMapping, MultiAggregated
+from reference.model.message import Payload
+from reference.model.node import Node
+from reference.primitives.aggregation import aggregate_inputs
+from reference.primitives.multicast import spread_to_leaves
+from reference.primitives.trees import MulticastTrees
+
+
+def keep_payload(source: int, member: int, payload: Payload) -> Payload:
+    return payload
+
+
+async def multi_aggregate(
+    node: Node,
+    trees: MulticastTrees,
+    function: AggregateFunction,
+    payload: Payload | None,
+    mapping: LeafMapping = keep_payload,
+) -> Payload | None:
+    """Send `payload`, if any, to this node's group, and return the aggregate of all sent to this node.
+
+    Each leaf first applies `mapping(source, member, payload)`. It runs at the leaf, so it may use
+    nothing but its arguments and what all nodes know. All nodes must call this in the same round.
+    """
+    started = node.round
+    with node.primitive("multi-aggregation"):
+        result = await node.step(run_multi_aggregation)(node, trees, function, payload, mapping)
+    node.emit(MultiAggregated(started, trees.joined, function, mapping, payload, result))
+    return result
+
+
+async def run_multi_aggregation(
+    node: Node,
+    trees: MulticastTrees,
+    function: AggregateFunction,
+    payload: Payload | None,
+    mapping: LeafMapping,
+) -> Payload | None:
+    # Multicast as far as the leaves, which map each packet to the group of its member.
+    inputs = [
+        (member, *function.lift(mapping(source, member, value)))
+        for source, member, value in await spread_to_leaves(node, trees, payload)
+    ]
+    # The leaves send these out one after the other, and the rest is an aggregation.
+    results = await aggregate_inputs(node, trees.shared, function, inputs, batch=1, max_targets=1)
+    return results.get(0)

@@ -1,0 +1,51 @@
+"""The Multicast Algorithm (Appendix B.4). O(C + ℓ̂/log n + log n) rounds."""
+
+from reference.model.events import Multicast
+from reference.model.message import Payload
+from reference.model.node import Node
+from reference.primitives.aggregate_and_broadcast import barrier
+from reference.primitives.routing import DESTINATION, GROUP, VALUE, make_packet, spread_packets
+from reference.primitives.transfer import deliver
+from reference.primitives.trees import MulticastTrees
+
+TO_ROOT = "@to-root"
+
+
+async def multicast(
+    node: Node, trees: MulticastTrees, payload: Payload | None, max_groups: int = 1
+) -> dict[int, Payload]:
+    """Send `payload`, if any, to this node's group. Returns what came, by source.
+
+    No node is a member of more than `max_groups` groups (ℓ̂), a number on which all agree.
+    All nodes must call it in the same round.
+    """
+    started = node.round
+    with node.primitive("multicast"):
+        received = await node.step(run_multicast)(node, trees, payload, max_groups)
+    node.emit(Multicast(started, trees.joined, payload, max_groups, dict(received)))
+    return received
+
+
+async def run_multicast(
+    node: Node, trees: MulticastTrees, payload: Payload | None, max_groups: int
+) -> dict[int, Payload]:
+    at_leaves = await spread_to_leaves(node, trees, payload)
+    letters = [(member, (source, *value)) for source, member, value in at_leaves]
+    return {letter[0]: letter[1:] for letter in await deliver(node, letters, max_groups)}
+
+
+async def spread_to_leaves(
+    node: Node, trees: MulticastTrees, payload: Payload | None
+) -> list[tuple[int, int, Payload]]:
+    """The Spreading Phase. Returns (source, member, payload) for each leaf in this column."""
+    if payload is not None:
+        packet = make_packet(node, trees.placement, node.id, payload)
+        node.send(packet[DESTINATION], packet, TO_ROOT)
+    at_roots = [message.payload for message in await node.next_round(TO_ROOT)]
+    arrived = await spread_packets(node, at_roots, trees.children)
+    await barrier(node)
+    return [
+        (packet[GROUP], member, packet[VALUE])
+        for packet in arrived
+        for member in trees.leaves.get(packet[GROUP], ())
+    ]

@@ -1,0 +1,61 @@
+"""The Multicast Tree Setup Algorithm (Appendix B.3). O(L/n + ℓ/log n + log n) rounds."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from reference.model.events import Membership, TreesBuilt
+from reference.model.node import Node
+from reference.primitives.aggregate_and_broadcast import barrier
+from reference.primitives.routing import DESTINATION, Children, combine_packets, make_packet
+from reference.primitives.shared_randomness import HashFunction, SharedRandomness
+from reference.primitives.transfer import inject
+
+
+@dataclass(frozen=True)
+class MulticastTrees:
+    """One node's part of a family of trees. A group is named by its source's id.
+
+    `placement` is the set-up's hash function, which a multicast must reuse to find the roots.
+    `leaves` maps a source to the members u whose leaf l(i, u) is in this column.
+    """
+
+    shared: SharedRandomness
+    joined: Sequence[Membership]
+    placement: HashFunction
+    children: Children
+    leaves: dict[int, list[int]]
+
+
+async def set_up_trees(
+    node: Node, shared: SharedRandomness, sources: Iterable[int], on_behalf: Iterable[tuple[int, int]] = ()
+) -> MulticastTrees:
+    """Join the group of each node in `sources`, and enrol each (source, member) of `on_behalf`."""
+    wanted = {(source, node.id) for source in sources}.union(on_behalf)
+    joined = tuple(Membership(*pair) for pair in sorted(wanted))
+    for membership in joined:
+        if not (0 <= membership.source < node.n and 0 <= membership.member < node.n):
+            raise ValueError(f"{membership} names a node that does not exist")
+    started = node.round
+    with node.primitive("tree set-up"):
+        trees = await node.step(run_tree_setup)(node, shared, joined)
+    root = make_packet(node, trees.placement, node.id, ())[DESTINATION]
+    node.emit(TreesBuilt(started, joined, root, trees.children, trees.leaves))
+    return trees
+
+
+async def run_tree_setup(
+    node: Node, shared: SharedRandomness, joined: Sequence[Membership]
+) -> MulticastTrees:
+    # A leaf notes its members now, because combining forgets them.
+    leaves: dict[int, list[int]] = {}
+    for source, member in await inject(node, [tuple(membership) for membership in joined], node.log_n):
+        leaves.setdefault(source, []).append(member)
+
+    # The edges that the empty packets use on their way to h(i) are the tree.
+    [placement] = await shared.hash_functions(node, 1)
+    children: Children = {}
+    await combine_packets(
+        node, [make_packet(node, placement, source, ()) for source in leaves], min, children
+    )
+    await barrier(node)
+    return MulticastTrees(shared, joined, placement, children, leaves)
