@@ -1,0 +1,102 @@
+"""Bringing answers of unknown origin into the one form that checkers and comparisons use."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from numbers import Integral
+from typing import Any
+
+from reference.model.violation import Violation
+
+PROBLEMS = ("mst", "orientation", "bfs", "mis", "matching", "coloring")
+
+# Sorted pairs (mst, matching, orientation), sorted ids (mis), or a dict by id (bfs, coloring).
+Answer = Any
+
+
+class MalformedAnswer(ValueError):
+    """The answer does not have its problem's shape."""
+
+
+def require_problem(problem: str) -> None:
+    if problem not in PROBLEMS:
+        raise ValueError(f"unknown problem {problem!r}; choose from {', '.join(PROBLEMS)}")
+
+
+def read_answer(problem: str, raw: object, id_of: Callable[[object], int]) -> Answer:
+    """Check the shape of a whole answer, and name its nodes by id. Repeats stay for the checkers to find."""
+    if problem == "mis":
+        return sorted(id_of(node) for node in _items(raw, "a list of nodes"))
+    if problem in ("bfs", "coloring"):
+        if not isinstance(raw, Mapping):
+            raise MalformedAnswer(f"expected a mapping from nodes, not {raw!r:.60}")
+        read = {
+            id_of(u): _visit(v, id_of) if problem == "bfs" else _count(v, "a colour") for u, v in raw.items()
+        }
+        if len(read) < len(raw):
+            raise MalformedAnswer("a node is listed twice, under two spellings")
+        return dict(sorted(read.items()))
+    pairs = [_pair(pair, "a pair of nodes") for pair in _items(raw, "a list of pairs of nodes")]
+    arcs = [(id_of(u), id_of(v)) for u, v in pairs]
+    return sorted(arcs if problem == "orientation" else [(min(arc), max(arc)) for arc in arcs])
+
+
+def read_id_answer(problem: str, raw: object, n: int) -> Answer:
+    """`read_answer` where nodes are ids. JSON turns the ids that are keys into strings."""
+
+    def id_of(node: object) -> int:
+        spelled = isinstance(node, str) and node.isascii() and node.isdigit() and len(node) < 20
+        number = int(str(node)) if spelled else _count(node, "a node")
+        if number >= n:
+            raise Violation("answer.nodes", f"the graph has no node {number}")
+        return number
+
+    return read_answer(problem, raw, id_of)
+
+
+def assemble(problem: str, outputs: Sequence[Any]) -> Answer:
+    """The whole answer that the nodes' outputs make."""
+    n = len(outputs)
+    if problem == "mis":
+        for output in outputs:
+            if not isinstance(output, bool):
+                raise MalformedAnswer(f"expected True or False, not {output!r:.60}")
+        return [u for u in range(n) if outputs[u]]
+    if problem in ("bfs", "coloring"):
+        given = {u: output for u, output in enumerate(outputs) if output is not None or problem != "bfs"}
+        return read_id_answer(problem, given, n)
+    if problem == "matching":
+        pairs = [(u, partner) for u, partner in enumerate(outputs) if partner is not None]
+    else:
+        pairs = [(u, v) for u in range(n) for v in _items(outputs[u], "a list of neighbours")]
+    answer = read_id_answer(problem, pairs, n)
+    if problem == "matching":
+        for u, v in pairs:
+            if outputs[int(v)] != u:
+                reason = f"node {u} names {v} as its partner, but node {v} names {outputs[int(v)]}"
+                raise Violation("matching.valid", reason, (u, int(v)))
+    # Both ends may name an edge of a forest or a matching; an arc named twice is a fault.
+    return answer if problem == "orientation" else sorted(set(answer))
+
+
+def _items(raw: object, wanted: str) -> list[Any]:
+    # networkx's edge and node views are mappings too, so only a real dict is refused.
+    if not isinstance(raw, Iterable) or isinstance(raw, str | bytes | dict):
+        raise MalformedAnswer(f"expected {wanted}, not {raw!r:.60}")
+    return list(raw)
+
+
+def _pair(raw: object, wanted: str) -> tuple[Any, Any]:
+    items = _items(raw, wanted)
+    if len(items) != 2:
+        raise MalformedAnswer(f"expected {wanted}, not {raw!r:.60}")
+    return items[0], items[1]
+
+
+def _count(raw: object, wanted: str) -> int:
+    if not isinstance(raw, Integral) or isinstance(raw, bool) or int(raw) < 0:
+        raise MalformedAnswer(f"expected {wanted} as a whole number of at least 0, not {raw!r:.60}")
+    return int(raw)
+
+
+def _visit(raw: object, id_of: Callable[[object], int]) -> tuple[int, int | None]:
+    distance, parent = _pair(raw, "[distance, parent]")
+    return _count(distance, "a distance"), None if parent is None else id_of(parent)

@@ -1,0 +1,143 @@
+"""Exact arboricity by matroid partition, with a certificate both ways."""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from invariants.degeneracy import degeneracy, forests_needed
+from invariants.disjoint_sets import DisjointSets
+from invariants.findings import Witness
+from reference.model.graph import Edge, Graph
+from reference.model.violation import Violation
+
+
+@dataclass(frozen=True)
+class Arboricity:
+    """`forests` partition the edges, and the nodes of `dense` span too many edges for one forest fewer."""
+
+    forests: Sequence[Sequence[Edge]]
+    dense: Sequence[int]
+
+    @property
+    def value(self) -> int:
+        return len(self.forests)
+
+
+def check_certificate(graph: Graph, claim: Arboricity) -> Witness | None:
+    """Confirm both halves of a certificate, trusting nothing about how it was made."""
+    if sorted(edge for forest in claim.forests for edge in forest) != [(u, v) for u, v, _ in graph.edges]:
+        return Witness("the forests do not hold every edge exactly once")
+    for forest in claim.forests:
+        trees = DisjointSets(graph.n)
+        for u, v in forest:
+            if not trees.unite(u, v):
+                return Witness(f"edge {u}–{v} closes a cycle in its forest", (u, v))
+    dense = set(claim.dense)
+    if forests_needed(len(dense), sum(u in dense and v in dense for u, v, _ in graph.edges)) < claim.value:
+        return Witness(f"the subgraph is not too dense for {claim.value - 1} forests", sorted(dense))
+    return None
+
+
+def arboricity(graph: Graph) -> Arboricity:
+    """The least number of forests that partition the edges. The certificate has been checked."""
+    start = degeneracy(graph)
+    forests = [_Forest(graph.n) for _ in range(start.forests_needed)]
+    dense = start.dense
+
+    # A node that is new to all forests can hang off each as a leaf. Only its further edges need a search.
+    placed: set[int] = set()
+    for u in reversed(start.order):
+        earlier = [v for v in graph.adjacency[u] if v in placed]
+        placed.add(u)
+        # Starting each node in another forest fills them evenly, which keeps the searches short.
+        for index, v in enumerate(earlier[: len(forests)]):
+            forests[(len(placed) + index) % len(forests)].add(u, v)
+        for v in earlier[len(forests) :]:
+            blocked = _insert(forests, _edge(u, v))
+            if blocked:
+                dense = blocked
+                forests.append(_Forest(graph.n))
+                forests[-1].add(u, v)
+
+    result = Arboricity([forest.edges() for forest in forests], dense)
+    fault = check_certificate(graph, result)
+    if fault:
+        raise Violation("arboricity.certificate", fault.reason, fault.nodes)
+    return result
+
+
+def _edge(u: int, v: int) -> Edge:
+    return (u, v) if u < v else (v, u)
+
+
+class _Forest:
+    """Rooted trees. Exchanges never change which nodes are connected, so `trees` only ever unites."""
+
+    def __init__(self, n: int) -> None:
+        self.parent: dict[int, int] = {}
+        self.trees = DisjointSets(n)
+
+    def edges(self) -> list[Edge]:
+        return sorted(_edge(u, v) for u, v in self.parent.items())
+
+    def add(self, u: int, v: int) -> None:
+        """Hang u's tree off v, turning round the path from u to its root."""
+        self.trees.unite(v, u)
+        child, parent = u, v
+        while child in self.parent:
+            above = self.parent[child]
+            self.parent[child] = parent
+            child, parent = above, child
+        self.parent[child] = parent
+
+    def remove(self, u: int, v: int) -> None:
+        del self.parent[u if self.parent.get(u) == v else v]
+
+    def path(self, u: int, v: int) -> list[Edge]:
+        """The edges between two nodes of one tree. Both climb in turn until one meets the other's trail."""
+        trails = [u], [v]
+        places = {u: 0}, {v: 0}
+        side = 0
+        while trails[side][-1] not in places[1 - side]:
+            side = 1 - side
+            above = self.parent.get(trails[side][-1])
+            if above is not None:
+                places[side][above] = len(trails[side])
+                trails[side].append(above)
+        below_meeting = trails[side][:-1] + trails[1 - side][: places[1 - side][trails[side][-1]]]
+        return [_edge(w, self.parent[w]) for w in below_meeting]
+
+
+def _insert(forests: Sequence[_Forest], new: Edge) -> list[int]:
+    """Make room for an edge along a shortest chain of exchanges.
+
+    If there is none, every forest spans the nodes that the search reached. They are returned, because
+    with the new edge they hold more than the forests can.
+    """
+    displaced_by: dict[Edge, tuple[Edge, _Forest]] = {}
+
+    def settles(edge: Edge) -> bool:
+        free = next((f for f in forests if f.trees.find(edge[0]) != f.trees.find(edge[1])), None)
+        if free is None:
+            return False
+        free.add(*edge)
+        while edge != new:
+            successor, forest = displaced_by[edge]
+            forest.remove(*edge)
+            forest.add(*successor)
+            edge = successor
+        return True
+
+    if settles(new):
+        return []
+    queue = deque([new])
+    while queue:
+        edge = queue.popleft()
+        for forest in forests:
+            for on_cycle in forest.path(*edge):
+                if on_cycle not in displaced_by and on_cycle != edge:
+                    displaced_by[on_cycle] = edge, forest
+                    if settles(on_cycle):
+                        return []
+                    queue.append(on_cycle)
+    return sorted({u for edge in (new, *displaced_by) for u in edge})

@@ -1,0 +1,100 @@
+"""Every check under its stable name. docs/invariants.md says what each one means."""
+
+from collections.abc import Callable, Collection
+from typing import Any
+
+from invariants import answers, boruvka, butterfly, levels, primitives
+from invariants.findings import Finding
+from invariants.instance import Instance
+from reference.model import events
+
+Checker = Callable[[Instance, Any], Finding]
+
+# The network enforces these itself, and they cannot be switched off.
+MODEL_CHECKS = (
+    "capacity.send",
+    "capacity.receive",
+    "message.size",
+    "message.form",
+    "run.deadlock",
+    "run.round-budget",
+)
+
+# After one of these there is no answer to judge, so they cannot be switched off either.
+FATAL_CHECKS = ("run.crash", "identification.second-step", "answer.form", "answer.nodes")
+
+# The monitor runs these itself, as they need more than one event's reports.
+MONITOR_CHECKS = (
+    "butterfly.one-packet-per-edge",
+    "barrier.release",
+    "run.lockstep",
+    "rounds.primitive",
+    "rounds.theorem",
+)
+
+_COMMON_START = {"primitive.common-start": primitives.common_start}
+
+# Checked, in this order, in the round in which all nodes report the event.
+EVENT_CHECKS: dict[type[events.Event], dict[str, Checker]] = {
+    events.AggregatedAndBroadcast: {"aggregate-and-broadcast.fold": primitives.aggregate_and_broadcast_fold},
+    events.Broadcast: {**_COMMON_START, "broadcast.delivery": primitives.broadcast_delivery},
+    events.Gathered: {**_COMMON_START, "gather.delivery": primitives.gather_delivery},
+    events.Aggregated: {
+        "primitive.load-bound": primitives.aggregation_load,
+        "aggregation.fold": primitives.aggregation_fold,
+    },
+    events.TreesBuilt: {"trees.shape": butterfly.tree_shape, "trees.congestion": butterfly.tree_congestion},
+    events.Multicast: {
+        **_COMMON_START,
+        "primitive.load-bound": primitives.multicast_load,
+        "multicast.delivery": primitives.multicast_delivery,
+    },
+    events.MultiAggregated: {**_COMMON_START, "multi-aggregation.fold": primitives.multi_aggregation_fold},
+    events.LightestEdgeFound: {
+        "mst.sketch-collision": boruvka.sketch_collision,
+        "mst.find-min": boruvka.find_min,
+    },
+    events.ComponentsMerged: {
+        "mst.lightest-edge": boruvka.marked_edges_are_lightest,
+        "mst.leaders": boruvka.leaders_follow_marks,
+    },
+    events.Identified: {
+        "identification.red-edges": levels.red_edges,
+        "identification.stopping-set": levels.stopping_set,
+    },
+    events.ActivityDecided: {
+        "orientation.residual-degree": levels.residual_degrees,
+        "orientation.few-wait": levels.few_wait,
+    },
+    events.Oriented: {
+        "orientation.levels": levels.level_structure,
+        "orientation.outdegree": levels.reported_outdegree,
+    },
+    events.PaletteRemains: {"coloring.palette-suffices": levels.palettes},
+}
+
+ANSWER_CHECKS: dict[str, dict[str, Checker]] = {
+    "mst": {"mst.forest": answers.forest, "mst.spanning": answers.spanning, "mst.minimum": answers.minimum},
+    "orientation": {"orientation.edges": answers.each_edge_once, "orientation.outdegree": answers.outdegree},
+    "bfs": {"bfs.distances": answers.distances, "bfs.parents": answers.parents},
+    "mis": {"mis.independent": answers.independent, "mis.maximal": answers.dominating},
+    "matching": {"matching.valid": answers.matching, "matching.maximal": answers.no_free_edge},
+    "coloring": {"coloring.proper": answers.proper, "coloring.palette": answers.within_palette},
+}
+
+OPTIONAL_CHECKS = frozenset(MONITOR_CHECKS).union(*EVENT_CHECKS.values(), *ANSWER_CHECKS.values())
+
+# Hash values that are confirmed to have collided: bad luck, whatever the constants.
+COLLISIONS = frozenset({"mst.sketch-collision", "identification.second-step"})
+
+# Bounds that the paper claims only with high probability: bad luck, if the constants are large enough.
+PROBABLE_BOUNDS = frozenset(
+    {"capacity.send", "capacity.receive", "trees.congestion", "rounds.primitive", "rounds.theorem"}
+)
+
+
+def require_optional(names: Collection[str]) -> None:
+    for name in names:
+        if name not in OPTIONAL_CHECKS:
+            known = ", ".join(sorted(OPTIONAL_CHECKS))
+            raise ValueError(f"{name!r} is no check that can be switched off; choose from {known}")

@@ -1,0 +1,19 @@
+"""Union-find over the ids 0…n−1. networkx's takes any keys, and is several times slower for it."""
+
+
+class DisjointSets:
+    def __init__(self, n: int) -> None:
+        self._parent = list(range(n))
+
+    def find(self, u: int) -> int:
+        parent = self._parent
+        while parent[u] != u:
+            parent[u] = parent[parent[u]]
+            u = parent[u]
+        return u
+
+    def unite(self, u: int, v: int) -> bool:
+        """Join the two sets. False if they were one already."""
+        u, v = self.find(u), self.find(v)
+        self._parent[v] = u
+        return u != v

@@ -1,0 +1,54 @@
+"""What a checker returns, and what a judgement is made of."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from reference.model.violation import Violation
+
+Verdict = Literal["ok", "violated", "unlucky"]
+
+
+@dataclass(frozen=True)
+class Witness:
+    """Evidence that a check fails."""
+
+    reason: str
+    nodes: Sequence[int] = ()
+    evidence: Mapping[str, object] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A quantity that must not exceed its limit."""
+
+    quantity: str
+    value: int
+    limit: int
+    nodes: Sequence[int] = ()
+
+    @property
+    def share(self) -> float:
+        return self.value / max(1, self.limit)
+
+    def witness(self) -> Witness | None:
+        if self.value <= self.limit:
+            return None
+        reason = f"{self.quantity} is {self.value}; the limit is {self.limit}"
+        return Witness(reason, self.nodes, {"value": self.value, "limit": self.limit})
+
+
+Finding = Witness | Measure | None
+
+
+@dataclass
+class Check:
+    """How one named check fared. For a bound, `closest` is the nearest approach to it."""
+
+    name: str
+    witness: Violation | None = None
+    closest: Measure | None = None
+
+    @property
+    def ok(self) -> bool:
+        return self.witness is None

@@ -1,0 +1,64 @@
+"""The facts about an input that checkers may use and nodes may not."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from invariants.arboricity import arboricity
+from invariants.degeneracy import Degeneracy, degeneracy, forests_needed
+from invariants.findings import Measure
+from reference.model.graph import Graph, log_n
+from reference.model.parameters import Parameters
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A graph with the constants and the BFS source. `exact` makes every reported limit use the true a."""
+
+    graph: Graph
+    parameters: Parameters = field(default_factory=Parameters)
+    source: int = 0
+    exact: bool = False
+
+    @property
+    def n(self) -> int:
+        return self.graph.n
+
+    @property
+    def log_n(self) -> int:
+        return log_n(self.graph.n)
+
+    @cached_property
+    def degeneracy(self) -> Degeneracy:
+        return degeneracy(self.graph)
+
+    @cached_property
+    def arboricity(self) -> int:
+        cheap = self.degeneracy
+        return cheap.value if cheap.value == cheap.forests_needed else arboricity(self.graph).value
+
+    @cached_property
+    def distances(self) -> dict[int, int]:
+        """The distance from the source of every node that it reaches."""
+        distances = {self.source: 0} if self.n else {}
+        queue = list(distances)
+        for u in queue:
+            for v in self.graph.adjacency[u]:
+                if v not in distances:
+                    distances[v] = distances[u] + 1
+                    queue.append(v)
+        return distances
+
+    def measure(
+        self, quantity: str, value: int, limit: Callable[[int], int], nodes: Sequence[int] = ()
+    ) -> Measure:
+        """Hold `value` to `limit(a)`, which must grow with a. Bounds are stated for a ≥ 1.
+
+        A value that passes with a lower bound on a passes, so the exact a is computed only if needed.
+        """
+        a = max(1, forests_needed(self.n, len(self.graph.edges)))
+        if value > limit(a):
+            a = max(a, self.degeneracy.forests_needed)
+        if value > limit(a) or self.exact:
+            a = max(a, self.arboricity)
+        return Measure(quantity, value, limit(a), nodes)

@@ -1,0 +1,124 @@
+"""Runs a program, or takes an answer, and gives the verdict with all checks."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from invariants.answer_form import Answer, MalformedAnswer, assemble
+from invariants.catalog import ANSWER_CHECKS, COLLISIONS, MODEL_CHECKS, PROBABLE_BOUNDS
+from invariants.findings import Check, Measure, Verdict
+from invariants.instance import Instance
+from invariants.monitor import Monitor
+from invariants.rounds import round_limit, theorem_rounds
+from invariants.scorecard import Scorecard
+from reference.model.costs import Stats
+from reference.model.network import DEFAULT_ROUND_BUDGET, Adversary, Network, Observer
+from reference.model.node import Program, Setting
+from reference.model.parameters import Parameters
+from reference.model.violation import Violation
+
+
+@dataclass
+class Judgement:
+    """`answer` is None if the run was stopped; `stats` if there was no run."""
+
+    checks: list[Check]
+    answer: Answer = None
+    stats: Stats | None = None
+    outputs: Sequence[Any] = ()
+    reached: set[str] = field(default_factory=set)
+
+    @property
+    def violation(self) -> Violation | None:
+        return next((check.witness for check in self.checks if check.witness), None)
+
+    @property
+    def verdict(self) -> Verdict:
+        return "violated" if self.violation else "ok"
+
+    def verdict_on_reference(self, parameters: Parameters) -> Verdict:
+        """As `verdict`, but `unlucky` where the paper allows the failure with small probability."""
+        if self.violation is None:
+            return "ok"
+        usual = Parameters()
+        turned_down = parameters != replace(
+            usual,
+            overflow=parameters.overflow,
+            round_budget=parameters.round_budget,
+            packed_trials=parameters.packed_trials,
+        )
+        overflowed = self.stats is not None and self.stats.dropped > 0
+        probable = (self.violation.check in PROBABLE_BOUNDS or overflowed) and not turned_down
+        return "unlucky" if probable or self.violation.check in COLLISIONS else "violated"
+
+
+def judge_answer(
+    problem: str, instance: Instance, read: Callable[[], Answer], skip: Collection[str] = ()
+) -> Judgement:
+    """Judge the answer that `read` gives. Reading is part of what is judged."""
+    scorecard = Scorecard(skip)
+    answer = _check_answer(problem, instance, read, scorecard)
+    return Judgement(list(scorecard.checks.values()), answer)
+
+
+def _check_answer(problem: str, instance: Instance, read: Callable[[], Answer], card: Scorecard) -> Answer:
+    try:
+        answer = read()
+    except MalformedAnswer as error:
+        card.fail(Violation("answer.form", str(error)))
+        return None
+    except Violation as violation:
+        card.fail(violation)
+        return None
+    for name, checker in ANSWER_CHECKS[problem].items():
+        if name not in card.skip:
+            card.enter(name, checker(instance, answer))
+    return answer
+
+
+def judge_run(
+    problem: str | None,
+    instance: Instance,
+    program: Program[Any],
+    setting: Setting,
+    skip: Collection[str] = (),
+    observers: Sequence[Observer] = (),
+    adversary: Adversary | None = None,
+    shuffle: int | None = None,
+) -> Judgement:
+    """Run a program under the monitor. With a `problem`, its outputs are judged as an answer to it.
+
+    An exception of the program's own passes through, unless dropped messages may have caused it.
+    """
+    if problem and setting.parameters.round_budget is None:
+        # The default budget must not cut short a run that its theorem allows.
+        enough = 2 * round_limit(problem, instance, max(1, instance.degeneracy.value))
+        budget = max(DEFAULT_ROUND_BUDGET, enough)
+        setting = replace(setting, parameters=replace(setting.parameters, round_budget=budget))
+    card = Scorecard(skip)
+    for name in MODEL_CHECKS:
+        card.enter(name, None)
+    monitor = Monitor(instance, card, problem)
+    # The monitor comes last, so that a trace includes the round that fails.
+    network: Network[Any] = Network(instance.graph, setting, [*observers, monitor], adversary, shuffle)
+    stats = network.stats
+    judgement = Judgement([], stats=stats, reached=monitor.reached)
+    try:
+        judgement.outputs = network.run(program)
+    except Violation as violation:
+        card.fail(violation)
+    except (LookupError, ValueError, ArithmeticError) as error:
+        if not (problem and stats.dropped):
+            raise
+        card.fail(Violation("run.crash", f"after {stats.dropped} dropped messages: {error!r}"))
+    else:
+        if problem:
+            card.enter("rounds.theorem", theorem_rounds(problem, instance, stats.rounds), stats.rounds)
+            judgement.answer = _check_answer(
+                problem, instance, lambda: assemble(problem, judgement.outputs), card
+            )
+    card.checks["capacity.send"].closest = Measure("messages sent", stats.max_sent, stats.capacity)
+    card.checks["capacity.receive"].closest = Measure("messages received", stats.max_received, stats.capacity)
+    card.checks["message.size"].closest = Measure("message bits", stats.max_message_bits, stats.message_bits)
+    judgement.checks = list(card.checks.values())
+    return judgement

@@ -1,0 +1,69 @@
+"""The observer that runs the in-run checks."""
+
+from collections import Counter
+from collections.abc import Sequence
+from operator import itemgetter
+from typing import Any
+
+from invariants.butterfly import one_packet_per_edge
+from invariants.catalog import EVENT_CHECKS
+from invariants.findings import Witness
+from invariants.instance import Instance
+from invariants.rounds import primitive_rounds, round_limit, theorem_rounds
+from invariants.scorecard import Scorecard
+from reference.model.events import Collective, Event, PrimitiveEnded, Reached, Released, StraightHop
+from reference.model.message import PACKET
+from reference.model.network import Round
+
+
+class Monitor:
+    """Raises a `Violation` in the round in which a check fails. With a `problem`, its theorem applies."""
+
+    def __init__(self, instance: Instance, scorecard: Scorecard, problem: str | None = None) -> None:
+        self.reached: set[str] = set()
+        self._instance = instance
+        self._scorecard = scorecard
+        self._ids = list(range(instance.n))
+        self._problem = None if "rounds.theorem" in scorecard.skip else problem
+        self._rounds_known_to_pass = round_limit(problem, instance, a=1) if problem else 0
+
+    def __call__(self, round: Round) -> None:
+        require, now = self._scorecard.require, round.number
+        if PACKET in round.mail or StraightHop in round.reports:
+            require("butterfly.one-packet-per-edge", one_packet_per_edge(self._instance, round), now)
+        for kind, reports in round.reports.items():
+            if kind is Reached:
+                self.reached.update(event.branch for _, event in reports)
+            elif issubclass(kind, Collective):
+                self._check_collective(kind, reports, now)
+        # A run that has passed its bound may never end, so it is stopped here.
+        if self._problem and now - 1 > self._rounds_known_to_pass:
+            measure = theorem_rounds(self._problem, self._instance, now - 1)
+            require("rounds.theorem", measure, now)
+            self._rounds_known_to_pass = measure.limit
+
+    def _check_collective(self, kind: type[Event], reports: Sequence[tuple[int, Any]], now: int) -> None:
+        require, instance = self._scorecard.require, self._instance
+        # Steps that take no round can come several times in one. A node's reports are adjacent.
+        times = max(1, len(reports) // instance.n)
+        reporters = list(map(itemgetter(0), reports))
+        together = len(reports) == times * instance.n and all(
+            reporters[index::times] == self._ids for index in range(times)
+        )
+        name = "barrier.release" if kind is Released else "run.lockstep"
+        require(name, None if together else self._stragglers(kind, reporters), now)
+        if not together:
+            return
+        for index in range(times):
+            events = list(map(itemgetter(1), reports[index::times]))
+            for name, checker in EVENT_CHECKS.get(kind, {}).items():
+                require(name, checker(instance, events), now)
+            if issubclass(kind, PrimitiveEnded):
+                require("rounds.primitive", primitive_rounds(instance, events, now), now)
+
+    def _stragglers(self, kind: type[Event], reporters: Sequence[int]) -> Witness:
+        counts = Counter(reporters)
+        [(first, most)] = counts.most_common(1)
+        behind = [u for u in self._ids if counts[u] < most]
+        reason = f"node {first} reports {kind.__name__}, but node {behind[0]} does not in this round"
+        return Witness(reason, [first, behind[0]], {"behind": behind})
