@@ -20,11 +20,11 @@ from reference.model.violation import Violation
 
 @dataclass
 class Judgement:
-    """`answer` is None if the run was stopped; `stats` if there was no run."""
+    """`answer` is None if the run was stopped or its outputs make no answer."""
 
     checks: list[Check]
     answer: Answer = None
-    stats: Stats | None = None
+    dropped: int = 0
     outputs: Sequence[Any] = ()
     reached: set[str] = field(default_factory=set)
 
@@ -47,8 +47,7 @@ class Judgement:
             round_budget=parameters.round_budget,
             packed_trials=parameters.packed_trials,
         )
-        overflowed = self.stats is not None and self.stats.dropped > 0
-        probable = (self.violation.check in PROBABLE_BOUNDS or overflowed) and not turned_down
+        probable = (self.violation.check in PROBABLE_BOUNDS or self.dropped > 0) and not turned_down
         return "unlucky" if probable or self.violation.check in COLLISIONS else "violated"
 
 
@@ -85,7 +84,7 @@ def judge_run(
     observers: Sequence[Observer] = (),
     adversary: Adversary | None = None,
     shuffle: int | None = None,
-) -> Judgement:
+) -> tuple[Judgement, Stats]:
     """Run a program under the monitor. With a `problem`, its outputs are judged as an answer to it.
 
     An exception of the program's own passes through, unless dropped messages may have caused it.
@@ -102,7 +101,7 @@ def judge_run(
     # The monitor comes last, so that a trace includes the round that fails.
     network: Network[Any] = Network(instance.graph, setting, [*observers, monitor], adversary, shuffle)
     stats = network.stats
-    judgement = Judgement([], stats=stats, reached=monitor.reached)
+    judgement = Judgement([], reached=monitor.reached)
     try:
         judgement.outputs = network.run(program)
     except Violation as violation:
@@ -121,4 +120,5 @@ def judge_run(
     card.checks["capacity.receive"].closest = Measure("messages received", stats.max_received, stats.capacity)
     card.checks["message.size"].closest = Measure("message bits", stats.max_message_bits, stats.message_bits)
     judgement.checks = list(card.checks.values())
-    return judgement
+    judgement.dropped = stats.dropped
+    return judgement, stats

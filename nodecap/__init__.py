@@ -1,0 +1,87 @@
+"""The executable edition of "Distributed Computation in Node-Capacitated Networks"."""
+
+from invariants.answer_form import PROBLEMS
+from invariants.findings import Check
+from nodecap.api import Info, check, info, simulate, solve
+from nodecap.errors import InputError
+from nodecap.files.graphs import read_graph
+from nodecap.results import Report, Run, Solution
+from reference.algorithms.bfs import breadth_first_search
+from reference.algorithms.broadcast_trees import broadcast_trees
+from reference.algorithms.coloring import color_by_levels
+from reference.algorithms.identification import identify
+from reference.algorithms.matching import maximal_matching
+from reference.algorithms.mis import maximal_independent_set
+from reference.algorithms.mst import minimum_spanning_forest
+from reference.algorithms.orientation import Orientation, orient
+from reference.algorithms.peeling import peel, sketch_of
+from reference.model.aggregates import COUNT, MAX, MIN, OR, SUM, XOR, AggregateFunction
+from reference.model.costs import Stats
+from reference.model.events import Event
+from reference.model.message import Message, Payload
+from reference.model.network import Round
+from reference.model.node import Node
+from reference.model.parameters import Parameters
+from reference.model.violation import Violation
+from reference.primitives.aggregate_and_broadcast import aggregate_and_broadcast, anyone, barrier, maximum
+from reference.primitives.aggregation import aggregate
+from reference.primitives.broadcast import broadcast
+from reference.primitives.gather import gather_and_broadcast
+from reference.primitives.multi_aggregation import multi_aggregate
+from reference.primitives.multicast import multicast
+from reference.primitives.shared_randomness import SharedRandomness, share_randomness
+from reference.primitives.trees import MulticastTrees, set_up_trees
+
+__all__ = [
+    "COUNT",
+    "MAX",
+    "MIN",
+    "OR",
+    "PROBLEMS",
+    "SUM",
+    "XOR",
+    "AggregateFunction",
+    "Check",
+    "Event",
+    "Info",
+    "InputError",
+    "Message",
+    "MulticastTrees",
+    "Node",
+    "Orientation",
+    "Parameters",
+    "Payload",
+    "Report",
+    "Round",
+    "Run",
+    "SharedRandomness",
+    "Solution",
+    "Stats",
+    "Violation",
+    "aggregate",
+    "aggregate_and_broadcast",
+    "anyone",
+    "barrier",
+    "breadth_first_search",
+    "broadcast",
+    "broadcast_trees",
+    "check",
+    "color_by_levels",
+    "gather_and_broadcast",
+    "identify",
+    "info",
+    "maximal_independent_set",
+    "maximal_matching",
+    "maximum",
+    "minimum_spanning_forest",
+    "multi_aggregate",
+    "multicast",
+    "orient",
+    "peel",
+    "read_graph",
+    "set_up_trees",
+    "share_randomness",
+    "simulate",
+    "sketch_of",
+    "solve",
+]

@@ -1,0 +1,1 @@
+"""The ledger of the paper's claims. It holds no entry yet."""

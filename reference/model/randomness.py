@@ -9,7 +9,7 @@ from functools import lru_cache
 from reference.model.graph import log_n
 
 WORD_BITS = 64
-WORD_MASK = 2**WORD_BITS - 1
+WORD_MASK = (1 << WORD_BITS) - 1
 
 
 def splitmix(state: int, index: int) -> int:

@@ -1,0 +1,5 @@
+"""`python -m nodecap`."""
+
+from nodecap.cli import main
+
+main()

@@ -1,0 +1,155 @@
+"""Solve a problem, check an answer, or simulate a program, on a networkx graph with any labels."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import networkx as nx
+
+from invariants.answer_form import read_answer, require_problem
+from invariants.arboricity import Arboricity, arboricity
+from invariants.instance import Instance
+from invariants.judge import Judgement, judge_answer, judge_run
+from nodecap.errors import InputError
+from nodecap.files.output import FilePath, whole_file
+from nodecap.labels import LabelledGraph
+from nodecap.results import Report, Run, Solution
+from nodecap.trace import TraceWriter
+from reference.algorithms.programs import program_for
+from reference.model.costs import Stats
+from reference.model.network import Adversary, Observer
+from reference.model.node import Output, Program, Setting
+from reference.model.parameters import Parameters
+
+DEFAULTS = Parameters()
+
+
+def solve(
+    problem: str,
+    graph: nx.Graph[Any],
+    seed: int = 0,
+    engine: str = "network",
+    source: Hashable | None = None,
+    *,
+    parameters: Parameters = DEFAULTS,
+    skip: Collection[str] = (),
+    trace: FilePath | None = None,
+    observers: Sequence[Observer] = (),
+    adversary: Adversary | None = None,
+    shuffle: int | None = None,
+) -> Solution:
+    """Run the paper's algorithm with all checks but those in `skip`. A failure is in the verdict."""
+    require_problem(problem)
+    if engine != "network":
+        raise InputError(f"there is no engine {engine!r}; the only one is 'network'")
+    labelled = LabelledGraph.of(graph)
+    instance = Instance(labelled.graph, parameters, labelled.source_id(source))
+    program = program_for(problem, instance.source)
+    judgement, stats = _run(problem, instance, program, seed, skip, trace, observers, adversary, shuffle)
+    has_weight = problem == "mst" and judgement.answer is not None
+    return Solution(
+        verdict=judgement.verdict_on_reference(parameters),
+        checks=judgement.checks,
+        labels=labelled.labels,
+        problem=problem,
+        seed=seed,
+        nodes=instance.n,
+        edges=len(instance.graph.edges),
+        answer=labelled.labelled(problem, judgement.answer),
+        weight=labelled.total_weight(judgement.answer) if has_weight else None,
+        stats=stats,
+        reached=frozenset(judgement.reached),
+    )
+
+
+def check(
+    problem: str,
+    graph: nx.Graph[Any],
+    answer: object,
+    source: Hashable | None = None,
+    *,
+    parameters: Parameters = DEFAULTS,
+    skip: Collection[str] = (),
+) -> Report:
+    """Judge a whole answer, given over the graph's labels. Every valid answer passes."""
+    require_problem(problem)
+    labelled = LabelledGraph.of(graph)
+    instance = Instance(labelled.graph, parameters, labelled.source_id(source))
+    judgement = judge_answer(problem, instance, lambda: read_answer(problem, answer, labelled.id_of), skip)
+    return Report(judgement.verdict, judgement.checks, labelled.labels)
+
+
+def simulate(
+    graph: nx.Graph[Any],
+    program: Program[Output],
+    seed: int = 0,
+    *,
+    parameters: Parameters = DEFAULTS,
+    skip: Collection[str] = (),
+    trace: FilePath | None = None,
+    observers: Sequence[Observer] = (),
+    adversary: Adversary | None = None,
+    shuffle: int | None = None,
+) -> Run[Output]:
+    """Run a node program on every node. Raises `Violation` if a limit or an invariant fails."""
+    labelled = LabelledGraph.of(graph)
+    instance = Instance(labelled.graph, parameters)
+    judgement, stats = _run(None, instance, program, seed, skip, trace, observers, adversary, shuffle)
+    if judgement.violation:
+        raise judgement.violation
+    outputs = dict(zip(labelled.labels, judgement.outputs, strict=True))
+    return Run(outputs, stats, judgement.checks, labelled.labels)
+
+
+def _run(
+    problem: str | None,
+    instance: Instance,
+    program: Program[Any],
+    seed: int,
+    skip: Collection[str],
+    trace: FilePath | None,
+    observers: Sequence[Observer],
+    adversary: Adversary | None,
+    shuffle: int | None,
+) -> tuple[Judgement, Stats]:
+    setting = Setting(seed, instance.parameters)
+    if trace is None:
+        return judge_run(problem, instance, program, setting, skip, observers, adversary, shuffle)
+    with whole_file(trace) as file:
+        writer = TraceWriter(file, problem, instance.n, instance.source, setting)
+        judgement, stats = judge_run(
+            problem, instance, program, setting, skip, [writer, *observers], adversary, shuffle
+        )
+        writer.end(stats.rounds, judgement.violation.check if judgement.violation else None)
+    return judgement, stats
+
+
+@dataclass(frozen=True)
+class Info:
+    """Figures of a graph. `certificate` backs the arboricity both ways, over ids."""
+
+    nodes: int
+    edges: int
+    components: int
+    max_degree: int
+    degeneracy: int
+    arboricity: int
+    certificate: Arboricity
+    labels: Sequence[Hashable]
+
+
+def info(graph: nx.Graph[Any]) -> Info:
+    labelled = LabelledGraph.of(graph)
+    simple, certificate = labelled.graph, arboricity(labelled.graph)
+    return Info(
+        nodes=simple.n,
+        edges=len(simple.edges),
+        components=nx.number_connected_components(graph.to_undirected(as_view=True)),
+        max_degree=max(map(len, simple.adjacency), default=0),
+        degeneracy=Instance(simple).degeneracy.value,
+        arboricity=certificate.value,
+        certificate=certificate,
+        labels=labelled.labels,
+    )

@@ -1,0 +1,147 @@
+"""`run`, `check` and `info`. Each returns its exit status."""
+
+import json
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from invariants.answer_form import PROBLEMS, require_problem
+from invariants.findings import Verdict
+from nodecap import api
+from nodecap.cli import display
+from nodecap.cli.progress import Progress
+from nodecap.cli.settings import parse_parameters
+from nodecap.errors import InputError
+from nodecap.families import FAMILIES
+from nodecap.files.answers import read_answer_file
+from nodecap.files.graphs import read_graph
+from nodecap.json_form import FORMAT, report_json, solution_json
+
+EXIT_STATUS: dict[Verdict, int] = {"ok": 0, "violated": 1, "unlucky": 3}
+
+app = typer.Typer(
+    help="Run and check the algorithms of 'Distributed Computation in Node-Capacitated Networks'.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+_GRAPH_HELP = f"An edge list, - for standard input, or {', '.join(f.usage for f in FAMILIES.values())}."
+GraphArgument = Annotated[str, typer.Argument(help=_GRAPH_HELP)]
+Source = Annotated[str | None, typer.Option(metavar="LABEL", help="The BFS source; by default id 0.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Settings = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a constant.")]
+Skip = Annotated[list[str] | None, typer.Option(metavar="CHECK", help="Switch a check off.")]
+
+
+@app.command()
+def run(
+    problem: Annotated[str, typer.Argument(help=f"{', '.join(PROBLEMS)} or all.")],
+    graph: GraphArgument,
+    seed: Annotated[int, typer.Option(help="Decides every coin.")] = 0,
+    source: Source = None,
+    engine: Annotated[str, typer.Option(help="network: simulate every message.")] = "network",
+    trace: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Write every message; for all, one file a problem.")
+    ] = None,
+    settings: Settings = None,
+    skip: Skip = None,
+    costs: Annotated[bool, typer.Option("--costs", help="Show the costs by primitive and phase.")] = False,
+    as_json: Json = False,
+) -> int:
+    """Solve a problem in the model, checking every invariant."""
+    if problem != "all":
+        require_problem(problem)
+    parameters, network = parse_parameters(settings or ()), read_graph(graph)
+    traces = {name: _trace_path(trace, graph, name, problem) for name in PROBLEMS if problem in (name, "all")}
+    solutions = []
+    for name, path in traces.items():
+        progress = Progress(name)
+        try:
+            options: dict[str, Any] = {"parameters": parameters, "skip": skip or (), "trace": path}
+            solutions.append(api.solve(name, network, seed, engine, source, observers=[progress], **options))
+        finally:
+            progress.clear()
+
+    verdict, first = _worst(solution.verdict for solution in solutions), solutions[0]
+    if as_json:
+        runs = [{**solution_json(solution), "source": source} for solution in solutions]
+        whole = {"format": FORMAT, "problem": "all", "seed": seed, "nodes": first.nodes, "edges": first.edges}
+        print(json.dumps({**whole, "verdict": verdict, "runs": runs} if problem == "all" else runs[0]))
+    else:
+        print(display.printable(f"{graph}: {first.nodes:,} nodes, {first.edges:,} edges, seed {seed}"))
+        display.print_solutions(solutions)
+        for solution in solutions if costs else ():
+            display.print_costs(solution)
+    return EXIT_STATUS[verdict]
+
+
+@app.command()
+def check(
+    problem: Annotated[str, typer.Argument(help=f"{', '.join(PROBLEMS)}.")],
+    graph: GraphArgument,
+    answer: Annotated[str, typer.Argument(help="A JSON file: a bare answer, or the output of run --json.")],
+    source: Source = None,
+    settings: Settings = None,
+    skip: Skip = None,
+    as_json: Json = False,
+) -> int:
+    """Judge an answer from anywhere."""
+    require_problem(problem)
+    parameters, network = parse_parameters(settings or ()), read_graph(graph)
+    claimed, stored_source = read_answer_file(answer, problem)
+    origin = stored_source if source is None else source
+    report = api.check(problem, network, claimed, origin, parameters=parameters, skip=skip or ())
+    if report.violation and report.violation.check == "answer.form":
+        raise InputError(f"{answer}: not an answer to {problem}: {report.violation.reason}")
+    if as_json:
+        print(json.dumps(report_json(report)))
+    else:
+        display.print_table(
+            ("check", "result"), [(c.name, "ok" if c.ok else "violated") for c in report.checks]
+        )
+        display.print_failures(problem, report)
+    return EXIT_STATUS[report.verdict]
+
+
+@app.command()
+def info(
+    graph: GraphArgument,
+    certificate: Annotated[
+        bool, typer.Option("--certificate", help="Add the arboricity's certificate; implies --json.")
+    ] = False,
+    as_json: Json = False,
+) -> int:
+    """Show a graph's figures, with its exact arboricity."""
+    facts = api.info(read_graph(graph))
+    names = "nodes", "edges", "components", "max_degree", "degeneracy", "arboricity"
+    figures = {name: getattr(facts, name) for name in names}
+    if certificate:
+        labels = facts.labels
+        figures["forests"] = [[(labels[u], labels[v]) for u, v in f] for f in facts.certificate.forests]
+        figures["dense"] = [labels[u] for u in sorted(facts.certificate.dense)]
+    if as_json or certificate:
+        print(json.dumps({"format": FORMAT, **figures}))
+    else:
+        display.print_table(
+            [name.replace("_", " ") for name in names], [[f"{v:,}" for v in figures.values()]]
+        )
+    return 0
+
+
+def _trace_path(trace: str | None, graph: str, problem: str, asked: str) -> Path | None:
+    if trace is None:
+        return None
+    path = Path(trace)
+    if asked == "all":
+        path = path.with_name(f"{path.stem}.{problem}{path.suffix}")
+    if path.is_file() and os.path.isfile(graph) and path.samefile(graph):
+        raise InputError(f"{path}: the trace would overwrite the graph")
+    return path
+
+
+def _worst(verdicts: Iterable[Verdict]) -> Verdict:
+    return min(verdicts, key=["violated", "unlucky", "ok"].index)

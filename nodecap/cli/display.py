@@ -1,0 +1,83 @@
+"""Output for people."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from rich.console import Console
+from rich.table import Column, Table
+from rich.text import Text
+
+from nodecap.results import Report, Solution
+
+
+def printable(text: str) -> str:
+    """Users' text stays text: a control character is spelled out, and never reaches the terminal."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    table = Table(*(Column(heading, overflow="fold") for heading in headings), box=None, pad_edge=False)
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    console = Console()
+    if not console.is_terminal:
+        console.width = 200
+    console.print(table)
+
+
+def summary(solution: Solution) -> str:
+    answer = solution.answer
+    if answer is None:
+        return "none"
+    match solution.problem:
+        case "mst":
+            return f"{len(answer)} edges, weight {solution.weight}"
+        case "orientation":
+            tails = Counter(tail for tail, _ in answer)
+            return f"outdegree {max(tails.values(), default=0)}"
+        case "bfs":
+            return f"{len(answer)} reached, depth {max((d for d, _ in answer.values()), default=0)}"
+        case "mis":
+            return f"{len(answer)} nodes"
+        case "matching":
+            return f"{len(answer)} edges"
+    return f"{len(set(answer.values()))} colours"
+
+
+def tally(report: Report) -> str:
+    held = sum(check.ok for check in report.checks)
+    return f"{held}/{len(report.checks)} {report.verdict}"
+
+
+def print_solutions(solutions: Sequence[Solution]) -> None:
+    rows = []
+    for solution in solutions:
+        stats = solution.stats
+        load = f"{max(stats.max_sent, stats.max_received)}/{stats.capacity}"
+        load += f", {stats.dropped} dropped" if stats.dropped else ""
+        costs = f"{stats.rounds:,}", f"{stats.messages:,}"
+        rows.append((solution.problem, summary(solution), *costs, load, tally(solution)))
+    print_table(("problem", "answer", "rounds", "messages", "peak load", "checks"), rows)
+    for solution in solutions:
+        print_failures(solution.problem, solution)
+
+
+def print_costs(solution: Solution) -> None:
+    for heading, costs in (
+        ("primitive", solution.stats.by_primitive()),
+        ("phase", solution.stats.by_phase()),
+    ):
+        print()
+        rows = [(name, f"{cost.rounds:,}", f"{cost.messages:,}") for name, cost in costs.items()]
+        print_table((f"{solution.problem} by {heading}", "rounds", "messages"), rows)
+
+
+def print_failures(problem: str, report: Report) -> None:
+    for check in report.checks:
+        if check.witness:
+            print(printable(f"{problem}: {check.witness}"))
+            named = [(id, str(report.labels[id])) for id in dict.fromkeys(check.witness.nodes[:8])]
+            if any(str(id) != label for id, label in named):
+                print(printable("  (ids: " + ", ".join(f"{id} is {label!r}" for id, label in named) + ")"))
+    if report.verdict == "unlucky":
+        print(f"{problem}: the paper allows this event with small probability; try another --seed")

@@ -1,0 +1,104 @@
+"""Between networkx graphs with any labels and weights, and the model's ids and ranks."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from numbers import Integral, Real
+from typing import Any
+
+import networkx as nx
+
+from invariants.answer_form import Answer, MalformedAnswer
+from nodecap.errors import InputError
+from reference.model.graph import Edge, Graph
+from reference.model.violation import Violation
+
+INTEGER = re.compile(r"[+-]?[0-9]{1,4000}")
+
+
+def in_id_order(labels: Iterable[Hashable]) -> list[Hashable]:
+    """Ascending: numeric where all labels are integers or spell one, otherwise by code point."""
+    by_text = sorted(labels, key=lambda label: (str(label), type(label).__name__))
+    if all(INTEGER.fullmatch(str(label)) for label in by_text):
+        by_text.sort(key=lambda label: int(str(label)))
+    return by_text
+
+
+@dataclass(frozen=True)
+class LabelledGraph:
+    """The model's graph, with the label of each id and the original weight of each edge."""
+
+    graph: Graph
+    labels: Sequence[Hashable]
+    weights: dict[Edge, Any]
+
+    @classmethod
+    def of(cls, source: nx.Graph[Any]) -> LabelledGraph:
+        """Ignore direction, drop self-loops, and keep the lightest of repeated edges."""
+        if not isinstance(source, nx.Graph):
+            raise InputError(f"expected a networkx graph, not {type(source).__name__}; see read_graph")
+        labels = in_id_order(source)
+        ids = {label: id for id, label in enumerate(labels)}
+        weights: dict[Edge, Any] = {}
+        for tail, head, weight in source.edges(data="weight", default=1):
+            if not _is_finite(weight):
+                raise InputError(f"edge {tail!r}–{head!r} has the weight {weight!r}, not a finite number")
+            u, v = sorted((ids[tail], ids[head]))
+            if u != v:
+                weights[u, v] = min(weight, weights.get((u, v), weight))
+        return cls(Graph.ranked(len(labels), [(*edge, w) for edge, w in weights.items()]), labels, weights)
+
+    @cached_property
+    def _ids(self) -> dict[Hashable, int]:
+        # JSON and the command line blur 7 and "7", so a label's text finds it too.
+        return {str(label): id for id, label in enumerate(self.labels)} | {
+            label: id for id, label in enumerate(self.labels)
+        }
+
+    def id_of(self, label: object) -> int:
+        if label is None or isinstance(label, bool) or not isinstance(label, Hashable):
+            raise MalformedAnswer(f"expected a node, not {label!r:.60}")
+        id = self._ids.get(label, self._ids.get(str(label)))
+        if id is None:
+            raise Violation("answer.nodes", f"the graph has no node {label!r:.60}")
+        return id
+
+    def source_id(self, source: Hashable | None) -> int:
+        try:
+            return 0 if source is None else self.id_of(source)
+        except (Violation, MalformedAnswer):
+            raise InputError(f"the source {source!r} is not a node of the graph") from None
+
+    def labelled(self, problem: str, answer: Answer) -> Answer:
+        """An answer over ids, with labels in their place."""
+        labels = self.labels
+        if answer is None:
+            return None
+        if problem == "mis":
+            return [labels[u] for u in answer]
+        if problem == "coloring":
+            return {labels[u]: color for u, color in answer.items()}
+        if problem == "bfs":
+            return {labels[u]: (d, None if v is None else labels[v]) for u, (d, v) in answer.items()}
+        return [(labels[u], labels[v]) for u, v in answer]
+
+    def total_weight(self, edges: Iterable[Edge]) -> float:
+        """The exact sum, rounded once. A sum beyond the range of floats comes as an int."""
+        weights = [self.weights[edge] for edge in edges]
+        if all(isinstance(weight, Integral) for weight in weights):
+            return sum(map(int, weights))
+        total = sum(Fraction(int(w) if isinstance(w, Integral) else float(w)) for w in weights)
+        try:
+            return float(total)
+        except OverflowError:
+            return round(total)
+
+
+def _is_finite(weight: object) -> bool:
+    return isinstance(weight, Integral) or (isinstance(weight, Real | Decimal) and math.isfinite(weight))
