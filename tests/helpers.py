@@ -1,0 +1,30 @@
+from random import Random
+
+import networkx as nx
+from hypothesis import strategies as st
+
+from nodecap.labels import LabelledGraph
+
+seeds = st.integers(0, 2**64 - 1)
+# Both sides of powers of two: n = 2^k has no node outside the butterfly.
+sizes = st.sampled_from([1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 31, 33])
+
+
+@st.composite
+def graphs(draw, sizes=sizes):
+    n, random = draw(sizes), Random(draw(seeds))
+    graph = nx.gnp_random_graph(n, draw(st.sampled_from([0.05, 0.15, 0.4, 1.0])), seed=random)
+    weights = draw(st.sampled_from([[1], [1, 2], [-3.5, 0, 1e-9, 1e30], range(1000)]))
+    for u, v in graph.edges:
+        graph[u][v]["weight"] = random.choice(weights)
+    return graph
+
+
+def shuffled(graph, seed=0):
+    return nx.relabel_nodes(
+        graph, dict(zip(graph, Random(seed).sample(range(len(graph)), len(graph)), strict=True))
+    )
+
+
+def model_graph(graph):
+    return LabelledGraph.of(graph).graph

@@ -1,0 +1,136 @@
+import json
+import sys
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+import nodecap
+from nodecap.cli import main, progress
+from nodecap.files.output import whole_file
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+    def call(command):
+        monkeypatch.setattr(sys, "argv", ["nodecap", *command.split()])
+        with pytest.raises(SystemExit) as exit:
+            main()
+        return exit.value.code, *capsys.readouterr()
+
+    return call
+
+
+def test_run_all_feeds_check(cli):
+    Path("g").write_text("# a comment\nb a 2.5\n% another\nb c 1 1999\nc a 7\nd d\n")
+    status, out, _ = cli("run all g --json --source c --trace t.jsonl")
+    mst = json.loads(out)["runs"][0]
+    assert (status, mst["answer"], mst["weight"], mst["nodes"]) == (0, [["a", "b"], ["b", "c"]], 3.5, 4)
+    assert Path("t.mis.jsonl").exists()
+    Path("answer").write_text(out)
+    assert [cli(f"check {problem} g answer")[0] for problem in nodecap.PROBLEMS] == [0] * 6
+    assert cli("check bfs g answer --source a")[0] == 1
+
+
+def test_a_wrong_answer_exits_1_with_a_witness(cli):
+    Path("g").write_text("1 2\n2 3\n3 4\n")
+    Path("a").write_text("[[1, 4], [2, 3]]")
+    status, out, _ = cli("check matching g a --json")
+    assert (status, json.loads(out)["checks"][0]["witness"]["nodes"]) == (1, ["1", "4"])
+    assert "3 is '4'" in cli("check matching g a")[1]
+
+
+def test_table_costs_progress_and_bad_luck(cli, monkeypatch):
+    clock = iter(range(10**6))
+    monkeypatch.setattr(progress, "monotonic", lambda: next(clock))
+    status, out, err = cli("run mis path:9 --costs")
+    assert status == 0 and "peak load" in out and "multi-aggregation" in out and "mis: round" in err
+    status, out, _ = cli("run mst clique:9 --set sketch_trials=1")
+    assert status == 3 and "small probability" in out
+
+
+@pytest.mark.parametrize(
+    ("graph", "figures"),
+    [
+        ("karate", (34, 78, 1, 17, 4, 3)),
+        ("star:200", (201, 200, 1, 200, 1, 1)),
+        ("grid:16x16", (256, 480, 1, 4, 2, 2)),
+        ("levels:4", (53, 52, 1, 4, 1, 1)),
+        ("empty:0", (0, 0, 0, 0, 0, 0)),
+    ],
+)
+def test_info(cli, graph, figures):
+    assert tuple(json.loads(cli(f"info {graph} --json")[1]).values())[1:] == figures
+
+
+@pytest.mark.parametrize(
+    ("command", "content", "cause"),
+    [
+        ("run mis missing", b"", "no such file"),
+        ("run mis .", b"", "directory"),
+        ("run nope karate", b"", "unknown problem"),
+        ("run mis", b"", "Missing argument"),
+        ("run mis grid:4", b"", "ROWSxCOLUMNS"),
+        ("run mis clique:999999", b"", "more than"),
+        ("run mis karate --seed -1", b"", "seed"),
+        ("run bfs karate --source zz", b"", "source"),
+        ("run mis karate --set x=1", b"", "NAME=VALUE"),
+        ("run mis karate --skip x", b"", "switched off"),
+        ("run mis karate --trace no/t", b"", "no/t"),
+        ("run mis f --trace f", b"1 2", "overwrite"),
+        ("info f", b"a b nan\nb c 1", "line 1"),
+        ("info f", b"1 2\n3", "line 2"),
+        ("info f", b"1, 2", "commas"),
+        ("info f", b"p tw 2 1\n1 2", "DIMACS"),
+        ("info f", b"a b\ncaf\xe9 b", "line 2: not UTF-8"),
+        ("check mis karate f", b"[1,", "not JSON"),
+        ("check mis karate f", b"[[1, 2]]", "not an answer"),
+        ("check coloring karate f", b'{"1": 0, "1": 1}', "2 times"),
+    ],
+)
+def test_bad_input_gets_one_line_and_exit_2(cli, command, content, cause):
+    Path("f").write_bytes(content)
+    status, out, err = cli(command)
+    assert (status, out, err.count("\n")) == (2, "", 1) and cause in err
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_edge_lists_as_saved(tmp_path, caplog, encoding, end):
+    (tmp_path / "g").write_bytes(end.join(["é b 5", "", "b é 3", "b\tc d\t0", "x x"]).encode(encoding))
+    graph = nodecap.read_graph(tmp_path / "g")
+    assert list(graph.edges(data="weight")) == [("é", "b", 3), ("b", "c d", 0)] and "x" in graph
+    assert "1 self-loop" in caplog.text and "1 repeated edge" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "nodes"), [("u v\n1 2", 2), ("Source Target\na b", 2), ("u v", 2), ("u v\na b", 4)]
+)
+def test_headers(tmp_path, text, nodes):
+    (tmp_path / "g").write_text(text)
+    assert len(nodecap.read_graph(tmp_path / "g")) == nodes
+
+
+def test_ids_follow_labels_and_not_row_order():
+    assert nodecap.info(nx.path_graph(["10", "9", "-1"])).labels == ["-1", "9", "10"]
+    assert nodecap.info(nx.path_graph(["10", "9", "a"])).labels == ["10", "9", "a"]
+    rows = list(nx.petersen_graph().edges)
+    assert nodecap.solve("mis", nx.Graph(rows)).answer == nodecap.solve("mis", nx.Graph(rows[::-1])).answer
+
+
+def test_any_networkx_graph_becomes_simple():
+    graph = nx.MultiDiGraph([((0, 1), "b", {"weight": 5}), ("b", (0, 1), {"weight": 3}), ("b", "b", {})])
+    solution = nodecap.solve("mst", graph)
+    assert (solution.answer, solution.weight) == ([((0, 1), "b")], 3)
+    with pytest.raises(nodecap.InputError, match="finite"):
+        nodecap.solve("mst", nx.Graph([(0, 1, {"weight": float("inf")})]))
+
+
+def test_a_failed_write_keeps_the_old_file(tmp_path):
+    (tmp_path / "f").write_text("old")
+    with pytest.raises(KeyboardInterrupt), whole_file(tmp_path / "f") as file:
+        file.write("new")
+        raise KeyboardInterrupt
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
