@@ -1,0 +1,54 @@
+"""What an entry of the ledger is, and what checking it can yield."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+Depth = Literal["quick", "deep"]
+
+# proved: by a solver, for all sizes. checked: on all instances up to a stated size.
+# measured: by statistics. refuted: by a counterexample. undecided: the solver gave no answer.
+Verdict = Literal["proved", "checked", "measured", "refuted", "undecided"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`scope` says exactly what was shown, and `details` holds the figures or the counterexample as JSON.
+
+    `repair` is set only on a refutation of the paper's text whose repaired claim was seen to hold.
+    """
+
+    verdict: Verdict
+    scope: str
+    details: Mapping[str, object] = field(default_factory=dict)
+    repair: str | None = None
+
+    @property
+    def holds(self) -> bool:
+        return self.verdict != "undecided" and (self.verdict != "refuted" or self.repair is not None)
+
+
+class Refuted(Exception):
+    """Raised by a check when something that should hold does not. The message is the counterexample."""
+
+
+class Undecided(Exception):
+    """Raised by a check that could not decide."""
+
+
+def require(condition: bool, counterexample: str) -> None:
+    if not condition:
+        raise Refuted(counterexample)
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`statement` is in our words, `section` and `label` are the paper's, and `code` is what it is about."""
+
+    id: str
+    section: str
+    statement: str
+    code: str
+    method: str
+    check: Callable[[Depth], Outcome]
+    label: str | None = None
