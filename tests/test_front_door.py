@@ -1,4 +1,6 @@
 import json
+import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -6,21 +8,8 @@ import networkx as nx
 import pytest
 
 import nodecap
-from nodecap.cli import main, progress
+from nodecap.cli import progress
 from nodecap.files.output import whole_file
-
-
-@pytest.fixture
-def cli(monkeypatch, capsys, tmp_path):
-    monkeypatch.chdir(tmp_path)
-
-    def call(command):
-        monkeypatch.setattr(sys, "argv", ["nodecap", *command.split()])
-        with pytest.raises(SystemExit) as exit:
-            main()
-        return exit.value.code, *capsys.readouterr()
-
-    return call
 
 
 def test_run_all_feeds_check(cli):
@@ -111,6 +100,20 @@ def test_edge_lists_as_saved(tmp_path, caplog, encoding, end):
 def test_headers(tmp_path, text, nodes):
     (tmp_path / "g").write_text(text)
     assert len(nodecap.read_graph(tmp_path / "g")) == nodes
+
+
+def test_an_empty_file_is_pointed_out(tmp_path, caplog):
+    (tmp_path / "g").write_text("")
+    assert len(nodecap.read_graph(tmp_path / "g")) == 0 and "no edge" in caplog.text
+
+
+def test_a_light_command_in_an_ascii_terminal(tmp_path):
+    (tmp_path / "é").write_text("a b")
+    command = [sys.executable, "-X", "importtime", "-m", "nodecap", "run", "mis", tmp_path / "é"]
+    done = subprocess.run(
+        command, capture_output=True, text=True, env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )
+    assert done.returncode == 0 and "\\xe9" in done.stdout and " z3" not in done.stderr
 
 
 def test_ids_follow_labels_and_not_row_order():

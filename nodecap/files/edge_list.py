@@ -57,6 +57,8 @@ def parse_edge_list(text: str, name: str) -> tuple[nx.Graph[str], list[str]]:
     if names == list(graph)[:2] == ["u", "v"] and len(graph["u"]) == len(graph["v"]) == 1 < len(graph) - 1:
         graph.remove_nodes_from(names)
         notes.append("took the row 'u v' as a header")
+    if not graph:
+        notes.append("holds no edge, so the graph is empty")
     if loops:
         notes.append(f"dropped {loops} self-loop{'s' * (loops > 1)}")
     if repeats:
