@@ -1,1 +1,1 @@
-"""The ledger of the paper's claims. It holds no entry yet."""
+"""The ledger of the paper's claims: solver proofs, exhaustive and statistical checks, and errata."""

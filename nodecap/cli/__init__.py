@@ -1,15 +1,21 @@
 """The `nodecap` command."""
 
+import io
 import sys
 
 from nodecap.cli.commands import app
 from nodecap.cli.display import printable
+from nodecap.cli.prove import prove
 
 BAD_INPUT = 2
+
+app.command()(prove)
 
 
 def main() -> None:
     """Bad input gets one line on standard error, whichever layer finds it."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # The locale may lack a label's letters.
     try:
         status = app(standalone_mode=False)
     except ValueError as error:

@@ -1,0 +1,49 @@
+"""The claims that are checked by running the real node programs on every small instance."""
+
+from functools import partial
+
+from invariants.answer_form import PROBLEMS
+from proofs_checks.claim import Claim
+from proofs_checks.exhaustive import atlas, barrier, routing
+
+METHOD = "exhaustive"
+_SECTIONS = dict(zip(PROBLEMS, ("3", "4", "5.1", "5.2", "5.3", "5.4"), strict=True))
+
+CLAIMS = [
+    *(
+        Claim(
+            f"atlas-{problem}",
+            section,
+            f"The {problem} program gives a right answer and keeps every invariant.",
+            "programs.program_for",
+            METHOD,
+            partial(atlas.solves_the_atlas, problem),
+        )
+        for problem, section in _SECTIONS.items()
+    ),
+    Claim(
+        "barrier-patterns",
+        "B.1",
+        "The barrier releases all nodes in one round, at most 2d rounds after the last has finished.",
+        "aggregate_and_broadcast.barrier",
+        METHOD,
+        barrier.releases_together,
+    ),
+    Claim(
+        "routing-placements",
+        "B.2, B.4",
+        "Combining brings each group's sum to its root, and spreading brings it to exactly its leaves.",
+        "routing.route",
+        METHOD,
+        routing.routes_every_placement,
+    ),
+    Claim(
+        "delay-sequence",
+        "B.2",
+        "A routing run of D + s rounds contains an active delay sequence of s delays.",
+        "routing.route",
+        METHOD,
+        routing.delays_have_sequences,
+        label="rr_le1",
+    ),
+]

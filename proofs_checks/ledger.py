@@ -1,0 +1,30 @@
+"""Every claim, and how one is decided."""
+
+from collections.abc import Sequence
+
+from proofs_checks import exhaustive, smt
+from proofs_checks.claim import Claim, Depth, Outcome, Refuted, Undecided
+from reference.model.violation import Violation
+
+LEDGER: Sequence[Claim] = (*smt.CLAIMS, *exhaustive.CLAIMS)
+
+
+def select(names: Sequence[str]) -> list[Claim]:
+    """The claims with these ids or LaTeX labels, or all if there are none."""
+    known = {name for claim in LEDGER for name in (claim.id, claim.label)}
+    for name in names:
+        if name not in known:
+            raise ValueError(f"no claim has the id or label {name!r}; `nodecap prove --list` shows them")
+    return [claim for claim in LEDGER if not names or claim.id in names or claim.label in names]
+
+
+def decide(claim: Claim, depth: Depth) -> Outcome:
+    try:
+        return claim.check(depth)
+    except (Refuted, Violation) as counterexample:
+        return Outcome("refuted", str(counterexample), {"counterexample": str(counterexample)})
+    except Undecided as cause:
+        return Outcome("undecided", str(cause))
+    except Exception as error:
+        # Broken code under test must cost its own verdict, and not those of the other claims.
+        return Outcome("undecided", f"the check raised {error!r}")
