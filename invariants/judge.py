@@ -44,6 +44,7 @@ class Judgement:
         turned_down = parameters != replace(
             usual,
             overflow=parameters.overflow,
+            hash_family=parameters.hash_family,
             round_budget=parameters.round_budget,
             packed_trials=parameters.packed_trials,
         )

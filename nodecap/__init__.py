@@ -18,6 +18,7 @@ from reference.algorithms.peeling import peel, sketch_of
 from reference.model.aggregates import COUNT, MAX, MIN, OR, SUM, XOR, AggregateFunction
 from reference.model.costs import Stats
 from reference.model.events import Event
+from reference.model.k_machine import KMachine, congested_clique
 from reference.model.message import Message, Payload
 from reference.model.network import Round
 from reference.model.node import Node
@@ -45,6 +46,7 @@ __all__ = [
     "Event",
     "Info",
     "InputError",
+    "KMachine",
     "Message",
     "MulticastTrees",
     "Node",
@@ -67,6 +69,7 @@ __all__ = [
     "broadcast_trees",
     "check",
     "color_by_levels",
+    "congested_clique",
     "gather_and_broadcast",
     "identify",
     "info",

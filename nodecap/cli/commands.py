@@ -19,6 +19,7 @@ from nodecap.families import FAMILIES
 from nodecap.files.answers import read_answer_file
 from nodecap.files.graphs import read_graph
 from nodecap.json_form import FORMAT, report_json, solution_json
+from reference.model.k_machine import KMachine
 
 EXIT_STATUS: dict[Verdict, int] = {"ok": 0, "violated": 1, "unlucky": 3}
 
@@ -47,6 +48,9 @@ def run(
     trace: Annotated[
         str | None, typer.Option(metavar="FILE", help="Write every message; for all, one file a problem.")
     ] = None,
+    machines: Annotated[
+        int | None, typer.Option(metavar="K", min=1, help="Also count the rounds on K machines.")
+    ] = None,
     settings: Settings = None,
     skip: Skip = None,
     costs: Annotated[bool, typer.Option("--costs", help="Show the costs by primitive and phase.")] = False,
@@ -57,23 +61,33 @@ def run(
         require_problem(problem)
     parameters, network = parse_parameters(settings or ()), read_graph(graph)
     traces = {name: _trace_path(trace, graph, name, problem) for name in PROBLEMS if problem in (name, "all")}
-    solutions = []
+    solutions, on_machines = [], {}
     for name, path in traces.items():
         progress = Progress(name)
+        hosts = [KMachine(len(network), machines, seed)] if machines else []
         try:
             options: dict[str, Any] = {"parameters": parameters, "skip": skip or (), "trace": path}
-            solutions.append(api.solve(name, network, seed, engine, source, observers=[progress], **options))
+            solutions.append(
+                api.solve(name, network, seed, engine, source, observers=[progress, *hosts], **options)
+            )
         finally:
             progress.clear()
+        for host in hosts:
+            rounds = host.rounds(solutions[-1].stats.rounds)
+            on_machines[name] = {"machines": machines, "rounds": rounds, "link_messages": host.link_messages}
 
     verdict, first = _worst(solution.verdict for solution in solutions), solutions[0]
     if as_json:
         runs = [{**solution_json(solution), "source": source} for solution in solutions]
+        for entry in runs if machines else ():
+            entry["k_machine"] = on_machines[entry["problem"]]
         whole = {"format": FORMAT, "problem": "all", "seed": seed, "nodes": first.nodes, "edges": first.edges}
         print(json.dumps({**whole, "verdict": verdict, "runs": runs} if problem == "all" else runs[0]))
     else:
         print(display.printable(f"{graph}: {first.nodes:,} nodes, {first.edges:,} edges, seed {seed}"))
         display.print_solutions(solutions)
+        for name, counts in on_machines.items():
+            print(f"{name} on {machines} machines: {counts['rounds']:,} rounds")
         for solution in solutions if costs else ():
             display.print_costs(solution)
     return EXIT_STATUS[verdict]

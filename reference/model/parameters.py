@@ -19,6 +19,9 @@ class Parameters:
     overflow: Literal["stop", "drop"] = "stop"
     round_budget: int | None = None
 
+    # Shared hash functions: pseudo-random, or of the limited independence that Section 2.2 asks for.
+    hash_family: Literal["pseudorandom", "polynomial"] = "pseudorandom"
+
     # The MST's parity sketch.
     sketch_trials: int | None = None
     packed_trials: bool = True

@@ -3,12 +3,19 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 
+from reference.model.events import Broadcast
+from reference.model.graph import butterfly_dimension
+from reference.model.message import Payload
 from reference.model.node import Node
 from reference.model.randomness import WORD_BITS, splitmix
 from reference.primitives.broadcast import broadcast
+from reference.primitives.hash_families import FIELD_BITS, polynomial, powering
 
 HashFunction = Callable[[int], int]
+
+COEFFICIENT = "@coefficient"
 
 
 @dataclass
@@ -19,21 +26,57 @@ class SharedRandomness:
     drawn: int = 0
 
     async def hash_functions(self, node: Node, count: int) -> list[HashFunction]:
-        """`count` fresh functions from integers to words. Take a word modulo the range you need."""
+        """`count` fresh functions from integers to words. Take a word modulo the range you need.
+
+        The polynomial family costs a broadcast, for which all nodes must call this in the same round.
+        """
+        if node.parameters.hash_family == "polynomial":
+            independence = 2 * node.log_n
+            words = await self._fresh_words(node, count * independence)
+            return [partial(polynomial, words[index::count]) for index in range(count)]
         first, self.drawn = self.drawn, self.drawn + count
         return [partial(splitmix, splitmix(self.key, index)) for index in range(first, self.drawn)]
 
     async def parity_hash(self, node: Node, trials: int) -> HashFunction:
         """A fresh function whose bit t is the one-bit hash of trial t in a parity sketch."""
-        words = await self.hash_functions(node, -(-trials // WORD_BITS))
+        blocks: list[HashFunction] = []
+        if node.parameters.hash_family == "polynomial":
+            width = FIELD_BITS
+            for _ in range(0, trials, width):
+                halves = await self._fresh_words(node, 4)
+                x, y = ((halves[i] << WORD_BITS | halves[i + 1]) % (1 << width) for i in (0, 2))
+                blocks.append(partial(powering, x, y))
+        else:
+            width = WORD_BITS
+            blocks = await self.hash_functions(node, -(-trials // width))
 
         def bits(argument: int) -> int:
             joined = 0
-            for word in words:
-                joined = joined << WORD_BITS | word(argument)
+            for block in blocks:
+                joined = joined << width | block(argument)
             return joined % (1 << trials)
 
         return bits
+
+    async def _fresh_words(self, node: Node, count: int) -> list[int]:
+        """Node 0's next `count` coins, sent log n a round down the binary tree of ids (Section 4.3)."""
+        first, self.drawn = self.drawn, self.drawn + count
+        indices = range(first, self.drawn) if node.id == 0 else ()
+        own: list[Payload] = [(node.coin("coefficient", index),) for index in indices]
+        started, depth = node.round, (node.id + 1).bit_length() - 1
+        batches = range(0, count, node.log_n)
+        children = range(2 * node.id + 1, min(2 * node.id + 3, node.n))
+        words: list[Payload] = []
+        with node.primitive("shared randomness"):
+            for delay, start in enumerate(batches):
+                await node.sleep_until(started + depth + delay)
+                batch = own[start : start + node.log_n] or [m.payload for m in node.take(COEFFICIENT)]
+                words += batch
+                for child, word in product(children, batch):
+                    node.send(child, word, COEFFICIENT)
+            await node.sleep_until(started + len(batches) - 1 + butterfly_dimension(node.n))
+        node.emit(Broadcast(started, tuple(own), tuple(words)))
+        return [word for (word,) in words]
 
 
 async def share_randomness(node: Node) -> SharedRandomness:

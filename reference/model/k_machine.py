@@ -1,0 +1,40 @@
+"""Appendix A: a run's real messages on k machines, from this model or from the Congested Clique."""
+
+from collections import Counter
+
+from reference.model.network import Round
+from reference.model.randomness import coin
+from reference.model.violation import Violation
+
+
+class KMachine:
+    """An observer. Nodes sit on random machines, and a link carries one message a round each way."""
+
+    def __init__(self, n: int, machines: int, seed: int = 0) -> None:
+        if machines < 1:
+            raise ValueError(f"the number of machines must be at least 1, not {machines}")
+        self.machines = machines
+        self.placement = [coin(seed, "machine", u) % machines for u in range(n)]
+        self.link_messages = 0
+        self._extra_rounds = 0
+
+    def __call__(self, round: Round) -> None:
+        place = self.placement
+        links = Counter((place[m.sender], place[to]) for to, m in (*round.delivered(), *round.dropped))
+        queues = [length for (first, second), length in links.items() if first != second]
+        self.link_messages += sum(queues)
+        # The next round may begin only when the longest queue has drained.
+        self._extra_rounds += max(queues, default=1) - 1
+
+    def rounds(self, simulated: int) -> int:
+        """The machines' rounds for a run of `simulated` rounds. Even a silent round takes one."""
+        return simulated + self._extra_rounds
+
+
+def congested_clique(round: Round) -> None:
+    """An observer that enforces that model's limit. Lift this model's with `capacity_factor=n`."""
+    pairs = Counter((message.sender, to) for to, message in round.delivered())
+    for (sender, to), count in pairs.most_common(1):
+        if count > 1:
+            reason = f"node {sender} sends {count} messages to node {to}; the Congested Clique allows one"
+            raise Violation("clique.one-message-per-pair", reason, [sender, to], round.number)
