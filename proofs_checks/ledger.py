@@ -2,11 +2,17 @@
 
 from collections.abc import Sequence
 
-from proofs_checks import exhaustive, smt
+from proofs_checks import errata, exhaustive, k_machine, smt, statistical
 from proofs_checks.claim import Claim, Depth, Outcome, Refuted, Undecided
 from reference.model.violation import Violation
 
-LEDGER: Sequence[Claim] = (*smt.CLAIMS, *exhaustive.CLAIMS)
+LEDGER: Sequence[Claim] = (
+    *statistical.CLAIMS,
+    *k_machine.CLAIMS,
+    *smt.CLAIMS,
+    *exhaustive.CLAIMS,
+    *errata.CLAIMS,
+)
 
 
 def select(names: Sequence[str]) -> list[Claim]:
