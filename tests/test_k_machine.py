@@ -26,6 +26,13 @@ def test_the_congested_clique_allows_one_message_a_pair():
         nodecap.simulate(nx.empty_graph(2), program, observers=[nodecap.congested_clique])
 
 
+@pytest.mark.parametrize("claim", ["congested-clique-conversion", "k-machine-conversion"])
+def test_a_slow_simulation_refutes_the_conversions(cli, monkeypatch, claim):
+    monkeypatch.setattr(nodecap.KMachine, "rounds", lambda self, simulated: 1000 * simulated)
+    status, out, _ = cli(f"prove {claim}")
+    assert status == 1 and "exceeds" in out
+
+
 def test_the_flag(cli):
     one, four = (json.loads(cli(f"run mis path:20 --machines {k} --json")[1]) for k in (1, 4))
     assert one["k_machine"]["rounds"] == one["stats"]["rounds"] < four["k_machine"]["rounds"]

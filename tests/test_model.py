@@ -173,7 +173,14 @@ def test_costs_and_trace_add_up(tmp_path):
 
 @pytest.mark.parametrize(
     "bad",
-    [{"capacity_factor": 0}, {"epsilon": 0}, {"overflow": "x"}, {"packed_trials": 1}, {"sketch_trials": 1.5}],
+    [
+        {"capacity_factor": 0},
+        {"epsilon": 0},
+        {"epsilon": 1e12},
+        {"overflow": "x"},
+        {"packed_trials": 1},
+        {"sketch_trials": 1.5},
+    ],
 )
 def test_bad_parameters_are_named(bad):
     with pytest.raises(ValueError, match=next(iter(bad))):

@@ -11,8 +11,8 @@ class KMachine:
     """An observer. Nodes sit on random machines, and a link carries one message a round each way."""
 
     def __init__(self, n: int, machines: int, seed: int = 0) -> None:
-        if machines < 1:
-            raise ValueError(f"the number of machines must be at least 1, not {machines}")
+        if type(machines) is not int or machines < 1:
+            raise ValueError(f"the number of machines must be a whole number from 1, not {machines!r}")
         self.machines = machines
         self.placement = [coin(seed, "machine", u) % machines for u in range(n)]
         self.link_messages = 0
@@ -20,7 +20,7 @@ class KMachine:
 
     def __call__(self, round: Round) -> None:
         place = self.placement
-        links = Counter((place[m.sender], place[to]) for to, m in (*round.delivered(), *round.dropped))
+        links = Counter((place[m.sender], place[to]) for to, m in round.sent())
         queues = [length for (first, second), length in links.items() if first != second]
         self.link_messages += sum(queues)
         # The next round may begin only when the longest queue has drained.
@@ -33,7 +33,7 @@ class KMachine:
 
 def congested_clique(round: Round) -> None:
     """An observer that enforces that model's limit. Lift this model's with `capacity_factor=n`."""
-    pairs = Counter((message.sender, to) for to, message in round.delivered())
+    pairs = Counter((message.sender, to) for to, message in round.sent())
     for (sender, to), count in pairs.most_common(1):
         if count > 1:
             reason = f"node {sender} sends {count} messages to node {to}; the Congested Clique allows one"

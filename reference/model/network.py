@@ -36,6 +36,11 @@ class Round(NamedTuple):
                 for message in messages:
                     yield receiver, message
 
+    def sent(self) -> Iterator[tuple[int, Message]]:
+        """Those, and the dropped ones."""
+        yield from self.delivered()
+        yield from self.dropped
+
 
 Observer = Callable[[Round], None]
 

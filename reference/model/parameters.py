@@ -7,6 +7,9 @@ from typing import Literal, get_args, get_origin
 
 from reference.model.graph import log_n
 
+# Every node holds its palette as a list, so a huge ε would only exhaust the memory.
+MAX_EPSILON = 100
+
 
 @dataclass(frozen=True)
 class Parameters:
@@ -51,7 +54,10 @@ class Parameters:
             elif field.type is bool:
                 valid, wanted = type(value) is bool, "true or false"
             elif field.type is float:
-                valid, wanted = type(value) in (int, float) and 0 < value < math.inf, "a positive number"
+                valid, wanted = (
+                    type(value) in (int, float) and 0 < value <= MAX_EPSILON,
+                    f"above 0 and at most {MAX_EPSILON}",
+                )
             else:
                 least = 0 if field.name == "message_bits_extra" else 1
                 valid = (type(value) is int and value >= least) or (value is None and field.default is None)

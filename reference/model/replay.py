@@ -29,7 +29,7 @@ class Recording:
         for inboxes in round.mail.values():
             if self.id in inboxes:
                 self.inbox[round.number] += inboxes[self.id]
-        for receiver, message in (*round.delivered(), *round.dropped):
+        for receiver, message in round.sent():
             if message.sender == self.id:
                 self.sent.append((round.number, receiver, message))
 
