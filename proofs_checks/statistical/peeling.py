@@ -48,10 +48,11 @@ def failure_probability(p: int, s: int, q: int, k: int = 1) -> Fraction:
 
 
 def lemma_bounds_exact_failure(depth: Depth) -> Outcome:
-    most_edges, most_hashes = (3, 5) if depth == "quick" else (4, 6)
+    # The largest s for each p. The patterns multiply with both, and (4, 6) already takes minutes.
+    most_hashes = {1: 5, 2: 5, 3: 5} if depth == "quick" else {1: 7, 2: 7, 3: 7, 4: 4}
     closest = 0.0
-    for p in range(1, most_edges + 1):
-        for s in range(4, most_hashes + 1):
+    for p, most in most_hashes.items():
+        for s in range(4, most + 1):
             least = math.ceil(4 * math.e * s * p)
             for q in range(least, 2 * least + 1):
                 for k in range(1, p + 1):
@@ -63,7 +64,8 @@ def lemma_bounds_exact_failure(depth: Depth) -> Outcome:
                         share <= 1, f"the exact probability exceeds the bound at p, s, q, k = {p, s, q, k}"
                     )
                     closest = max(closest, math.sqrt(share))
-    scope = f"exact, for all k ≤ p ≤ {most_edges}, 4 ≤ s ≤ {most_hashes} and q from ⌈4esp⌉ to twice that"
+    sizes = ", ".join(f"{most} at p = {p}" for p, most in most_hashes.items())
+    scope = f"exact, for k ≤ p, q from ⌈4esp⌉ to twice that, and s from 4 up to {sizes}"
     return Outcome("checked", scope, {"largest_share_of_limit": closest})
 
 
