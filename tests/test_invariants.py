@@ -220,6 +220,23 @@ def test_a_wrong_answer_is_caught(name, problem, answer):
     assert not report and report.violation.check == name
 
 
+def test_an_overflow_is_bad_luck_only_at_the_default_capacity():
+    async def expects_all_its_mail(node):
+        node.send(0)
+        inbox = await node.next_round()
+        return node.id > 0 or inbox[node.n - 1].sender > 0
+
+    def outcome(**constants):
+        parameters = Parameters(**constants)
+        instance = Instance(model_graph(nx.empty_graph(60)), parameters)
+        judgement, _ = judge_run("mis", instance, expects_all_its_mail, Setting(0, parameters))
+        return judgement.violation.check, judgement.verdict, judgement.verdict_on_reference(parameters)
+
+    assert outcome() == ("capacity.receive", "violated", "unlucky")
+    assert outcome(overflow="drop") == ("run.crash", "violated", "unlucky")
+    assert outcome(capacity_factor=2) == ("capacity.receive", "violated", "violated")
+
+
 def test_every_optional_check_is_seen_to_fail():
     seen = {row[0] for row in SPOILT_STEPS + WRONG_PROGRAMS + WRONG_ANSWERS}
     assert catalog.OPTIONAL_CHECKS - seen == {"trees.congestion", "rounds.theorem"}  # each has its own test
