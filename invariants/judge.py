@@ -1,7 +1,7 @@
 """Runs a program, or takes an answer, and gives the verdict with all checks."""
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from invariants.answer_form import Answer, MalformedAnswer, assemble
@@ -41,12 +41,11 @@ class Judgement:
         if self.violation is None:
             return "ok"
         usual = Parameters()
-        turned_down = parameters != replace(
-            usual,
-            overflow=parameters.overflow,
-            hash_family=parameters.hash_family,
-            round_budget=parameters.round_budget,
-            packed_trials=parameters.packed_trials,
+        factors = [field.name for field in fields(usual) if field.name.endswith("_factor")]
+        # Other identification constants change the rounds in ways that the bounds do not follow.
+        turned_down = any(getattr(parameters, name) < getattr(usual, name) for name in factors) or (
+            (parameters.first_step(2, 1), parameters.second_step(2))
+            != (usual.first_step(2, 1), usual.second_step(2))
         )
         probable = (self.violation.check in PROBABLE_BOUNDS or self.dropped > 0) and not turned_down
         return "unlucky" if probable or self.violation.check in COLLISIONS else "violated"
@@ -99,7 +98,7 @@ def judge_run(
     for name in MODEL_CHECKS:
         card.enter(name, None)
     monitor = Monitor(instance, card, problem)
-    # The monitor comes last, so that a trace includes the round that fails.
+    # The monitor comes last, so that a trace includes the round in which an invariant fails.
     network: Network[Any] = Network(instance.graph, setting, [*observers, monitor], adversary, shuffle)
     stats = network.stats
     judgement = Judgement([], reached=monitor.reached)

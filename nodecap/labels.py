@@ -62,9 +62,13 @@ class LabelledGraph:
         }
 
     def id_of(self, label: object) -> int:
-        if label is None or isinstance(label, bool) or not isinstance(label, Hashable):
+        try:
+            id = self._ids.get(label, self._ids.get(str(label)))
+        except TypeError:
+            raise MalformedAnswer(f"expected a node, not {label!r:.60}") from None
+        # True equals 1, but a list of flags is no list of nodes.
+        if label is None or (isinstance(label, bool) and (id is None or self.labels[id] is not label)):
             raise MalformedAnswer(f"expected a node, not {label!r:.60}")
-        id = self._ids.get(label, self._ids.get(str(label)))
         if id is None:
             raise Violation("answer.nodes", f"the graph has no node {label!r:.60}")
         return id
@@ -93,7 +97,7 @@ class LabelledGraph:
         weights = [self.weights[edge] for edge in edges]
         if all(isinstance(weight, Integral) for weight in weights):
             return sum(map(int, weights))
-        total = sum(Fraction(int(w) if isinstance(w, Integral) else float(w)) for w in weights)
+        total = sum(Fraction(w if isinstance(w, int | Fraction | Decimal) else float(w)) for w in weights)
         try:
             return float(total)
         except OverflowError:
@@ -101,4 +105,6 @@ class LabelledGraph:
 
 
 def _is_finite(weight: object) -> bool:
-    return isinstance(weight, Integral) or (isinstance(weight, Real | Decimal) and math.isfinite(weight))
+    if isinstance(weight, Decimal):
+        return weight.is_finite()
+    return isinstance(weight, Integral | Fraction) or (isinstance(weight, Real) and math.isfinite(weight))

@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+from decimal import Decimal
 from pathlib import Path
 
 import networkx as nx
@@ -17,6 +18,7 @@ def test_run_all_feeds_check(cli):
     status, out, _ = cli("run all g --json --source c --trace t.jsonl")
     mst = json.loads(out)["runs"][0]
     assert (status, mst["answer"], mst["weight"], mst["nodes"]) == (0, [["a", "b"], ["b", "c"]], 3.5, 4)
+    assert json.loads(out)["answer"]["mst"] == mst["answer"]
     assert Path("t.mis.jsonl").exists()
     Path("answer").write_text(out)
     assert [cli(f"check {problem} g answer")[0] for problem in nodecap.PROBLEMS] == [0] * 6
@@ -72,6 +74,9 @@ def test_info(cli, graph, figures):
         ("info f", b"a b nan\nb c 1", "line 1"),
         ("info f", b"1 2\n3", "line 2"),
         ("info f", b"1, 2", "commas"),
+        ("info f", b"a b\t5", "mixed"),
+        ("info f", b"a\t\t3", "empty"),
+        ("info f", b"% bip unweighted\n1 1", "bipartite"),
         ("info f", b"p tw 2 1\n1 2", "DIMACS"),
         ("info f", b"a b\ncaf\xe9 b", "line 2: not UTF-8"),
         ("check mis karate f", b"[1,", "not JSON"),
@@ -137,3 +142,16 @@ def test_a_failed_write_keeps_the_old_file(tmp_path):
         file.write("new")
         raise KeyboardInterrupt
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_numbers_parted_by_blanks_and_tabs(tmp_path):
+    (tmp_path / "g").write_text("1 2\t5\n2 3\t7\n1 3\t9\n")
+    assert nodecap.solve("mst", nodecap.read_graph(tmp_path / "g")).weight == 12
+
+
+def test_unusual_labels_and_exact_weights():
+    assert nodecap.check("mis", nx.Graph([(False, True)]), [False])
+    for answer in ([True], [(0, [1])]):
+        assert nodecap.check("mis", nx.path_graph(3), answer).violation.check == "answer.form"
+    graph = nx.Graph([(0, 1, {"weight": Decimal("0.1")}), (1, 2, {"weight": Decimal("0.2")})])
+    assert nodecap.solve("mst", graph).weight == 0.3

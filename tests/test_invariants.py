@@ -232,7 +232,7 @@ def test_an_overflow_is_bad_luck_only_at_the_default_capacity():
         judgement, _ = judge_run("mis", instance, expects_all_its_mail, Setting(0, parameters))
         return judgement.violation.check, judgement.verdict, judgement.verdict_on_reference(parameters)
 
-    assert outcome() == ("capacity.receive", "violated", "unlucky")
+    assert outcome() == outcome(capacity_factor=9, epsilon=1) == ("capacity.receive", "violated", "unlucky")
     assert outcome(overflow="drop") == ("run.crash", "violated", "unlucky")
     assert outcome(capacity_factor=2) == ("capacity.receive", "violated", "violated")
 

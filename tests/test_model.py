@@ -62,7 +62,18 @@ def test_message_size_is_exact(sign):
 
 
 @pytest.mark.parametrize(
-    "arguments", [(2, ()), (-1, ()), ("0", ()), (0, [1]), (0, (1.5,)), (0, ((1,),)), (0, 1), (0, (), 7)]
+    "arguments",
+    [
+        (2, ()),
+        (-1, ()),
+        ("0", ()),
+        (0, [1]),
+        (0, (1.5,)),
+        (0, ((1,),)),
+        (0, 1),
+        (0, (), 7),
+        (0, (), "9" * 33),
+    ],
 )
 def test_malformed_messages_are_refused(arguments):
     async def program(node):
@@ -176,6 +187,7 @@ def test_costs_and_trace_add_up(tmp_path):
     [
         {"capacity_factor": 0},
         {"epsilon": 0},
+        {"congestion_factor": 10**400},
         {"epsilon": 1e12},
         {"overflow": "x"},
         {"packed_trials": 1},
@@ -185,3 +197,20 @@ def test_costs_and_trace_add_up(tmp_path):
 def test_bad_parameters_are_named(bad):
     with pytest.raises(ValueError, match=next(iter(bad))):
         Parameters(**bad)
+
+
+def test_a_round_cannot_be_split():
+    async def program(node):
+        await node.sleep_until(node.round + 0.25)
+
+    with pytest.raises(TypeError, match="not an int"):
+        simulate(nx.empty_graph(2), program)
+
+
+def test_the_algorithms_leave_a_programs_own_mail_alone():
+    async def program(node):
+        node.send(node.id, (1, 2), "edge")
+        await nodecap.orient(node, await nodecap.share_randomness(node))
+        return len(node.take("edge"))
+
+    assert set(simulate(nx.path_graph(4), program).outputs.values()) == {1}

@@ -82,6 +82,8 @@ def run(
         for entry in runs if machines else ():
             entry["k_machine"] = on_machines[entry["problem"]]
         whole = {"format": FORMAT, "problem": "all", "seed": seed, "nodes": first.nodes, "edges": first.edges}
+        whole["checks"] = [{**c, "problem": entry["problem"]} for entry in runs for c in entry["checks"]]
+        whole |= {key: {entry["problem"]: entry[key] for entry in runs} for key in ("answer", "stats")}
         print(json.dumps({**whole, "verdict": verdict, "runs": runs} if problem == "all" else runs[0]))
     else:
         print(display.printable(f"{graph}: {first.nodes:,} nodes, {first.edges:,} edges, seed {seed}"))

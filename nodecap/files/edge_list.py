@@ -17,6 +17,7 @@ from nodecap.labels import INTEGER
 NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 COMMENT = re.compile(r"(^|\s)[#%].*")
 MATRIX_MARKET = re.compile(r"\s*%+MatrixMarket", re.IGNORECASE)
+BIPARTITE = re.compile(r"%\s*bip\s")
 DIMACS_PROBLEMS = {"edge", "edges", "col", "sp", "tw", "td", "ds", "cep"}
 HEADERS = {
     ("source", "target"),
@@ -34,7 +35,7 @@ def parse_edge_list(text: str, name: str) -> tuple[nx.Graph[str], list[str]]:
     graph: nx.Graph[str] = nx.Graph()
     loops = repeats = 0
     notes = []
-    for index, (line, fields) in enumerate(_rows(text)):
+    for index, (line, fields) in enumerate(_rows(text, name)):
         if fields[0] == "p" and len(fields) == 4 and fields[1] in DIMACS_PROBLEMS:
             raise InputError(f"{name}, line {line}: this is a DIMACS or PACE file, not an edge list")
         if index == 0 and tuple(field.lower() for field in fields[:2]) in HEADERS:
@@ -66,13 +67,21 @@ def parse_edge_list(text: str, name: str) -> tuple[nx.Graph[str], list[str]]:
     return graph, notes
 
 
-def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
+def _rows(text: str, name: str) -> Iterator[tuple[int, list[str]]]:
     for line, row in enumerate(text.split("\n"), start=1):
+        if BIPARTITE.match(row):
+            raise InputError(f"{name}, line {line}: a bipartite KONECT file, whose two sides share numbers")
         content = COMMENT.sub("", row).strip()
-        # Where tabs part the columns, a label may hold spaces.
-        fields = [field.strip() for field in content.split("\t")] if "\t" in content else content.split()
+        fields = content.split()
+        if "\t" in content and not all(NUMBER.fullmatch(field) for field in fields):
+            # Where tabs part the columns, a label may hold spaces.
+            fields = [field.strip() for field in content.split("\t")]
+            if len(fields) == 2 and len(content.split()) > 2 and NUMBER.fullmatch(content.split()[-1]):
+                raise InputError(f"{name}, line {line}: blanks and a tab are mixed; give a third tab column")
+        if re.search(r"\t *\t", content):
+            raise InputError(f"{name}, line {line}: a column between two tabs is empty")
         if fields:
-            yield line, [field for field in fields if field]
+            yield line, fields
 
 
 def _edge(fields: list[str]) -> tuple[str, str, float]:

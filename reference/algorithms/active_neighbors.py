@@ -7,8 +7,8 @@ from reference.algorithms.edge_ids import arc_id
 from reference.model.node import Node
 from reference.primitives.shared_randomness import SharedRandomness
 
-EDGE = "edge"
-BOTH_ACTIVE = "both-active"
+EDGE = "@edge"
+BOTH_ACTIVE = "@both-active"
 
 
 async def find_active_neighbors(

@@ -15,7 +15,7 @@ from reference.primitives.shared_randomness import SharedRandomness
 from reference.primitives.transfer import send_in_random_rounds
 from reference.primitives.trees import set_up_trees
 
-NOT_INACTIVE = "not-inactive"
+NOT_INACTIVE = "@not-inactive"
 
 
 @dataclass(frozen=True)

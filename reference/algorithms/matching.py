@@ -13,8 +13,8 @@ from reference.primitives.aggregation import aggregate
 from reference.primitives.multi_aggregation import multi_aggregate
 from reference.primitives.trees import MulticastTrees
 
-ACCEPT = "accept"
-PROPOSE = "propose"
+ACCEPT = "@accept"
+PROPOSE = "@propose"
 
 
 def matching_proposal(node: Node, phase: int, candidates: Sequence[int]) -> int:

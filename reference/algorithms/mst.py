@@ -10,7 +10,7 @@ from reference.primitives.multicast import multicast
 from reference.primitives.shared_randomness import share_randomness
 from reference.primitives.trees import set_up_trees
 
-NEW_LEADER = "new-leader"
+NEW_LEADER = "@new-leader"
 
 
 def merges(own_heads: bool, other_heads: bool) -> bool:

@@ -7,6 +7,7 @@ Payload = tuple[int, ...]
 
 # A kind costs a byte, so a run may use 256 of them. More would carry information for free.
 KIND_BITS = 8
+MAX_KIND_LENGTH = 32
 DEFAULT_KIND = "message"
 
 # The primitives' kinds start with this. Such mail waits until it is asked for by name, so that

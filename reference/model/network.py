@@ -7,7 +7,7 @@ from typing import Generic, NamedTuple
 
 from reference.model.costs import Account, Stats
 from reference.model.graph import Graph
-from reference.model.message import KIND_BITS, Mail, Message
+from reference.model.message import KIND_BITS, MAX_KIND_LENGTH, Mail, Message
 from reference.model.node import Output, Program, Setting
 from reference.model.post import Post, Reports
 from reference.model.randomness import coin
@@ -127,9 +127,9 @@ class Network(Generic[Output]):
         for kind, inboxes in self._post.mail.items():
             if kind not in self._kinds:
                 self._kinds.add(kind)
-                if type(kind) is not str or len(self._kinds) > 2**KIND_BITS:
+                if type(kind) is not str or len(kind) > MAX_KIND_LENGTH or len(self._kinds) > 2**KIND_BITS:
                     sender = next(iter(inboxes.values()))[0].sender
-                    reason = f"node {sender} uses the kind {kind!r:.40}, but kinds are 256 strings at most"
+                    reason = f"node {sender} uses the kind {kind!r:.40}, but kinds are up to 256 short names"
                     raise Violation("message.form", reason, [sender], self._scheduler.round)
 
     def _limit_receivers(self) -> list[tuple[int, Message]]:

@@ -60,8 +60,10 @@ class Parameters:
                 )
             else:
                 least = 0 if field.name == "message_bits_extra" else 1
-                valid = (type(value) is int and value >= least) or (value is None and field.default is None)
-                wanted = f"a whole number of at least {least}"
+                valid = (type(value) is int and least <= value < 2**64) or (
+                    value is None and field.default is None
+                )
+                wanted = f"a whole number from {least} to 2^64 - 1"
             if not valid:
                 raise ValueError(f"parameter {field.name} must be {wanted}, not {value!r}")
 

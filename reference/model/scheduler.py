@@ -69,6 +69,8 @@ class Scheduler(Generic[Output]):
                 raise TypeError(f"node {id} awaited something that is not the node's own, such as asyncio")
             process.kinds, process.until = wait
             if process.until is not None:
+                if type(process.until) is not int:
+                    raise TypeError(f"node {id} waits for round {process.until!r}, which is not an int")
                 alarms[process.until].append(id)
         self.due = set()
 
