@@ -51,6 +51,8 @@ class LabelledGraph:
         ids = {label: id for id, label in enumerate(labels)}
         if source.is_directed() or source.is_multigraph():
             source = _simple(source)
+        for label, _, weight in nx.selfloop_edges(source, data="weight", default=1):
+            _require_finite(label, label, weight)
         adjacency = dict(source.adjacency())
         edges: list[tuple[int, int, Any]] = []
         for u, label in enumerate(labels):

@@ -3,6 +3,7 @@ import os
 import subprocess
 import sys
 from decimal import Decimal
+from itertools import product
 from pathlib import Path
 
 import networkx as nx
@@ -110,8 +111,9 @@ def test_any_networkx_graph_becomes_simple():
     graph = nx.MultiDiGraph([((0, 1), "b", {"weight": 5}), ("b", (0, 1), {"weight": 3}), ("b", "b", {})])
     solution = nodecap.solve("mst", graph)
     assert (solution.answer, solution.weight) == ([((0, 1), "b")], 3)
-    with pytest.raises(nodecap.InputError, match="finite"):
-        nodecap.solve("mst", nx.Graph([(0, 1, {"weight": float("inf")})]))
+    for kind, end in product((nx.Graph, nx.MultiDiGraph), (0, 1)):
+        with pytest.raises(nodecap.InputError, match="finite"):
+            nodecap.solve("mst", kind([(0, end, {"weight": float("inf")})]))
 
 
 def test_a_failed_write_keeps_the_old_file(tmp_path):
