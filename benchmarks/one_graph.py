@@ -20,7 +20,7 @@ def main(name: str) -> None:
     print("| Problem | Verdict | Rounds | Messages | Load / capacity | Seconds | MB |\n" + "|---" * 7 + "|")
     for problem in nodecap.PROBLEMS:
         (verdict, stats), seconds, megabytes = measured(partial(run, problem, name))
-        load = f"{max(stats.max_sent, stats.max_received)} / {stats.capacity}"
+        load = f"{stats.max_load} / {stats.capacity}"
         cells = (
             problem,
             verdict,

@@ -24,8 +24,9 @@ from reference.algorithms.programs import program_for
 from reference.model.collector import rare_collections
 from reference.model.costs import Stats
 from reference.model.network import Adversary, Observer
-from reference.model.node import Output, Program, Setting
+from reference.model.node import Output, Program
 from reference.model.parameters import Parameters
+from reference.model.randomness import require_seed
 from reference.sequential.twins import run_twin
 
 DEFAULTS = Parameters()
@@ -59,7 +60,7 @@ def solve(
         raise InputError(
             "the sequential engine sends no message, so there is nothing to trace, watch or replace"
         )
-    Setting(seed)
+    require_seed(seed)
     with rare_collections():
         labelled = graph if isinstance(graph, LabelledGraph) else LabelledGraph.of(graph)
         instance = Instance(labelled.graph, parameters, labelled.source_id(source))

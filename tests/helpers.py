@@ -57,3 +57,11 @@ def wait_for(condition, seconds=60):
         assert time.monotonic() < deadline, "it did not happen"
         time.sleep(0.05)
     return value
+
+
+def greedy(graph, seed=0):
+    members = set()
+    for u in graph:
+        if members.isdisjoint(graph[u]):
+            members.add(u)
+    return members

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
-from helpers import ROOT, assert_fits_schema, failure_of
+from helpers import ROOT, assert_fits_schema, failure_of, greedy
 
 import nodecap
 from invariants.judge import judge_answer
@@ -33,14 +33,6 @@ def solve(graph, seed):
     return members
 """
 RIGHT_GREEDY = GREEDY.replace(" or len(graph[u]) == 3", "")
-
-
-def greedy(graph, seed=0):
-    members = set()
-    for u in graph:
-        if members.isdisjoint(graph[u]):
-            members.add(u)
-    return members
 
 
 def on_a_triangle(misdeed):
@@ -271,10 +263,10 @@ def test_steering_climbs_towards_a_bound():
         return Trial.of(judgement)
 
     random_source, start = random.Random(0), Case(3, [(0, 1, 1), (1, 2, 1)])
-    champions = with_challenger({}, start, by_id(start))
+    champions = with_challenger({}, start, by_id(start), 20)
     for _ in range(100):
         mutant = mutated(champions["outdegree"].case, 20, random_source)
-        champions = with_challenger(champions, mutant, by_id(mutant))
+        champions = with_challenger(champions, mutant, by_id(mutant), 20)
     assert by_id(start).finding is None and champions["outdegree"].score > 1
 
 

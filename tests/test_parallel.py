@@ -1,5 +1,6 @@
 """One seed gives one result however the work is split, and no death or interruption loses a finding."""
 
+import inspect
 import json
 import os
 import signal
@@ -8,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import wait_for
+from helpers import greedy, wait_for
 
 # `sabotage` kills the worker that runs it, once. The variant's process is that worker's child.
 VARIANTS = """
@@ -33,20 +34,12 @@ def slowly_right(graph, seed):
     time.sleep(0.05)
     return greedy(graph)
 """
-GREEDY = """
-def greedy(graph, seed=0):
-    members = set()
-    for u in graph:
-        if members.isdisjoint(graph[u]):
-            members.add(u)
-    return members
-"""
 
 
 @pytest.fixture(autouse=True)
 def variants(tmp_path):
     (tmp_path / "mine.py").write_text(VARIANTS.format(mark=str(tmp_path / "mark")))
-    (tmp_path / "greedy.py").write_text(GREEDY)
+    (tmp_path / "greedy.py").write_text(inspect.getsource(greedy))
 
 
 @pytest.fixture(scope="module")

@@ -55,7 +55,7 @@ def print_solutions(solutions: Sequence[Solution]) -> None:
 
 
 def _costs(stats: Stats) -> tuple[str, str, str]:
-    load = f"{max(stats.max_sent, stats.max_received)}/{stats.capacity}"
+    load = f"{stats.max_load}/{stats.capacity}"
     return (
         f"{stats.rounds:,}",
         f"{stats.messages:,}",

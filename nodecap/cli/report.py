@@ -35,7 +35,7 @@ from nodecap.reporting.contents import contents_of_a_case, contents_of_a_run
 from nodecap.reporting.page import page
 from nodecap.settings import parse_parameters
 from nodecap.text import printable
-from reference.model.node import Setting
+from reference.model.randomness import require_seed
 
 
 def report(
@@ -69,7 +69,8 @@ def report(
         else:
             require_problem(problem)
             require_engine(engine)
-            parameters = Setting(seed, parse_parameters(settings or ())).parameters
+            parameters = parse_parameters(settings or ())
+            require_seed(seed)
             network = read_graph(graph, format=format, weight=weight, index=index, encoding=encoding)
             if engine == "network":
                 announce_effort([problem], network, source, parameters, force)

@@ -59,8 +59,7 @@ def _run_batch(problem: str, examine: Examine, batch: Batch) -> list[Tried]:
         tried.append(Tried(family, replace(case, earlier=trial.earlier) if trial.earlier else case, trial))
         if trial.finding or monotonic() > deadline:
             break
-        if 0 < case.n <= batch.steered_nodes:
-            champions = with_challenger(champions, case, trial)
+        champions = with_challenger(champions, case, trial, batch.steered_nodes)
     return tried
 
 

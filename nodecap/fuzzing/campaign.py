@@ -37,11 +37,14 @@ class Campaign:
 
     subject: Subject
     verdict: Verdict | Literal["interrupted"]
-    cases: int
     seconds: float
     coverage: Coverage
     counterexample: Counterexample | None = None
     interrupted: bool = False
+
+    @property
+    def cases(self) -> int:
+        return self.coverage.cases
 
     def __bool__(self) -> bool:
         return self.verdict == "ok"
@@ -88,9 +91,7 @@ def run_campaign(
         raise
     found = best.counterexample
     verdict = subject.verdict(found.case, found.finding) if found else "interrupted" if interrupted else "ok"
-    return Campaign(
-        subject, verdict, search.cases, monotonic() - started, search.coverage, found, interrupted
-    )
+    return Campaign(subject, verdict, monotonic() - started, search.coverage, found, interrupted)
 
 
 def _shrink(subject: Subject, options: Options, best: _Best, found: Counterexample) -> None:
@@ -123,4 +124,4 @@ def try_one(subject: Subject, case: Case, file: Path | None = None) -> Campaign:
     coverage.add(Tried("given", case, trial))
     found = Counterexample(case, trial.finding, file) if trial.finding else None
     verdict = subject.verdict(case, trial.finding) if trial.finding else "ok"
-    return Campaign(subject, verdict, 1, monotonic() - started, coverage, found)
+    return Campaign(subject, verdict, monotonic() - started, coverage, found)

@@ -11,8 +11,8 @@ import networkx as nx
 from invariants.instance import Instance
 from nodecap.errors import InputError
 from reference.model.graph import Graph, WeightedEdge
-from reference.model.node import Setting
 from reference.model.parameters import Parameters
+from reference.model.randomness import require_seed
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Case:
             raise InputError(f"n must be a whole number of at least 0, not {self.n!r:.40}")
         if type(self.source) is not int or not 0 <= self.source < max(1, self.n):
             raise InputError(f"the source {self.source!r:.40} is no id below {self.n}")
-        Setting(self.seed)
+        require_seed(self.seed)
         weights: dict[tuple[int, int], int] = {}
         for edge in self.edges:
             if not isinstance(edge, tuple | list) or list(map(type, edge)) != [int, int, int]:

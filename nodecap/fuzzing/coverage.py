@@ -40,6 +40,10 @@ class Coverage:
     samples: dict[int, tuple[str, Case, int]] = field(default_factory=dict, repr=False)
 
     @property
+    def cases(self) -> int:
+        return self.sizes.total()
+
+    @property
     def never_reached(self) -> list[str]:
         return sorted(self.reachable - self.reached)
 

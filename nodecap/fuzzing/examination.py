@@ -1,7 +1,6 @@
 """Trying a Python variant on a case, with as few runs as the verdict allows."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from random import Random
 
@@ -11,7 +10,7 @@ from nodecap.fuzzing.case import Case
 from nodecap.fuzzing.fresh import FreshRuns
 from nodecap.fuzzing.hidden_state import hidden_state
 from nodecap.fuzzing.isolation import Sandbox
-from nodecap.fuzzing.trial import IMPATIENCE, Care, Trial, ever_longer_ends, fails_only_sometimes, kind_of
+from nodecap.fuzzing.trial import IMPATIENCE, Care, Trial, blame_history, kind_of
 from nodecap.text import counted
 from reference.model.randomness import coin
 from reference.model.violation import Violation
@@ -64,7 +63,11 @@ class Examiner:
             return trial
         is_long = trial.messages > LONG_RUN_MESSAGES
         again = runs.attempt().trial if is_long else self._looking_twice(runs, insist=False)
-        return again if again.finding else _blame(history, runs, trial.finding)
+        if again.finding:
+            return again
+        return blame_history(
+            history, case, trial.finding, lambda c: _after_earlier_cases(replace(runs, case=c))
+        )
 
     def _gets_a_second_look(self, case: Case) -> bool:
         self._searched += 1
@@ -99,15 +102,6 @@ class Examiner:
         if self._is_reference or (first.trial.finding and kind_of(first.trial.finding) == "hang"):
             return first.trial
         return replace(first.trial, finding=hidden_state(runs, first, insist) or first.trial.finding)
-
-
-def _blame(history: Sequence[Case], runs: FreshRuns, finding: Violation) -> Trial:
-    """Find the fewest earlier cases after which this one fails again."""
-    for earlier in ever_longer_ends(history):
-        trial = _after_earlier_cases(replace(runs, case=replace(runs.case, earlier=earlier)))
-        if trial.finding:
-            return replace(trial, earlier=earlier)
-    return Trial(fails_only_sometimes(finding))
 
 
 def _after_earlier_cases(runs: FreshRuns) -> Trial:

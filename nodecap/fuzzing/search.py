@@ -15,8 +15,8 @@ from nodecap.fuzzing.plan import Pace, plan
 from nodecap.fuzzing.steering import Champions, with_challenger
 from nodecap.fuzzing.trial import Subject
 from nodecap.parallel import executor_for
-from reference.model.node import Setting
 from reference.model.parameters import Parameters
+from reference.model.randomness import require_seed
 
 BATCH_SIZE = 10
 STEERED_PERIOD = 5
@@ -41,7 +41,7 @@ class Options:
     given: Sequence[Case] = ()
 
     def __post_init__(self) -> None:
-        Setting(self.seed)
+        require_seed(self.seed)
         if self.cases is not None and (type(self.cases) is not int or self.cases < 1):
             raise InputError(f"cases must be a whole number of at least 1, not {self.cases!r}")
         if self.seconds is not None:
@@ -60,7 +60,6 @@ class Search:
 
     def __init__(self, subject: Subject, options: Options, pace: Pace, vary_constants: bool) -> None:
         self.coverage = Coverage()
-        self.cases = 0
         self.failure: Tried | None = None
         self._subject = subject
         self._options = options
@@ -95,7 +94,7 @@ class Search:
                     on_failure(self.failure)
                 self._waiting[batch.number] = tried
                 self._count_in_order()
-                on_progress(self.cases)
+                on_progress(self.coverage.cases)
 
     @property
     def _counted(self) -> int:
@@ -127,10 +126,8 @@ class Search:
         while self._counted in self._waiting and self._counted <= self._failed_batch:
             champions = self._champions[-1]
             for tried in self._waiting.pop(self._counted):
-                self.cases += 1
                 self.coverage.add(tried)
-                if 0 < tried.case.n <= self._pace.steered_nodes:
-                    champions = with_challenger(champions, tried.case, tried.trial)
+                champions = with_challenger(champions, tried.case, tried.trial, self._pace.steered_nodes)
             self._champions.append(champions)
 
 

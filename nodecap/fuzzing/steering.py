@@ -24,8 +24,10 @@ class Champion(NamedTuple):
 Champions = Mapping[str, Champion]
 
 
-def with_challenger(champions: Champions, case: Case, trial: Trial) -> Champions:
+def with_challenger(champions: Champions, case: Case, trial: Trial, most_nodes: int) -> Champions:
     """A tie goes to the challenger, so that the search drifts across a plateau."""
+    if not 0 < case.n <= most_nodes:
+        return champions
     updated = dict(champions)
     for aim, bounds in AIMS.items():
         score = sum(trial.closest[name].share for name in bounds if name in trial.closest)

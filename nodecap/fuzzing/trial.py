@@ -1,9 +1,9 @@
 """What trying one case yields, and what the search needs of the thing it tries."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Protocol
 
 from invariants.findings import Measure, Verdict
@@ -100,10 +100,21 @@ def optional_arguments(skip: Collection[str], timeout: float) -> list[str]:
     return [f"skip={list(skip)}"] * bool(skip) + [f"timeout={timeout}"] * (timeout != DEFAULT_TIMEOUT)
 
 
-def ever_longer_ends(history: Sequence[Case]) -> Iterator[tuple[Case, ...]]:
-    """The last 1, 2, 4… cases, and at last all."""
+def blame_history(
+    history: Sequence[Case], case: Case, finding: Violation, try_afresh: Callable[[Case], Trial]
+) -> Trial:
+    """Find after how few of the earlier cases this one fails again: the last 1, 2, 4…, or all."""
     for doubling in range((len(history) - 1).bit_length() + 1 if history else 0):
-        yield tuple(history[-(2**doubling) :])
+        earlier = tuple(history[-(2**doubling) :])
+        trial = try_afresh(replace(case, earlier=earlier))
+        if trial.finding:
+            return replace(trial, earlier=earlier)
+    return Trial(fails_only_sometimes(finding))
+
+
+def amended(finding: Violation, remark: str = "", **evidence: object) -> Violation:
+    reason = f"{finding.reason}; {remark}" if remark else finding.reason
+    return Violation(finding.check, reason, finding.nodes, finding.round, {**finding.evidence, **evidence})
 
 
 def fails_only_sometimes(finding: Violation) -> Violation:

@@ -4,11 +4,20 @@ import math
 from collections import deque
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from time import monotonic
 from typing import TYPE_CHECKING
 
 from nodecap.fuzzing.case import Case
-from nodecap.fuzzing.trial import IMPATIENCE, Care, Trial, ever_longer_ends, fails_only_sometimes, kind_of
+from nodecap.fuzzing.trial import (
+    IMPATIENCE,
+    Care,
+    Trial,
+    amended,
+    blame_history,
+    fails_only_sometimes,
+    kind_of,
+)
 from nodecap.oracle.process import CandidateProcess
 from nodecap.oracle.protocol import excerpt, judge_reply, read_reply, request
 from reference.model.violation import Violation
@@ -55,16 +64,9 @@ class Conversation:
         alone = self._alone(case, care_again)
         if alone.finding and kind_of(alone.finding) == kind_of(trial.finding) == "hang":
             return trial
-        return (
-            alone if alone.finding or care != "search" else self._blame_history(case, history, trial.finding)
-        )
-
-    def _blame_history(self, case: Case, history: tuple[Case, ...], finding: Violation) -> Trial:
-        for earlier in ever_longer_ends(history):
-            trial = self._alone(replace(case, earlier=earlier), "once")
-            if trial.finding:
-                return replace(trial, earlier=earlier)
-        return Trial(fails_only_sometimes(finding))
+        if alone.finding or care != "search":
+            return alone
+        return blame_history(history, case, trial.finding, partial(self._alone, care="once"))
 
     def _repeated(self, case: Case) -> Trial:
         trials = [self._alone(case, "once")]
@@ -85,11 +87,8 @@ class Conversation:
         finally:
             other.close()
         if trial.finding and case.earlier:
-            finding = trial.finding
-            reason = f"{finding.reason}; only after {len(case.earlier)} earlier, so state outlives a case"
-            return replace(
-                trial, finding=Violation(finding.check, reason, finding.nodes, None, finding.evidence)
-            )
+            remark = f"only after {len(case.earlier)} earlier, so state outlives a case"
+            return replace(trial, finding=amended(trial.finding, remark))
         return trial
 
     def _ask(self, case: Case, care: Care, last: bool = False) -> Trial:
@@ -106,11 +105,10 @@ class Conversation:
             trial = Trial(violation)
         if trial.finding is None or self._process is None:
             return trial
-        finding = trial.finding
-        evidence = {**finding.evidence, "stderr": self._process.stderr()}
+        finding = amended(trial.finding, stderr=self._process.stderr())
         if kind_of(finding) in OUT_OF_STEP:
             self.close()
-        return replace(trial, finding=Violation(finding.check, finding.reason, finding.nodes, None, evidence))
+        return replace(trial, finding=finding)
 
     def _reply_to(self, case: Case, care: Care) -> tuple[CandidateProcess, bytes]:
         candidate, size, started = self._candidate, case.n + len(case.edges), monotonic()

@@ -12,7 +12,7 @@ from invariants.judge import judge_answer
 from invariants.refinement import PhaseLog, first_differing_entry, first_differing_state
 from nodecap.files.json_input import without_repeats
 from nodecap.fuzzing.case import Case
-from nodecap.fuzzing.trial import Trial
+from nodecap.fuzzing.trial import Trial, amended
 from nodecap.json_form import answer_json
 from reference.model.violation import Violation
 from reference.sequential.twins import run_twin
@@ -73,9 +73,7 @@ def judge_reply(problem: str, case: Case, reply: dict[str, Any], exact: bool, sk
             {**departure.evidence, "answer": answer_json(judgement.answer)},
         )
     else:
-        reason = f"{trial.finding.reason}; {departure.reason}"
-        evidence = {**trial.finding.evidence, **departure.evidence}
-        finding = Violation(trial.finding.check, reason, trial.finding.nodes, None, evidence)
+        finding = amended(trial.finding, departure.reason, **departure.evidence)
     return replace(trial, finding=finding)
 
 

@@ -67,7 +67,7 @@ class _Watch:
     def _on_the_network(self, violation: Violation | None, stats: Stats) -> Contents:
         if violation and violation.check.startswith("capacity.") and violation.round:
             # No observer sees the round that breaks the limit.
-            self._load.add(violation.round, max(stats.max_sent, stats.max_received))
+            self._load.add(violation.round, stats.max_load)
         log = self._butterfly
         moves = {"frames": log.frames, "trees": log.trees, "left_out": log.frames_left_out}
         return {

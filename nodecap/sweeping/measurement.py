@@ -80,9 +80,16 @@ def measure(point: Point) -> Result:
     a, depth = instance.arboricity, max(instance.distances.values())
     bound = max(1, round(method.bound(point.n, log_n(point.n), max(1, a), depth)))
     verdict = verdict_on_reference(judgement.violation, parameters, stats.dropped)
-    load = max(stats.max_sent, stats.max_received)
     return Result(
-        len(case.edges), a, depth, stats.rounds, stats.messages, load, stats.capacity, bound, verdict
+        len(case.edges),
+        a,
+        depth,
+        stats.rounds,
+        stats.messages,
+        stats.max_load,
+        stats.capacity,
+        bound,
+        verdict,
     )
 
 

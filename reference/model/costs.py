@@ -55,6 +55,11 @@ class Stats:
     dropped: int = 0
     accounts: Account = field(default_factory=Account, repr=False, compare=False)
 
+    @property
+    def max_load(self) -> int:
+        """The most that one node sent or was sent in a round."""
+        return max(self.max_sent, self.max_received)
+
     def by_primitive(self) -> dict[str, Cost]:
         """Costs by the primitive that the algorithm called; "direct" is what it did by itself."""
         return self._totals(lambda account: account.primitives[0] if account.primitives else "direct")

@@ -11,7 +11,7 @@ from reference.model.graph import log_n
 from reference.model.message import DEFAULT_KIND, KIND_BITS, RESERVED_PREFIX, Message, Payload
 from reference.model.parameters import Parameters
 from reference.model.post import Post
-from reference.model.randomness import WORD_MASK, coin, splitmix
+from reference.model.randomness import coin, require_seed, splitmix
 from reference.model.violation import Violation
 
 Output = TypeVar("Output")
@@ -34,8 +34,7 @@ class Setting:
     replacements: Replacements = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if type(self.seed) is not int or not 0 <= self.seed <= WORD_MASK:
-            raise ValueError(f"the seed must be a whole number from 0 to 2^64 - 1, not {self.seed!r}")
+        require_seed(self.seed)
 
 
 class _ProgramKinds:

@@ -12,6 +12,11 @@ WORD_BITS = 64
 WORD_MASK = (1 << WORD_BITS) - 1
 
 
+def require_seed(seed: int) -> None:
+    if type(seed) is not int or not 0 <= seed <= WORD_MASK:
+        raise ValueError(f"the seed must be a whole number from 0 to 2^64 - 1, not {seed!r}")
+
+
 def splitmix(state: int, index: int) -> int:
     """Output number `index`, counted from 0, of SplitMix64 seeded with `state`."""
     z = (state + (index + 1) * 0x9E3779B97F4A7C15) & WORD_MASK
