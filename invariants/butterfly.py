@@ -23,11 +23,10 @@ def one_packet_per_edge(instance: Instance, round: Round) -> Witness | None:
             if sender == previous:
                 return Witness(f"two packets cross from column {sender} to {receiver}", [sender, receiver])
             previous = sender
-    used = set()
-    for column, hop in round.reports.get(StraightHop, ()):
-        if (column, hop.level) in used:
-            return Witness(f"two packets go straight from level {hop.level} of column {column}", [column])
-        used.add((column, hop.level))
+    straight = [(column, hop.level) for column, hop in round.reports.get(StraightHop, ())]
+    if len(set(straight)) < len(straight):
+        [((column, level), _)] = Counter(straight).most_common(1)
+        return Witness(f"two packets go straight from level {level} of column {column}", [column])
     return None
 
 

@@ -1,6 +1,6 @@
 """Finding a component's lightest outgoing edge by parity sketches and binary search (Section 3)."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from reference.algorithms.edge_ids import arc_id
@@ -60,10 +60,11 @@ async def find_lightest_edge(node: Node, component: Component, max_weight: int) 
         v: h(arc_id(node.id, v, node.log_n)) ^ h(arc_id(v, node.id, node.log_n)) for v in node.neighbors
     }
     keys = {v: node.step(edge_key)(node.id, v, node.weight(v), node.n) for v in node.neighbors}
+    edges = [(keys[v], sketches[v]) for v in node.neighbors]
 
     # Erratum 9: test the whole range first. Only leaders keep a range.
     low, high = 0, max_weight * node.n**2 - 1
-    has_edge = await has_outgoing_edge(node, component, keys, sketches, (low, high))
+    has_edge = await has_outgoing_edge(node, component, edges, (low, high))
     if not await anyone(node, has_edge):
         node.emit(LightestEdgeFound(component.leader, None, sketches))
         return False, None
@@ -71,7 +72,7 @@ async def find_lightest_edge(node: Node, component: Component, max_weight: int) 
     # All components take the same number of steps, enough for the longest search.
     for _ in range(high.bit_length()):
         middle = (low + high) // 2
-        if await has_outgoing_edge(node, component, keys, sketches, (low, middle) if has_edge else None):
+        if await has_outgoing_edge(node, component, edges, (low, middle) if has_edge else None):
             high = middle
         else:
             low = middle + 1
@@ -84,11 +85,7 @@ async def find_lightest_edge(node: Node, component: Component, max_weight: int) 
 
 
 async def has_outgoing_edge(
-    node: Node,
-    component: Component,
-    keys: Mapping[int, int],
-    sketches: Mapping[int, int],
-    leaders_range: Range | None,
+    node: Node, component: Component, edges: Sequence[tuple[int, int]], leaders_range: Range | None
 ) -> bool:
     """At a leader, whether some trial shows an outgoing edge in its range. False at all other nodes."""
     trials = node.parameters.parity_trials(node.n)
@@ -99,7 +96,7 @@ async def has_outgoing_edge(
         # The leader takes part too, and the component's sum is mod 2 as well (erratum 12).
         values = {}
         if asked is not None:
-            parity = node.step(range_parity)(zip(keys.values(), sketches.values(), strict=True), *asked)
+            parity = node.step(range_parity)(edges, *asked)
             values[component.leader, 0] = ((parity >> first) % (1 << at_once),)
         sums = await aggregate(node, component.trees.shared, XOR, values)
         found = found or sums.get(0, (0,)) != (0,)

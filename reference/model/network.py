@@ -168,7 +168,7 @@ class Network(Generic[Output]):
         for message in offered:
             if kept[message]:
                 kept[message] -= 1
-                mail[message.kind][receiver].append(message)
+                mail[message.kind].setdefault(receiver, []).append(message)
             else:
                 dropped.append(message)
         return dropped

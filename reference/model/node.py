@@ -133,22 +133,30 @@ class Node:
 
     def send(self, to: int, payload: Payload = (), kind: str = DEFAULT_KIND) -> None:
         """Send one message to any node, neighbour or not."""
-        if type(to) is not int or not 0 <= to < self.n or type(payload) is not tuple:
+        if type(to) is not int or type(payload) is not tuple:
             self._refuse(to, payload)
         bits = KIND_BITS
         for value in payload:
             if type(value) is not int and type(value) is not bool:
                 self._refuse(to, payload)
             bits += value.bit_length() + 1
-        self._sent = sent = self._sent + 1
-        stats = self._stats
-        if sent > stats.max_sent or bits > stats.max_message_bits:
-            self._post.record_peak(self.id, self.round, sent, bits)
+
         message = Message()
         message.sender = self.id
         message.kind = kind
         message.payload = payload
-        self._mail[kind][to].append(message)
+        inboxes = self._mail[kind]
+        if to in inboxes:
+            inboxes[to].append(message)
+        elif 0 <= to < self.n:
+            inboxes[to] = [message]
+        else:
+            self._refuse(to, payload)
+
+        self._sent = sent = self._sent + 1
+        stats = self._stats
+        if sent > stats.max_sent or bits > stats.max_message_bits:
+            self._post.record_peak(self.id, self.round, sent, bits)
         self._ledger.account.messages += 1
 
     def _refuse(self, to: object, payload: object) -> NoReturn:

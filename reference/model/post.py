@@ -1,7 +1,6 @@
 """Where nodes hand in a round's messages and events, and where the sender's limits are enforced."""
 
 from collections import defaultdict
-from functools import partial
 from typing import Any, NoReturn
 
 from reference.model.costs import Stats
@@ -20,7 +19,7 @@ class Post:
 
     def __init__(self, stats: Stats) -> None:
         self.stats = stats
-        self.mail: dict[str, dict[int, list[Message]]] = defaultdict(partial(defaultdict, list))
+        self.mail: dict[str, dict[int, list[Message]]] = defaultdict(dict)
         self.reports: Reports = defaultdict(list)
         self.refusal: Violation | None = None
 

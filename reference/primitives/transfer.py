@@ -45,11 +45,11 @@ async def deliver(node: Node, letters: Sequence[Letter], load: int) -> list[Payl
 async def send_in_random_rounds(node: Node, letters: Sequence[Letter], window: int, kind: str) -> None:
     """Send each letter in one of the next `window` rounds, and return when all have arrived."""
     started = node.round
-    if letters:  # For speed only: most nodes have none.
-        delays = [
-            node.coin("delivery", started, i) % window if window > 1 else 0 for i in range(len(letters))
-        ]
-        for delay, (receiver, payload) in sorted(zip(delays, letters, strict=True)):
-            await node.sleep_until(started + delay)
-            node.send(receiver, payload, kind)
+    schedule = []
+    for index, letter in enumerate(letters):
+        delay = node.coin("delivery", started, index) % window if window > 1 else 0
+        schedule.append((started + delay, letter))
+    for round, (receiver, payload) in sorted(schedule):
+        await node.sleep_until(round)
+        node.send(receiver, payload, kind)
     await node.sleep_until(started + window)
