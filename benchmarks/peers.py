@@ -1,6 +1,7 @@
 """The yardstick's exchange in other simulators, which check no limit. It has an environment of its own."""
 
 import json
+from functools import partial
 from time import process_time
 
 import simpy
@@ -9,7 +10,15 @@ from pydistsim.algorithm.node_algorithm import NodeAlgorithm, StatusValues
 from pydistsim.logging import disable_logger
 from pydistsim.message import Message
 from pydistsim.network import BidirectionalNetwork
-from yardstick import MESSAGES, NEIGHBORS, ROUNDS, TOTALS, bare_loop, seconds_per_message
+from yardstick import (
+    MESSAGES,
+    NEIGHBORS,
+    ROUNDS,
+    TOTALS,
+    bare_seconds_per_message,
+    ratio,
+    seconds_per_message,
+)
 
 
 def simpy_with_a_store_per_node() -> list[int]:
@@ -95,10 +104,10 @@ def pydistsim_seconds_per_message() -> float:
 
 
 if __name__ == "__main__":
-    times = {
-        "SimPy with a Store per node": seconds_per_message(simpy_with_a_store_per_node, 3),
-        "SimPy as a clock only": seconds_per_message(simpy_as_a_clock, 9),
-        "PyDistSim": pydistsim_seconds_per_message(),
+    peers = {
+        "SimPy with a Store per node": (partial(seconds_per_message, simpy_with_a_store_per_node), 5),
+        "SimPy as a clock only": (partial(seconds_per_message, simpy_as_a_clock), 15),
+        "PyDistSim": (pydistsim_seconds_per_message, 2),
     }
-    bare = seconds_per_message(bare_loop, 15)
-    print(json.dumps({name: seconds / bare for name, seconds in times.items()}))
+    ratios = {name: ratio(work, bare_seconds_per_message, turns) for name, (work, turns) in peers.items()}
+    print(json.dumps(ratios))

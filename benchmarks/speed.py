@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import networkx as nx
 from measuring import Measured, measured
-from yardstick import NEIGHBORS, ROUNDS, bare_loop, seconds_per_message
+from yardstick import NEIGHBORS, ROUNDS, bare_seconds_per_message, ratio, seconds_per_message
 
 import nodecap
 
@@ -30,22 +30,23 @@ class Row(NamedTuple):
     met: bool | None
 
 
-def at_most(work: str, ratio: float, target: float, more: str = "") -> Row:
-    return Row(work, f"≤ {target:g}×", f"{ratio:.{1 if ratio > 3 else 2}f}×{more}", ratio <= target)
+def at_most(work: str, times: float, target: float, more: str = "") -> Row:
+    return Row(work, f"≤ {target:g}×", f"{times:.{1 if times > 9 else 2}f}×{more}", times <= target)
 
 
 def solved(problem: str, graph: nx.Graph, engine: str = "network") -> Measured:
-    def work() -> tuple[int, int]:
+    def work() -> int:
         solution = nodecap.solve(problem, graph, engine=engine)
         if not solution:
             raise RuntimeError(f"{problem}: {solution.violation}")
-        return (solution.stats.rounds, solution.stats.messages) if solution.stats else (0, 0)
+        return solution.stats.messages if solution.stats else 0
 
     return measured(work)
 
 
-def per_message(run: Measured) -> float:
-    return run.seconds / run.value[1]
+def per_message(problem: str, name: str) -> float:
+    run = solved(problem, nodecap.read_graph(name))
+    return run.seconds / run.value
 
 
 async def exchange(node: nodecap.Node) -> int:
@@ -60,18 +61,21 @@ async def exchange(node: nodecap.Node) -> int:
 
 def engine() -> Iterator[Row]:
     cube = nx.Graph(dict(enumerate(NEIGHBORS)))
-    bare = seconds_per_message(bare_loop, 15)
-    yield Row("the bare loop", "", f"{1e-6 / bare:.1f} million messages a second", None)
-    simulated = seconds_per_message(lambda: list(nodecap.simulate(cube, exchange).outputs.values()), 15)
-    yield at_most("that exchange through `simulate`", simulated / bare, 6)
+
+    def simulated() -> list[int]:
+        return list(nodecap.simulate(cube, exchange).outputs.values())
+
+    yield Row("the bare loop", "", f"{1e-6 / bare_seconds_per_message():.1f} million messages a second", None)
+    times = ratio(partial(seconds_per_message, simulated), bare_seconds_per_message, turns=30)
+    yield at_most("that exchange through `simulate`", times, 6)
     for problem, graph in (("mis", "attachment:1000:3"), ("mst", "lesmis")):
-        best = min(per_message(solved(problem, nodecap.read_graph(graph))) for _ in range(2))
-        yield at_most(f"`{problem}` on `{graph}`", best / seconds_per_message(bare_loop, 15), 40)
+        times = ratio(partial(per_message, problem, graph), bare_seconds_per_message, turns=7)
+        yield at_most(f"`{problem}` on `{graph}`, per message", times, 40)
 
 
 def scale() -> Iterator[Row]:
-    small, large = (solved("mis", nodecap.read_graph(f"attachment:{n}:3")) for n in (500, 5000))
-    yield at_most("`mis` at 5,000 nodes, per message, over 500", per_message(large) / per_message(small), 2)
+    small, large = (partial(per_message, "mis", f"attachment:{n}:3") for n in (500, 5000))
+    yield at_most("`mis` at 5,000 nodes, per message, over 500", ratio(large, small, turns=2), 2)
 
     async def chatter(rounds: int, node: nodecap.Node) -> None:
         shared = await nodecap.share_randomness(node)
@@ -90,23 +94,25 @@ def twins() -> Iterator[Row]:
     for _, _, attributes in graph.edges(data=True):
         attributes["weight"] = random.randrange(10**6)
     gc.collect()
-    kruskal = measured(lambda: len(nx.minimum_spanning_tree(graph))).seconds
-    yield Row(f"networkx's `minimum_spanning_tree`, {len(graph.edges):,} edges", "", f"{kruskal:.1f} s", None)
+    kruskal_times, runs = [], {}
     for problem in nodecap.PROBLEMS:
-        run = solved(problem, graph, "sequential")
-        row = at_most(
-            f"the `{problem}` twin with its checks",
-            run.seconds / kruskal,
-            2,
-            f", {run.megabytes / 1e3:.1f} GB",
-        )
+        kruskal_times.append(measured(lambda: len(nx.minimum_spanning_tree(graph))).seconds)
+        runs[problem] = solved(problem, graph, "sequential")
+    kruskal = min(kruskal_times)
+    yield Row(f"networkx's `minimum_spanning_tree`, {len(graph.edges):,} edges", "", f"{kruskal:.1f} s", None)
+    for problem, run in runs.items():
+        memory = f", {run.megabytes / 1e3:.1f} GB"
+        row = at_most(f"the `{problem}` twin with its checks", run.seconds / kruskal, 2, memory)
         yield row._replace(target=f"{row.target}, < 2 GB", met=row.met and run.megabytes < 2000)
 
 
 def jobs() -> Iterator[Row]:
-    one, two = (nodecap.fuzz("mis", seconds=30, jobs=count) for count in (1, 2))
-    ratio = (two.cases / two.seconds) / (one.cases / one.seconds)
-    yield Row("cases a second of `fuzz mis --jobs 2`, over one job", "≥ 1.7×", f"{ratio:.2f}×", ratio >= 1.7)
+    def seconds(count: int) -> float:
+        # Cases differ widely in cost, so both sides get the same ones.
+        return nodecap.fuzz("mis", cases=600, jobs=count).seconds
+
+    times = ratio(partial(seconds, 1), partial(seconds, 2), turns=2)
+    yield Row("cases a second of `fuzz mis --jobs 2`, over one job", "≥ 1.7×", f"{times:.2f}×", times >= 1.7)
 
 
 def start_up() -> Iterator[Row]:
@@ -122,8 +128,8 @@ def peers(python: str) -> Iterator[Row]:
     output = subprocess.run(
         [python, Path(__file__).with_name("peers.py")], stdout=subprocess.PIPE, check=True
     ).stdout
-    for name, ratio in json.loads(output.splitlines()[-1]).items():
-        yield Row(f"that exchange in {name}", "", f"{ratio:.1f}×", None)
+    for name, times in json.loads(output.splitlines()[-1]).items():
+        yield Row(f"that exchange in {name}", "", f"{times:.1f}×", None)
 
 
 def main() -> None:

@@ -24,13 +24,24 @@ def bare_loop() -> list[int]:
     return totals
 
 
-def seconds_per_message(exchange: Callable[[], list[int]], repeats: int) -> float:
-    """The best of several runs, in processor time."""
-    times = []
-    for _ in range(repeats):
-        started = process_time()
-        totals = exchange()
-        times.append(process_time() - started)
-        if totals != TOTALS:
-            raise RuntimeError(f"{exchange.__name__} did not deliver every message")
-    return min(times) / MESSAGES
+def seconds_per_message(exchange: Callable[[], list[int]]) -> float:
+    """One run, in processor time."""
+    started = process_time()
+    totals = exchange()
+    seconds = process_time() - started
+    if totals != TOTALS:
+        raise RuntimeError(f"{exchange.__name__} did not deliver every message")
+    return seconds / MESSAGES
+
+
+def bare_seconds_per_message() -> float:
+    return min(seconds_per_message(bare_loop) for _ in range(5))
+
+
+def ratio(work: Callable[[], float], yardstick: Callable[[], float], turns: int) -> float:
+    """The best time of one over the best of the other. They take turns, because a machine's speed drifts."""
+    yardstick_times, work_times = [yardstick()], []
+    for _ in range(turns):
+        work_times.append(work())
+        yardstick_times.append(yardstick())
+    return min(work_times) / min(yardstick_times)
