@@ -7,9 +7,9 @@ from operator import itemgetter
 from invariants.disjoint_sets import DisjointSets
 from invariants.findings import Measure, Witness
 from invariants.instance import Instance
-from reference.model.graph import Edge
+from reference.model.graph import Edge, Visit
 
-Visits = Mapping[int, tuple[int, int | None]]
+Visits = Mapping[int, Visit]
 
 
 def _non_edge(instance: Instance, pairs: Iterable[Edge]) -> Witness | None:

@@ -9,8 +9,9 @@ from types import ModuleType
 from invariants.answer_form import PROBLEMS
 from invariants.findings import Check
 from nodecap import steps
-from nodecap.api import Info, check, info, simulate, solve
+from nodecap.api import check, simulate, solve
 from nodecap.errors import InputError
+from nodecap.facts import Info, info
 from nodecap.files.graphs import read_graph
 from nodecap.fuzzing.api import FuzzFailure, fuzz
 from nodecap.fuzzing.campaign import Campaign

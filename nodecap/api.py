@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import networkx as nx
 
 from invariants.answer_form import read_answer, require_problem
-from invariants.arboricity import Arboricity, arboricity
-from invariants.degeneracy import degeneracy
 from invariants.instance import Instance
 from invariants.judge import Judgement, judge_answer, judge_run, verdict_on_reference
 from nodecap.errors import InputError
@@ -157,34 +154,3 @@ def _run(
         judgement, stats = run(observers=[writer, *observers])
         writer.end(stats.rounds, judgement.violation.check if judgement.violation else None)
     return judgement, stats
-
-
-@dataclass(frozen=True)
-class Info:
-    """Figures of a graph. `certificate` backs the arboricity both ways, over ids."""
-
-    nodes: int
-    edges: int
-    components: int
-    max_degree: int
-    degeneracy: int
-    arboricity: int
-    certificate: Arboricity
-    labels: Sequence[Hashable]
-
-
-def info(graph: nx.Graph[Any]) -> Info:
-    labelled = LabelledGraph.of(graph)
-    simple = labelled.graph
-    order = degeneracy(simple)
-    certificate = arboricity(simple, order)
-    return Info(
-        nodes=simple.n,
-        edges=len(simple.edges),
-        components=nx.number_connected_components(graph.to_undirected(as_view=True)),
-        max_degree=max(map(len, simple.adjacency), default=0),
-        degeneracy=order.value,
-        arboricity=certificate.value,
-        certificate=certificate,
-        labels=labelled.labels,
-    )

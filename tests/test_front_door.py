@@ -140,7 +140,8 @@ def test_a_long_simulation_is_announced(cli, monkeypatch):
     assert cli("run mis path:9 --engine sequential")[::2] == (0, "")
     monkeypatch.setattr(effort, "LARGE_FILE_BYTES", 3)
     Path("g").write_text("a broken row")
-    assert cli("run mis g")[2].startswith("nodecap: reading a large file")
+    for command in ("run", "report"):
+        assert cli(f"{command} mis g")[2].startswith("nodecap: reading a large file")
 
 
 @pytest.mark.parametrize("name", ["reference", "invariants"])

@@ -1,4 +1,4 @@
-"""The `nodecap` command."""
+"""The `nodecap` command. Each subcommand returns its exit status."""
 
 import io
 import signal
@@ -6,11 +6,13 @@ import sys
 
 import typer
 
-from nodecap.cli.commands import check, info, run
+from nodecap.cli.check import check
 from nodecap.cli.fuzz import fuzz, replay
+from nodecap.cli.info import info
 from nodecap.cli.oracle import compare, trace_diff, vectors
 from nodecap.cli.prove import prove
 from nodecap.cli.report import report
+from nodecap.cli.run import run
 from nodecap.cli.sweep import sweep
 from nodecap.text import printable
 

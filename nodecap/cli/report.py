@@ -9,7 +9,7 @@ import typer
 from invariants.answer_form import PROBLEMS, require_problem
 from invariants.instance import Instance
 from nodecap.api import require_engine
-from nodecap.cli.effort import announce_effort
+from nodecap.cli.effort import announce_a_large_file, announce_effort
 from nodecap.cli.options import (
     EXIT_STATUS,
     Encoding,
@@ -71,6 +71,8 @@ def report(
             require_engine(engine)
             parameters = parse_parameters(settings or ())
             require_seed(seed)
+            if engine == "network":
+                announce_a_large_file(graph)
             network = read_graph(graph, format=format, weight=weight, index=index, encoding=encoding)
             if engine == "network":
                 announce_effort([problem], network, source, parameters, force)

@@ -9,8 +9,8 @@ from nodecap.files.output import FilePath
 from nodecap.fuzzing.attempt import step_branch
 from nodecap.fuzzing.campaign import Campaign, Progress, run_campaign
 from nodecap.fuzzing.case import Case
-from nodecap.fuzzing.code import loading
 from nodecap.fuzzing.coverage import Coverage, RoundsBeside
+from nodecap.fuzzing.loading import loading
 from nodecap.fuzzing.plan import BRISK, SLOW, STEADY, Pace
 from nodecap.fuzzing.search import DEFAULT_DIRECTORY, DEFAULT_SHRINK_SECONDS, Options
 from nodecap.fuzzing.summary import campaign_text

@@ -1,6 +1,5 @@
 """A campaign as JSON, and as the text that the command prints and a failed test shows."""
 
-import re
 import shlex
 import textwrap
 from typing import Any
@@ -10,6 +9,7 @@ from nodecap.fuzzing.case import Case
 from nodecap.fuzzing.case_file import finding_json
 from nodecap.fuzzing.coverage import Coverage
 from nodecap.fuzzing.plan import NODES_TO_OVERLOAD, band_of
+from nodecap.fuzzing.regression import pytest_source
 from nodecap.fuzzing.shapes import SHAPES
 from nodecap.fuzzing.trial import Subject
 from nodecap.fuzzing.workloads import PRIMITIVES, primitive_instance
@@ -17,8 +17,6 @@ from nodecap.json_form import FORMAT
 from nodecap.text import counted, printable
 from reference.model.violation import Violation
 
-# Beyond this, the edges are in the file only, and the test reads them from there.
-EDGES_SHOWN = 300
 CALLS_SHOWN = 6  # nodes
 
 
@@ -95,31 +93,6 @@ def _input(subject: Subject, case: Case) -> list[str]:
     elif case.edges and case.n - len({u for edge in case.edges for u in edge[:2]}) > 2:
         lines.append("  the isolated nodes keep n and the others' ids, and with them the coins")
     return lines
-
-
-def pytest_source(subject: Subject, found: Counterexample) -> str:
-    name = re.sub(r"\W", "_", found.finding.check)
-    if found.file and (len(found.case.edges) > EDGES_SHOWN or found.case.earlier):
-        body = f"nodecap.replay({str(found.file.resolve())!r})"
-    else:
-        body = f"case = {_case_source(found.case)}\n    {subject.test_call()}"
-    return f"import nodecap\n\n\ndef test_{name}():\n    {body}\n"
-
-
-def _case_source(case: Case) -> str:
-    arguments = [f"n={case.n}", f"edges={list(case.edges)}", f"seed={case.seed}"]
-    if case.source:
-        arguments.append(f"source={case.source}")
-    if changed := case.parameters.changed():
-        arguments.append(
-            f"parameters=nodecap.Parameters({', '.join(f'{k}={v!r}' for k, v in changed.items())})"
-        )
-    if case.earlier:
-        arguments.append(f"earlier=[{', '.join(map(_case_source, case.earlier))}]")
-    source = f"nodecap.Case({', '.join(arguments)})"
-    # A non-breaking space keeps each edge on one line.
-    source = re.sub(r"(?<=\d), (?=-?\d)", ",\xa0", source)
-    return textwrap.fill(source, 95, subsequent_indent=" " * 8, break_long_words=False).replace("\xa0", " ")
 
 
 def _coverage(coverage: Coverage) -> list[str]:

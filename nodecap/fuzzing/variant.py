@@ -17,8 +17,9 @@ from invariants.judge import verdict_on_reference
 from nodecap.errors import InputError, require_positive
 from nodecap.fuzzing.attempt import Runner
 from nodecap.fuzzing.case import Case
-from nodecap.fuzzing.code import Code, Loaded, load
+from nodecap.fuzzing.code import Code
 from nodecap.fuzzing.examination import Examiner
+from nodecap.fuzzing.loading import Loaded, load
 from nodecap.fuzzing.trial import DEFAULT_TIMEOUT, optional_arguments
 from nodecap.fuzzing.workloads import PRIMITIVES
 from nodecap.steps import Step, accepts, replacements

@@ -123,7 +123,7 @@ class Probe:
         for name, phase in stats.accounts.inner_phases.items():
             if name.startswith("orientation"):
                 self.found["phase"].append((rounds(phase), 400 * unit))
-                self.found["capacity"].append((max(stats.max_sent, stats.max_received), 8 * self._log))
+                self.found["capacity"].append((stats.max_load, 8 * self._log))
                 for stage, account in phase.inner_phases.items():
                     self.found[stage].append((rounds(account), limits[stage]))
             elif name == "broadcast trees":

@@ -41,6 +41,21 @@ class Account:
         return " / ".join(self.phases + self.primitives) or "the program"
 
 
+class Ledger:
+    """The account to which one node's costs go. Leaving a `with` block returns to the one around it."""
+
+    __slots__ = ("account",)
+
+    def __init__(self, root: Account) -> None:
+        self.account = root
+
+    def __enter__(self) -> None:
+        """The account was opened by the call that returned this ledger."""
+
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        self.account = self.account.outer or self.account
+
+
 @dataclass(slots=True)
 class Stats:
     """The totals of a run. `capacity` and `message_bits` are the limits; the `max_` fields the peaks."""

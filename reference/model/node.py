@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from types import coroutine
 from typing import Any, Final, NoReturn, TypeVar, cast
 
-from reference.model.costs import Account
+from reference.model.costs import Ledger
 from reference.model.events import Event
 from reference.model.graph import log_n
 from reference.model.message import DEFAULT_KIND, KIND_BITS, RESERVED_PREFIX, Message, Payload
@@ -48,21 +48,6 @@ class _ProgramKinds:
 
 
 _PROGRAM_KINDS = _ProgramKinds()
-
-
-class Ledger:
-    """The account to which one node's costs go. Leaving a `with` block returns to the one around it."""
-
-    __slots__ = ("account",)
-
-    def __init__(self, root: Account) -> None:
-        self.account = root
-
-    def __enter__(self) -> None:
-        """The account was opened by the call that returned this ledger."""
-
-    def __exit__(self, kind: object, error: object, traceback: object) -> None:
-        self.account = self.account.outer or self.account
 
 
 class Node:

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Container, Coroutine, Iterable, Mapping
 from typing import Any, Generic
 
-from reference.model.costs import Account
+from reference.model.costs import Account, Ledger
 from reference.model.message import Mail, Message
-from reference.model.node import Ledger, Node, Output, Program, Setting, Wait
+from reference.model.node import Node, Output, Program, Setting, Wait
 from reference.model.post import Post
 from reference.model.violation import Violation
 

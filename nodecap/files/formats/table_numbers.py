@@ -39,6 +39,6 @@ def number_reader(
             word = re.sub(r"[^0-9.,+-]", "", word) if GROUPED_BY_SPACES.fullmatch(word) else word
         if with_comma:
             word = word.replace(".", "").replace(",", ".") if decimal_comma else word.replace(",", "")
-        return builder.weight(word) if word else 1
+        return builder.weight(word)
 
     return read

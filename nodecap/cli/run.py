@@ -1,4 +1,4 @@
-"""`run`, `check` and `info`. Each returns its exit status."""
+"""`run`."""
 
 import json
 from pathlib import Path
@@ -19,7 +19,6 @@ from nodecap.cli.options import (
     GraphArgument,
     Index,
     Json,
-    Problem,
     Seed,
     Settings,
     Skip,
@@ -29,10 +28,9 @@ from nodecap.cli.options import (
 )
 from nodecap.cli.progress import Progress
 from nodecap.errors import InputError
-from nodecap.files.answers import read_answer_file
 from nodecap.files.graphs import read_graph
 from nodecap.files.output import refuse_to_overwrite
-from nodecap.json_form import FORMAT, all_json, report_json, solution_json
+from nodecap.json_form import all_json, solution_json
 from nodecap.labels import LabelledGraph
 from nodecap.settings import parse_parameters
 from nodecap.text import printable
@@ -102,66 +100,6 @@ def run(
             if costs and solution.stats:
                 display.print_costs(solution.problem, solution.stats)
     return EXIT_STATUS[verdict]
-
-
-def check(
-    problem: Problem,
-    graph: GraphArgument,
-    answer: Annotated[str, typer.Argument(help="A JSON file: a bare answer, or the output of run --json.")],
-    source: Source = None,
-    settings: Settings = None,
-    skip: Skip = None,
-    format: FileFormat = None,
-    weight: Weight = None,
-    index: Index = None,
-    encoding: Encoding = None,
-    as_json: Json = False,
-) -> int:
-    """Judge an answer from anywhere."""
-    require_problem(problem)
-    parameters = parse_parameters(settings or ())
-    network = read_graph(graph, format=format, weight=weight, index=index, encoding=encoding)
-    claimed, stored_source = read_answer_file(answer, problem)
-    origin = stored_source if source is None else source
-    report = api.check(problem, network, claimed, origin, parameters=parameters, skip=skip or ())
-    if report.violation and report.violation.check == "answer.form":
-        raise InputError(f"{answer}: not an answer to {problem}: {report.violation.reason}")
-    if as_json:
-        print(json.dumps(report_json(report)))
-    else:
-        display.print_table(
-            ("check", "result"), [(c.name, "ok" if c.ok else "violated") for c in report.checks]
-        )
-        display.print_failures(problem, report)
-    return EXIT_STATUS[report.verdict]
-
-
-def info(
-    graph: GraphArgument,
-    certificate: Annotated[
-        bool, typer.Option("--certificate", help="Add the arboricity's certificate; implies --json.")
-    ] = False,
-    format: FileFormat = None,
-    weight: Weight = None,
-    index: Index = None,
-    encoding: Encoding = None,
-    as_json: Json = False,
-) -> int:
-    """Show a graph's figures, with its exact arboricity."""
-    facts = api.info(read_graph(graph, format=format, weight=weight, index=index, encoding=encoding))
-    names = "nodes", "edges", "components", "max_degree", "degeneracy", "arboricity"
-    figures = {name: getattr(facts, name) for name in names}
-    if certificate:
-        labels = facts.labels
-        figures["forests"] = [[(labels[u], labels[v]) for u, v in f] for f in facts.certificate.forests]
-        figures["dense"] = [labels[u] for u in sorted(facts.certificate.dense)]
-    if as_json or certificate:
-        print(json.dumps({"format": FORMAT, **figures}))
-    else:
-        display.print_table(
-            [name.replace("_", " ") for name in names], [[f"{v:,}" for v in figures.values()]]
-        )
-    return 0
 
 
 def _trace_path(trace: str | None, graph: str, problem: str, asked: str) -> Path | None:

@@ -1,0 +1,34 @@
+"""A counterexample as the source of a test that the user can paste."""
+
+import re
+import textwrap
+
+from nodecap.fuzzing.campaign import Counterexample
+from nodecap.fuzzing.case import Case
+from nodecap.fuzzing.trial import Subject
+
+# Beyond this, the edges are in the file only, and the test reads them from there.
+EDGES_SHOWN = 300
+
+
+def pytest_source(subject: Subject, found: Counterexample) -> str:
+    name = re.sub(r"\W", "_", found.finding.check)
+    if found.file and (len(found.case.edges) > EDGES_SHOWN or found.case.earlier):
+        body = f"nodecap.replay({str(found.file.resolve())!r})"
+    else:
+        body = f"case = {_case_source(found.case)}\n    {subject.test_call()}"
+    return f"import nodecap\n\n\ndef test_{name}():\n    {body}\n"
+
+
+def _case_source(case: Case) -> str:
+    arguments = [f"n={case.n}", f"edges={list(case.edges)}", f"seed={case.seed}"]
+    if case.source:
+        arguments.append(f"source={case.source}")
+    if changed := case.parameters.changed():
+        arguments.append(
+            f"parameters=nodecap.Parameters({', '.join(f'{k}={v!r}' for k, v in changed.items())})"
+        )
+    source = f"nodecap.Case({', '.join(arguments)})"
+    # A non-breaking space keeps each edge on one line.
+    source = re.sub(r"(?<=\d), (?=-?\d)", ",\xa0", source)
+    return textwrap.fill(source, 95, subsequent_indent=" " * 8, break_long_words=False).replace("\xa0", " ")
