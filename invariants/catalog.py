@@ -88,7 +88,8 @@ OPTIONAL_CHECKS = frozenset(MONITOR_CHECKS).union(*EVENT_CHECKS.values(), *ANSWE
 # Hash values that are confirmed to have collided: bad luck, whatever the constants.
 COLLISIONS = frozenset({"mst.sketch-collision", "identification.second-step"})
 
-# Bounds that the paper claims only with high probability: bad luck, if the constants are large enough.
+# Bounds that the paper claims only with high probability: bad luck, if the constants are large enough
+# and the measure is not a `certain` one.
 PROBABLE_BOUNDS = frozenset(
     [
         "capacity.send",

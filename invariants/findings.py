@@ -20,12 +20,13 @@ class Witness:
 
 @dataclass(frozen=True)
 class Measure:
-    """A quantity that must not exceed its limit."""
+    """A quantity that must not exceed its limit. If that is `certain`, no coin can excuse an excess."""
 
     quantity: str
     value: int
     limit: int
     nodes: Sequence[int] = ()
+    certain: bool = False
 
     @property
     def share(self) -> float:
@@ -35,7 +36,8 @@ class Measure:
         if self.value <= self.limit:
             return None
         reason = f"{self.quantity} is {self.value}; the limit is {self.limit}"
-        return Witness(reason, self.nodes, {"value": self.value, "limit": self.limit})
+        evidence = {"value": self.value, "limit": self.limit}
+        return Witness(reason, self.nodes, evidence | {"certain": True} if self.certain else evidence)
 
 
 Finding = Witness | Measure | None

@@ -40,7 +40,8 @@ def verdict_on_reference(violation: Violation | None, parameters: Parameters, dr
     """`unlucky` where the paper allows the failure with small probability."""
     if violation is None:
         return "ok"
-    probable = (violation.check in PROBABLE_BOUNDS or dropped > 0) and parameters.keeps_guarantees()
+    is_probable_bound = violation.check in PROBABLE_BOUNDS and not violation.evidence.get("certain")
+    probable = (is_probable_bound or dropped > 0) and parameters.keeps_guarantees()
     return "unlucky" if probable or violation.check in COLLISIONS else "violated"
 
 

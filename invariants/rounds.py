@@ -6,12 +6,14 @@ from invariants.findings import Measure
 from invariants.instance import Instance
 from reference.model.events import (
     Aggregated,
+    AggregatedAndBroadcast,
     Broadcast,
     Gathered,
     MultiAggregated,
     Multicast,
     PhaseEnded,
     PrimitiveEnded,
+    Released,
     TreesBuilt,
 )
 
@@ -43,46 +45,61 @@ def primitive_rounds(instance: Instance, reports: Sequence[PrimitiveEnded], now:
     """Counted from the round in which the last node made the call."""
     limit = instance.parameters.primitive_rounds_factor * primitive_terms(instance, reports)
     rounds = now - max([report.started for report in reports])
-    return Measure(f"the number of rounds until {type(reports[0]).__name__}", rounds, int(limit))
+    certain = isinstance(reports[0], Released | AggregatedAndBroadcast | Broadcast | Gathered)
+    return Measure(f"the number of rounds until {type(reports[0]).__name__}", rounds, int(limit), (), certain)
+
+
+def _depth(instance: Instance) -> int:
+    """The depth of the BFS tree is at most D, so this is the tighter reading of the theorem."""
+    return max(instance.distances.values(), default=0)
+
+
+def phase_limit(problem: str, instance: Instance) -> int:
+    halvings = instance.log_n + EXTRA_PHASES
+    match problem:
+        case "mst" | "matching":
+            return 3 * halvings
+        case "orientation":
+            return instance.log_n
+        case "bfs":
+            return _depth(instance) + 1
+        case "mis":
+            return len(instance.graph.edges).bit_length() + EXTRA_PHASES + 1
+        case "coloring":
+            return instance.log_n * halvings
+    raise ValueError(f"the phases of {problem!r} have no limit in invariants/rounds.py")
 
 
 def phase_count(instance: Instance, reports: Sequence[PhaseEnded]) -> Measure:
     """Stops an algorithm that makes no progress long before the bound on its rounds would."""
-    halvings = instance.log_n + EXTRA_PHASES
-    problem = reports[0].problem
-    if problem == "bfs":
-        limit = max(instance.distances.values()) + 1
-    elif problem == "mis":
-        limit = len(instance.graph.edges).bit_length() + EXTRA_PHASES + 1
-    elif problem == "coloring":
-        limit = instance.log_n * halvings
-    elif problem == "orientation":
-        limit = instance.log_n
-    else:
-        limit = 3 * halvings
+    problem, phase = reports[0].problem, reports[0].phase
     # Only in these three does every node get a state in the end.
     undecided = [
         u for u, r in enumerate(reports) if r.state is None and problem in ("mis", "coloring", "orientation")
     ]
-    return Measure(f"the number of {problem} phases", reports[0].phase, limit, undecided)
+    certain = problem in ("orientation", "bfs")
+    limit = phase_limit(problem, instance)
+    return Measure(f"the number of {problem} phases", phase, limit, undecided, certain)
 
 
 def round_limit(problem: str, instance: Instance, a: int) -> int:
     """The most rounds that a whole run may take, on a graph of arboricity a."""
     parameters, log_n = instance.parameters, instance.log_n
     phases = log_n + EXTRA_PHASES
-    if problem == "mst":
-        repeats = 1 if parameters.packed_trials else parameters.parity_trials(instance.n)
-        return parameters.mst_rounds_factor * (log_n + 1) ** 2 * phases * repeats
-    after_orientation = {
-        "orientation": 0,
-        "mis": (a + log_n) * phases,
-        "matching": (a + log_n) * phases,
-        "coloring": (a + log_n) * (log_n**1.5 + EXTRA_PHASES),
-    }.get(problem)
-    if after_orientation is None:
-        # The depth of the BFS tree is at most D, so this is the tighter reading of the theorem.
-        after_orientation = (a + max(instance.distances.values(), default=0) + log_n) * log_n
+    match problem:
+        case "mst":
+            repeats = 1 if parameters.packed_trials else parameters.parity_trials(instance.n)
+            return parameters.mst_rounds_factor * (log_n + 1) ** 2 * phases * repeats
+        case "orientation":
+            after_orientation = 0
+        case "bfs":
+            after_orientation = (a + _depth(instance) + log_n) * log_n
+        case "mis" | "matching":
+            after_orientation = (a + log_n) * phases
+        case "coloring":
+            after_orientation = (a + log_n) * (log_n**1.5 + EXTRA_PHASES)
+        case _:
+            raise ValueError(f"the rounds of {problem!r} have no limit in invariants/rounds.py")
     orientation = parameters.orientation_rounds_factor * (a + log_n) * log_n
     return orientation + int(parameters.application_rounds_factor * after_orientation)
 

@@ -1,12 +1,15 @@
 """What a judgement is made of, and when a failure counts as bad luck."""
 
+from functools import partial
+
 import pytest
 
 from invariants.instance import Instance
 from invariants.judge import judge_answer, judge_run, verdict_on_reference
 from invariants.refinement import PhaseLog
-from invariants.rounds import round_limit
-from nodecap import Parameters, Violation
+from invariants.rounds import phase_limit, round_limit
+from nodecap import PROBLEMS, STEPS, Case, Parameters, Violation
+from nodecap.fuzzing.workloads import primitive_instance
 from reference.model.events import PhaseEnded, Reached
 from reference.model.graph import Graph
 from reference.model.network import DEFAULT_ROUND_BUDGET
@@ -94,6 +97,45 @@ def test_one_dropped_message_makes_any_failure_bad_luck():
     wrong = Violation("mis.maximal", "")
     verdicts = [verdict_on_reference(wrong, Parameters(), *dropped) for dropped in ([], [0], [1])]
     assert verdicts == ["violated", "violated", "unlucky"]
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_too_many_phases_are_bad_luck_only_where_coins_decide_them(problem):
+    async def endless(node):
+        node.emit(PhaseEnded(problem, 10_000, None))
+
+    violation = judge_run(problem, EDGE, endless)[0].violation
+    verdict = "violated" if problem in ("bfs", "orientation") else "unlucky"
+    assert (violation.check, verdict_on_reference(violation, Parameters())) == ("rounds.phases", verdict)
+
+
+@pytest.mark.parametrize(
+    ("step", "verdict"),
+    [
+        ("barrier", "violated"),
+        ("aggregate_and_broadcast", "violated"),
+        ("broadcast", "violated"),
+        ("gather_and_broadcast", "violated"),
+        ("aggregation", "unlucky"),
+        ("tree_setup", "unlucky"),
+        ("multicast", "unlucky"),
+        ("multi_aggregation", "unlucky"),
+    ],
+)
+def test_a_slow_primitive_is_bad_luck_only_where_coins_decide_its_time(step, verdict):
+    async def slow(node, *arguments):
+        await node.sleep_until(node.round + 1000)
+        return await STEPS[step](node, *arguments)
+
+    program = primitive_instance(step, Case(2, [(0, 1, 1)])).program
+    violation = judge_run(None, EDGE, program, replacements={STEPS[step]: slow})[0].violation
+    assert (violation.check, verdict_on_reference(violation, Parameters())) == ("rounds.primitive", verdict)
+
+
+def test_an_unknown_problem_borrows_no_other_problems_bounds():
+    for limit in (phase_limit, partial(round_limit, a=1)):
+        with pytest.raises(ValueError, match="'components' have no limit"):
+            limit("components", EDGE)
 
 
 def test_the_log_of_phases_keeps_one_problems_states():
