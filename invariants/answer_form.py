@@ -2,14 +2,23 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral
-from typing import Any
+from typing import Any, Literal
 
 from reference.model.violation import Violation
 
-PROBLEMS = ("mst", "orientation", "bfs", "mis", "matching", "coloring")
-
-# Sorted pairs (mst, matching, orientation), sorted ids (mis), or a dict by id (bfs, coloring).
+# Sorted pairs of ids (edges, arcs, partners), sorted ids (nodes), or a dict by id (visits, numbers).
 Answer = Any
+
+SHAPE_OF: Mapping[str, Literal["edges", "arcs", "partners", "nodes", "visits", "numbers"]] = {
+    "mst": "edges",
+    "orientation": "arcs",
+    "bfs": "visits",
+    "mis": "nodes",
+    "matching": "partners",
+    "coloring": "numbers",
+}
+BY_NODE = ("visits", "numbers")
+PROBLEMS = tuple(SHAPE_OF)
 
 
 class MalformedAnswer(ValueError):
@@ -23,20 +32,21 @@ def require_problem(problem: str) -> None:
 
 def read_answer(problem: str, raw: object, id_of: Callable[[object], int]) -> Answer:
     """Check the shape of a whole answer, and name its nodes by id. Repeats stay for the checkers to find."""
-    if problem == "mis":
+    shape = SHAPE_OF[problem]
+    if shape == "nodes":
         return sorted(id_of(node) for node in _items(raw, "a list of nodes"))
-    if problem in ("bfs", "coloring"):
+    if shape in BY_NODE:
         if not isinstance(raw, Mapping):
             raise MalformedAnswer(f"expected a mapping from nodes, not {raw!r:.60}")
         read = {
-            id_of(u): _visit(v, id_of) if problem == "bfs" else _count(v, "a colour") for u, v in raw.items()
+            id_of(u): _visit(v, id_of) if shape == "visits" else _count(v, "a colour") for u, v in raw.items()
         }
         if len(read) < len(raw):
             raise MalformedAnswer("a node is listed twice, under two spellings")
         return dict(sorted(read.items()))
     pairs = [_pair(pair, "a pair of nodes") for pair in _items(raw, "a list of pairs of nodes")]
     arcs = [(id_of(u), id_of(v)) for u, v in pairs]
-    return sorted(arcs if problem == "orientation" else [(min(arc), max(arc)) for arc in arcs])
+    return sorted(arcs if shape == "arcs" else [(min(arc), max(arc)) for arc in arcs])
 
 
 def read_id_answer(problem: str, raw: object, n: int) -> Answer:
@@ -54,27 +64,27 @@ def read_id_answer(problem: str, raw: object, n: int) -> Answer:
 
 def assemble(problem: str, outputs: Sequence[Any]) -> Answer:
     """The whole answer that the nodes' outputs make."""
-    n = len(outputs)
-    if problem == "mis":
+    shape, n = SHAPE_OF[problem], len(outputs)
+    if shape == "nodes":
         for output in outputs:
             if not isinstance(output, bool):
                 raise MalformedAnswer(f"expected True or False, not {output!r:.60}")
         return [u for u in range(n) if outputs[u]]
-    if problem in ("bfs", "coloring"):
-        given = {u: output for u, output in enumerate(outputs) if output is not None or problem != "bfs"}
+    if shape in BY_NODE:
+        given = {u: output for u, output in enumerate(outputs) if output is not None or shape != "visits"}
         return read_id_answer(problem, given, n)
-    if problem == "matching":
+    if shape == "partners":
         pairs = [(u, partner) for u, partner in enumerate(outputs) if partner is not None]
     else:
         pairs = [(u, v) for u in range(n) for v in _items(outputs[u], "a list of neighbours")]
     answer = read_id_answer(problem, pairs, n)
-    if problem == "matching":
+    if shape == "partners":
         for u, v in pairs:
             if outputs[int(v)] != u:
                 reason = f"node {u} names {v} as its partner, but node {v} names {outputs[int(v)]}"
                 raise Violation("matching.valid", reason, (u, int(v)))
     # Both ends may name an edge of a forest or a matching; an arc named twice is a fault.
-    return answer if problem == "orientation" else sorted(set(answer))
+    return answer if shape == "arcs" else sorted(set(answer))
 
 
 def _items(raw: object, wanted: str) -> list[Any]:

@@ -15,7 +15,7 @@ from typing import Any, cast
 
 import networkx as nx
 
-from invariants.answer_form import Answer, MalformedAnswer
+from invariants.answer_form import SHAPE_OF, Answer, MalformedAnswer
 from nodecap.errors import InputError
 from reference.model.graph import Edge, Graph
 from reference.model.violation import Violation
@@ -98,14 +98,14 @@ class LabelledGraph:
 
     def labelled(self, problem: str, answer: Answer) -> Answer:
         """An answer over ids, with labels in their place."""
-        labels = self.labels
+        shape, labels = SHAPE_OF[problem], self.labels
         if answer is None:
             return None
-        if problem == "mis":
+        if shape == "nodes":
             return [labels[u] for u in answer]
-        if problem == "coloring":
-            return {labels[u]: color for u, color in answer.items()}
-        if problem == "bfs":
+        if shape == "numbers":
+            return {labels[u]: number for u, number in answer.items()}
+        if shape == "visits":
             return {labels[u]: (d, None if v is None else labels[v]) for u, (d, v) in answer.items()}
         return [(labels[u], labels[v]) for u, v in answer]
 

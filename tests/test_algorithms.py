@@ -40,14 +40,16 @@ def solve_and_confirm(problem, graph, seed=0, **options):
         assert sorted(map(sorted, answer)) == sorted(map(sorted, graph.edges))
         assert nx.is_directed_acyclic_graph(nx.DiGraph(answer))
         assert all(out < 4 * most for out in Counter(tail for tail, _ in answer).values())
-    elif problem == "bfs" and graph:
-        parents, distances = nx.predecessor(graph, options.get("source", 0), return_seen=True)
+    elif problem == "bfs":
+        source = options.get("source", 0)
+        parents, distances = nx.predecessor(graph, source, return_seen=True) if graph else ({}, {})
         assert answer == {u: (distances[u], min(parents[u], default=None)) for u in distances}
     elif problem == "mis":
         assert not graph.subgraph(answer).edges and nx.is_dominating_set(graph, answer)
     elif problem == "matching":
         assert nx.is_maximal_matching(graph, set(answer))
-    elif problem == "coloring":
+    else:
+        assert problem == "coloring"
         assert set(answer) == set(graph) and all(answer[u] != answer[v] for u, v in graph.edges)
     return solution
 

@@ -22,8 +22,11 @@ def test_run_all_feeds_check(cli):
     assert json.loads(out)["answer"]["mst"] == mst["answer"]
     assert Path("t.mis.jsonl").exists()
     Path("answer").write_text(out)
-    assert [cli(f"check {problem} g answer")[0] for problem in nodecap.PROBLEMS] == [0] * 6
+    assert {cli(f"check {problem} g answer")[0] for problem in nodecap.PROBLEMS} == {0}
     assert cli("check bfs g answer --source a")[0] == 1
+    for problem, answer in json.loads(out)["answer"].items():
+        Path("reply").write_text(json.dumps({"answer": answer}))
+        assert cli(f"check {problem} g reply --source c")[0] == 0
 
 
 def test_a_wrong_answer_exits_1_with_a_witness(cli):

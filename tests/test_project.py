@@ -74,9 +74,13 @@ def test_the_tour_of_primitives(capsys):
 
 
 def test_every_check_and_parameter_is_documented():
-    text = "".join(page.read_text() for page in PAGES)
-    names = [*catalog.OPTIONAL_CHECKS, *catalog.MODEL_CHECKS, *catalog.FATAL_CHECKS, *KINDS]
-    assert [name for name in names + [f.name for f in fields(Parameters)] if f"`{name}`" not in text] == []
+    for pages, names in (
+        (["invariants"], [*catalog.OPTIONAL_CHECKS, *catalog.MODEL_CHECKS, *catalog.FATAL_CHECKS]),
+        (["invariants", "fuzzing", "oracle"], KINDS),
+        (["invariants", "model"], [field.name for field in fields(Parameters)]),
+    ):
+        text = "".join((ROOT / f"docs/{page}.md").read_text() for page in pages)
+        assert [name for name in names if f"`{name}`" not in text] == []
 
 
 def test_the_reference_needs_only_the_standard_library():

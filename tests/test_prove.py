@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 import z3
 
+from nodecap import PROBLEMS
 from nodecap.cli.prove import markdown_table
 from proofs_checks import ledger
 from proofs_checks.claim import Refuted, Undecided
@@ -32,7 +33,9 @@ def test_the_quick_ledger_holds_and_the_manual_shows_it(cli):
     claims = json.loads(out)["claims"]
     assert [(claim["id"], claim["scope"]) for claim in claims if not claim["ok"]] == [] and status == 0
     assert Counter(claim["label"] for claim in claims if claim["label"]) == Counter(LABELS.split())
-    assert len({claim["id"] for claim in claims}) == len(claims)
+    ids = {claim["id"] for claim in claims}
+    assert len(ids) == len(claims)
+    assert ids >= {kind + problem for kind in ("", "atlas-", "twin-") for problem in PROBLEMS}
     assert {claim["method"] for claim in claims if claim["verdict"] == "proved"} == {"SMT"}
     manual = (Path(__file__).parent.parent / "docs/claims.md").read_text()
     assert markdown_table(claims) in manual, (

@@ -112,6 +112,7 @@ def show(browser, cli):
 def test_every_step_of_every_problem_draws(show, problem):
     data, find = show(f"{problem} levels:2")
     assert len(find("#graph .node")) == 5 and find("#graph output")[0].text == "the answer"
+    assert find("#graph .note")[0].text, "the problem has no legend"
     chosen = {"mst": 4, "bfs": 4, "orientation": 4, "matching": 1}.get(problem, 0)
     assert len(find("#graph .chosen, #graph .directed")) == chosen
     for _ in data["steps"]:

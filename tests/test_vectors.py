@@ -24,7 +24,8 @@ def test_no_committed_vector_has_changed(cli):
     for path in (ROOT / "vectors").glob("*.json"):
         assert Path("fresh", path.name).read_text() == path.read_text()
         assert_fits_schema("vectors", json.loads(path.read_text()))
-    assert len(list(Path("fresh").iterdir())) == len(list((ROOT / "vectors").iterdir())) == 8
+    for folder in (Path("fresh"), ROOT / "vectors"):
+        assert {path.stem for path in folder.iterdir()} == {*nodecap.PROBLEMS, "generator", "peeling"}
 
 
 def test_a_changed_vector_is_named(cli):

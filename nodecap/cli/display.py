@@ -38,7 +38,9 @@ def summary(solution: Solution) -> str:
             return f"{len(answer)} nodes"
         case "matching":
             return f"{len(answer)} edges"
-    return f"{len(set(answer.values()))} colours"
+        case "coloring":
+            return f"{len(set(answer.values()))} colours"
+    raise ValueError(f"an answer to {solution.problem} has no summary")
 
 
 def tally(report: Report) -> str:

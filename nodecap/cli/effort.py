@@ -35,7 +35,8 @@ def expected_messages(
     if problem == "bfs" and n and messages < MESSAGES_PER_MINUTE * MINUTES_REFUSED:
         start = source if source is not None and source in graph else str(in_id_order(graph)[0])
         return messages + 2 * crossing * max(nx.single_source_shortest_path_length(graph, start).values())
-    return messages if problem == "orientation" else messages + 2 * log * crossing
+    phases = {"orientation": 0, "bfs": log, "mis": log, "matching": log, "coloring": log}[problem]
+    return messages + 2 * phases * crossing
 
 
 def announce_a_large_file(path: str) -> None:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from invariants.answer_form import BY_NODE, SHAPE_OF
 from nodecap.errors import InputError
 from nodecap.files.json_input import blamed_on, read_json, require_format
 from nodecap.json_form import FORMAT
@@ -9,14 +10,14 @@ from nodecap.json_form import FORMAT
 
 def read_answer_file(path: str, problem: str) -> tuple[object, Any]:
     """The answer, and the BFS source if the file names one."""
-    content = read_json(path)
-    if problem in ("bfs", "coloring"):
+    content, is_by_node = read_json(path), SHAPE_OF[problem] in BY_NODE
+    if is_by_node:
         content = _with_whole_numbers(content, depth=5)
     if not isinstance(content, dict):
         return content, None
     # A bare answer maps a node to a colour or a pair, even if the node is called "problem" or "answer".
     if not isinstance(content.get("problem"), str):
-        is_reply = isinstance(content.get("answer"), dict if problem in ("bfs", "coloring") else list)
+        is_reply = isinstance(content.get("answer"), dict if is_by_node else list)
         return content["answer"] if is_reply else content, None
     with blamed_on(path, "the output of a run"):
         require_format({"format": FORMAT, **content})

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import Any
 
-from invariants.answer_form import Answer
+from invariants.answer_form import BY_NODE, SHAPE_OF, Answer
 from reference.model.events import PhaseEnded, State
 from reference.model.graph import Graph
 from reference.model.network import Round
@@ -59,9 +59,9 @@ class StateLog:
 def answer_to_draw(problem: str, answer: Answer, drawn: Sequence[int]) -> dict[str, Any]:
     """As `states`, or as `pairs` where a wrong answer could have no states."""
     shown = set(drawn)
-    if problem == "mis":
+    if SHAPE_OF[problem] == "nodes":
         members = set(answer)
         return {"states": [u in members for u in drawn]}
-    if problem in ("bfs", "coloring"):
+    if SHAPE_OF[problem] in BY_NODE:
         return {"states": [answer.get(u) for u in drawn]}
     return {"pairs": [pair for pair in answer if shown.issuperset(pair)]}

@@ -2,12 +2,11 @@
 
 from functools import partial
 
-from invariants.answer_form import PROBLEMS
 from proofs_checks.claim import Claim
 from proofs_checks.exhaustive import atlas, barrier, routing
 
 METHOD = "exhaustive"
-_SECTIONS = dict(zip(PROBLEMS, ("3", "4", "5.1", "5.2", "5.3", "5.4"), strict=True))
+_SECTIONS = {"mst": "3", "orientation": "4", "bfs": "5.1", "mis": "5.2", "matching": "5.3", "coloring": "5.4"}
 
 CLAIMS = [
     *(
