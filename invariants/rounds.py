@@ -91,7 +91,7 @@ def round_limit(problem: str, instance: Instance, a: int) -> int:
             repeats = 1 if parameters.packed_trials else parameters.parity_trials(instance.n)
             return parameters.mst_rounds_factor * (log_n + 1) ** 2 * phases * repeats
         case "orientation":
-            after_orientation = 0
+            after_orientation = 0.0
         case "bfs":
             after_orientation = (a + _depth(instance) + log_n) * log_n
         case "mis" | "matching":
