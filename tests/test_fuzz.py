@@ -17,8 +17,11 @@ from helpers import ROOT, assert_fits_schema, failure_of, greedy
 import nodecap
 from invariants.judge import judge_answer
 from nodecap import Case
+from nodecap.fuzzing.campaign import Counterexample
+from nodecap.fuzzing.regression import pytest_source
 from nodecap.fuzzing.steering import mutated, with_challenger
 from nodecap.fuzzing.trial import Trial
+from nodecap.fuzzing.variant import Variant
 from nodecap.fuzzing.workloads import PRIMITIVES
 
 GREEDY = """
@@ -253,6 +256,14 @@ def test_a_check_can_be_switched_off():
     assert found.finding.check == "orientation.levels"
     assert nodecap.fuzz("orientation", replace=steps, skip=["orientation.levels"], cases=8)
     assert nodecap.solve("orientation", nx.path_graph(2), replace=steps).verdict == "violated"
+
+
+def test_an_unsaved_counterexample_keeps_its_earlier_cases(monkeypatch):
+    case, tried = Case(2, [(0, 1, 1)], earlier=[Case(3, [(1, 2, 5)], seed=7)]), []
+    found = Counterexample(case, nodecap.Violation("variant.not-repeatable", ""))
+    monkeypatch.setattr(nodecap, "assert_holds", lambda problem, case: tried.append(case))
+    exec(pytest_source(Variant("mis"), found) + "test_variant_not_repeatable()", {})
+    assert tried == [case]
 
 
 def test_steering_climbs_towards_a_bound():

@@ -28,6 +28,8 @@ def _case_source(case: Case) -> str:
         arguments.append(
             f"parameters=nodecap.Parameters({', '.join(f'{k}={v!r}' for k, v in changed.items())})"
         )
+    if case.earlier:  # Only where Ctrl-C came before the file was written.
+        arguments.append(f"earlier=[{', '.join(map(_case_source, case.earlier))}]")
     source = f"nodecap.Case({', '.join(arguments)})"
     # A non-breaking space keeps each edge on one line.
     source = re.sub(r"(?<=\d), (?=-?\d)", ",\xa0", source)
