@@ -49,6 +49,11 @@ class Instance:
                     queue.append(v)
         return distances
 
+    @cached_property
+    def depth(self) -> int:
+        """The depth of the BFS tree."""
+        return max(self.distances.values(), default=0)
+
     def measure(
         self, quantity: str, value: int, limit: Callable[[int], int], nodes: Sequence[int] = ()
     ) -> Measure:

@@ -20,6 +20,9 @@ from reference.model.events import (
 # "O(log n) phases w.h.p." says nothing at n = 4. This many more make the exception rarer than 2⁻³⁰.
 EXTRA_PHASES = 30
 
+# The primitives whose time depends on no coin.
+WITHOUT_COINS = (Released, AggregatedAndBroadcast, Broadcast, Gathered)
+
 
 def primitive_terms(instance: Instance, reports: Sequence[PrimitiveEnded]) -> float:
     """What the primitive's theorem has inside its O(·), for this call."""
@@ -45,13 +48,8 @@ def primitive_rounds(instance: Instance, reports: Sequence[PrimitiveEnded], now:
     """Counted from the round in which the last node made the call."""
     limit = instance.parameters.primitive_rounds_factor * primitive_terms(instance, reports)
     rounds = now - max([report.started for report in reports])
-    certain = isinstance(reports[0], Released | AggregatedAndBroadcast | Broadcast | Gathered)
+    certain = isinstance(reports[0], WITHOUT_COINS)
     return Measure(f"the number of rounds until {type(reports[0]).__name__}", rounds, int(limit), (), certain)
-
-
-def _depth(instance: Instance) -> int:
-    """The depth of the BFS tree is at most D, so this is the tighter reading of the theorem."""
-    return max(instance.distances.values(), default=0)
 
 
 def phase_limit(problem: str, instance: Instance) -> int:
@@ -62,7 +60,7 @@ def phase_limit(problem: str, instance: Instance) -> int:
         case "orientation":
             return instance.log_n
         case "bfs":
-            return _depth(instance) + 1
+            return instance.depth + 1
         case "mis":
             return len(instance.graph.edges).bit_length() + EXTRA_PHASES + 1
         case "coloring":
@@ -93,7 +91,8 @@ def round_limit(problem: str, instance: Instance, a: int) -> int:
         case "orientation":
             after_orientation = 0.0
         case "bfs":
-            after_orientation = (a + _depth(instance) + log_n) * log_n
+            # The depth is at most D, so this is the tighter reading of the theorem.
+            after_orientation = (a + instance.depth + log_n) * log_n
         case "mis" | "matching":
             after_orientation = (a + log_n) * phases
         case "coloring":

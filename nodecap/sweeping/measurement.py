@@ -77,7 +77,7 @@ def measure(point: Point) -> Result:
     instance = case.instance()
     program = direct_mis if point.problem == "mis-direct" else program_for(method.problem, case.source)
     judgement, stats = judge_run(method.problem, instance, program, point.seed)
-    a, depth = instance.arboricity, max(instance.distances.values())
+    a, depth = instance.arboricity, instance.depth
     bound = max(1, round(method.bound(point.n, log_n(point.n), max(1, a), depth)))
     verdict = verdict_on_reference(judgement.violation, parameters, stats.dropped)
     return Result(
