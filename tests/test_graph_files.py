@@ -156,7 +156,7 @@ BROKEN = [
     ("g", b"a b\nc\x81 b", "line 2: not UTF-8"),
     ("g", "é ö\nc".encode() + b"\xe9 b", "line 2: not UTF-8"),
     ("g", b"\x00\x01\x02\x03" * 9 + b"\x00" * 9, "line 1: the control character"),
-    ("g", gzip.compress(b"1 2\n" * 99)[:-9], "the compressed data is cut off"),
+    ("g", gzip.compress(b"1 2\n" * 99, mtime=0)[:-9], "the compressed data is cut off"),
     ("g.xlsx", b"PK\x03\x04", "an archive or a workbook"),
 ]
 # fmt: on

@@ -90,3 +90,18 @@ def test_the_reference_needs_only_the_standard_library():
     modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
     modules += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
     assert {module.split(".")[0] for module in modules} - sys.stdlib_module_names == {"reference"}
+
+
+def test_every_process_collects_the_same_tests():
+    """Workers that collect different ids stop the whole run, so no id may hold the time or a hash."""
+    collect = "import pytest, time; time.time = lambda: {}e9; pytest.main(['--collect-only', '-q', {!r}])"
+    first, second = (
+        subprocess.run(
+            [sys.executable, "-c", collect.format(number, str(ROOT / "tests"))],
+            env=os.environ | {"PYTHONHASHSEED": str(number)},
+            capture_output=True,
+            text=True,
+        ).stdout.splitlines()[:-1]
+        for number in (1, 2)
+    )
+    assert first == second and len(first) > 500

@@ -113,7 +113,7 @@ def test_a_cut_off_trace_is_reported_as_such(cli, lines):
     for end in (*range(len(lines[0]) + 9, len(text), len(text) // 7), len(text) - len(lines[-1])):
         status, result = diff(cli, [text[:end]])
         assert (status, result["verdict"], result["cut_off"]) == (1, "cut-off", ["b"])
-    Path("b").write_bytes(gzip.compress(text.encode())[:-300])
+    Path("b").write_bytes(gzip.compress(text.encode(), mtime=0)[:-300])
     assert "b is cut off" in cli("trace-diff a b")[1]
 
 
