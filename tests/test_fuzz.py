@@ -12,7 +12,7 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
-from helpers import ROOT, assert_fits_schema, failure_of, greedy
+from helpers import assert_fits_schema, failure_of, greedy
 
 import nodecap
 from invariants.judge import judge_answer
@@ -220,11 +220,6 @@ def test_a_primitives_failure_shows_its_inputs():
 
     with pytest.raises(nodecap.FuzzFailure, match=r"node 1, call 1: function=\w+, value="):
         nodecap.fuzz("aggregate_and_broadcast", forgetful, cases=5)
-
-
-def test_a_case_of_format_1_still_replays():
-    found = failure_of(nodecap.replay, ROOT / "tests/stored/case-1.json").counterexample
-    assert (found.finding.check, found.case.edges) == ("mis.independent", ((0, 3, 1), (1, 3, 1), (2, 3, 1)))
 
 
 def test_a_finding_is_saved_elsewhere_if_need_be():

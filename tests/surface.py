@@ -1,0 +1,102 @@
+"""What programs can rely on: names, parameters, flags and JSON keys. Prints them if run as a script."""
+
+import ast
+import importlib
+import inspect
+import json
+import pkgutil
+from dataclasses import fields, is_dataclass
+
+import typer
+
+import nodecap
+from nodecap.cli import app
+
+PACKAGES = "reference", "invariants", "proofs_checks"
+PLAIN = type(None), bool, int, float, str
+
+
+def parameters(function):
+    """Each as `name`, `name=default` or `name=…`; those after `*` are keywords."""
+    try:
+        signature = inspect.signature(function)
+    except (TypeError, ValueError):
+        return []
+    described = []
+    for name, parameter in signature.parameters.items():
+        if parameter.kind is parameter.KEYWORD_ONLY and "*" not in described:
+            described.append("*")
+        if parameter.default is not parameter.empty:
+            name += f"={parameter.default!r}" if type(parameter.default) in PLAIN else "=…"
+        described.append(name)
+    return described
+
+
+def _described(name, value):
+    is_ours = getattr(value, "__module__", "").partition(".")[0] in ("nodecap", *PACKAGES)
+    yield name, parameters(value) if is_ours and (inspect.isroutine(value) or inspect.isclass(value)) else []
+    if is_ours and inspect.isclass(value):
+        inherited = {member for base in (tuple, Exception) if issubclass(value, base) for member in dir(base)}
+        members = {*dir(value), *(field.name for field in (fields(value) if is_dataclass(value) else ()))}
+        for member in sorted(members - inherited):
+            if not member.startswith("_"):
+                method = getattr(value, member, None)
+                yield f"{name}.{member}", parameters(method) if inspect.isroutine(method) else []
+
+
+def _defined_in(module):
+    for statement in ast.parse(inspect.getsource(module)).body:
+        if isinstance(statement, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
+            yield statement.name
+        elif isinstance(statement, ast.Assign | ast.AnnAssign):
+            stored = [node for node in ast.walk(statement) if isinstance(node, ast.Name)]
+            own = {id(node) for node in ast.walk(statement.value)}
+            yield from (node.id for node in stored if type(node.ctx) is ast.Store and id(node) not in own)
+
+
+def names():
+    modules = {module: module.__all__ for module in (nodecap, nodecap.steps, nodecap.strategies)}
+    for package in map(importlib.import_module, PACKAGES):
+        for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            module = importlib.import_module(found.name)
+            modules[module] = [name for name in _defined_in(module) if not name.startswith("_")]
+    return {
+        key: described
+        for module, public in modules.items()
+        for name in public
+        for key, described in _described(f"{module.__name__}:{name}", getattr(module, name))
+    }
+
+
+def resolved(key):
+    """The parameters of a name today, wherever it is defined now. None if it is gone."""
+    module, _, path = key.partition(":")
+    name = path.partition(".")[0]
+    return dict(_described(f"{module}:{name}", getattr(importlib.import_module(module), name))).get(key)
+
+
+def flags():
+    """For each command, its arguments in order and its options, with their defaults."""
+    return {
+        name: {
+            f"argument {place}" if parameter.param_type_name == "argument" else option: (
+                "required" if parameter.required else parameter.default
+            )
+            for place, parameter in enumerate(command.params)
+            for option in parameter.opts
+        }
+        for name, command in typer.main.get_command(app).commands.items()
+    }
+
+
+def keys(value, path=""):
+    """The paths of all keys in a JSON value. Keys that are data, such as labels, are left out."""
+    if isinstance(value, list):
+        return {key for item in value for key in keys(item, f"{path}[]")}
+    if not isinstance(value, dict) or path.endswith(("answer", "details", "sizes", "families", "closest")):
+        return set()
+    return {key for name, item in value.items() for key in (f"{path}.{name}", *keys(item, f"{path}.{name}"))}
+
+
+if __name__ == "__main__":
+    print(json.dumps({"names": names(), "flags": flags()}))
