@@ -42,18 +42,12 @@ class Account:
 
 
 class Ledger:
-    """The account to which one node's costs go. Leaving a `with` block returns to the one around it."""
+    """The account to which one node's costs go now."""
 
     __slots__ = ("account",)
 
     def __init__(self, root: Account) -> None:
         self.account = root
-
-    def __enter__(self) -> None:
-        """The account was opened by the call that returned this ledger."""
-
-    def __exit__(self, kind: object, error: object, traceback: object) -> None:
-        self.account = self.account.outer or self.account
 
 
 @dataclass(slots=True)

@@ -7,6 +7,7 @@ Payload = tuple[int, ...]
 
 # A kind costs a byte, so a run may use 256 of them. More would carry information for free.
 KIND_BITS = 8
+MAX_KINDS = 2**KIND_BITS
 MAX_KIND_LENGTH = 32
 DEFAULT_KIND = "message"
 

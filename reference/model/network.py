@@ -8,7 +8,7 @@ from typing import Generic, NamedTuple
 from reference.model.collector import rare_collections
 from reference.model.costs import Account, Stats
 from reference.model.graph import Graph
-from reference.model.message import KIND_BITS, MAX_KIND_LENGTH, Mail, Message
+from reference.model.message import MAX_KIND_LENGTH, MAX_KINDS, Mail, Message
 from reference.model.node import Output, Program, Setting
 from reference.model.post import Post, Reports
 from reference.model.randomness import coin
@@ -47,7 +47,7 @@ Observer = Callable[[Round], None]
 
 
 class Network(Generic[Output]):
-    """One run. `stats` is up to date even if `run` raises."""
+    """One run. `stats`, and the `kinds` of message that it has seen, are up to date even if `run` raises."""
 
     def __init__(
         self,
@@ -66,7 +66,7 @@ class Network(Generic[Output]):
         self._adversary = adversary or (self._keep_random if parameters.overflow == "drop" else None)
         self._shuffle = shuffle
         self._budget = parameters.round_budget or DEFAULT_ROUND_BUDGET
-        self._kinds: set[str] = set()
+        self.kinds: set[str] = set()
         self._post = Post(self.stats)
         self._scheduler: Scheduler[Output] = Scheduler(self._post)
 
@@ -74,9 +74,9 @@ class Network(Generic[Output]):
         """Run until every node has returned, and give the outputs by id."""
         scheduler = self._scheduler
         try:
-            for id, weights in enumerate(self._graph.adjacency):
-                scheduler.start(program, id, self._graph.n, weights, self._setting)
             with rare_collections():
+                for id, weights in enumerate(self._graph.adjacency):
+                    scheduler.start(program, id, self._graph.n, weights, self._setting)
                 while scheduler.running:
                     self._play_round()
             return [scheduler.outputs[id] for id in range(self._graph.n)]
@@ -127,9 +127,9 @@ class Network(Generic[Output]):
 
     def _check_kinds(self) -> None:
         for kind, inboxes in self._post.mail.items():
-            if kind not in self._kinds:
-                self._kinds.add(kind)
-                if type(kind) is not str or len(kind) > MAX_KIND_LENGTH or len(self._kinds) > 2**KIND_BITS:
+            if kind not in self.kinds:
+                self.kinds.add(kind)
+                if len(kind) > MAX_KIND_LENGTH or len(self.kinds) > MAX_KINDS:
                     sender = next(iter(inboxes.values()))[0].sender
                     reason = f"node {sender} uses the kind {kind!r:.40}, but kinds are up to 256 short names"
                     raise Violation("message.form", reason, [sender], self._scheduler.round)

@@ -10,6 +10,7 @@ from reference.model.events import Event
 from reference.model.graph import log_n
 from reference.model.message import DEFAULT_KIND, KIND_BITS, RESERVED_PREFIX, Message, Payload
 from reference.model.parameters import Parameters
+from reference.model.port import PORTS, Port
 from reference.model.post import Post
 from reference.model.randomness import coin, require_seed, splitmix
 from reference.model.violation import Violation
@@ -50,28 +51,27 @@ class _ProgramKinds:
 _PROGRAM_KINDS = _ProgramKinds()
 
 
-class Node:
-    """One node's view of the network. Rounds count from 1; mail arrives in the round after it is sent."""
+class _Block:
+    """The `with` block of a phase or a primitive. The call that returned it has opened the account."""
 
-    __slots__ = (
-        "_coin_keys",
-        "_ledger",
-        "_mail",
-        "_mailbox",
-        "_post",
-        "_replacements",
-        "_seed",
-        "_sent",
-        "_stats",
-        "_weights",
-        "capacity",
-        "id",
-        "log_n",
-        "n",
-        "neighbors",
-        "parameters",
-        "round",
-    )
+    def __init__(self, node: "Node") -> None:
+        self._node = node
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        ledger = PORTS[self._node].ledger
+        ledger.account = ledger.account.outer or ledger.account
+
+
+class Node:
+    """One node's view of the network. Rounds count from 1; mail arrives in the round after it is sent.
+
+    Its attributes are its own copies, and the network relies on none of them.
+    """
+
+    __slots__ = ("__dict__", "capacity", "id", "log_n", "n", "neighbors", "parameters", "round")
 
     def __init__(
         self,
@@ -90,16 +90,11 @@ class Node:
         self.parameters: Final = setting.parameters
         self.capacity: Final = setting.parameters.capacity(n)
         self.round = 1
-        self._weights = weights
-        self._seed = setting.seed
-        self._replacements = setting.replacements
-        self._post = post
-        self._mail = post.mail
-        self._stats = post.stats
+        self._weights = dict(weights)
+        self._replacements = dict(setting.replacements)
         self._mailbox = mailbox
-        self._ledger = ledger
-        self._coin_keys: dict[str, int] = {}
-        self._sent = 0
+        self._block = _Block(self)
+        PORTS[self] = Port(id, n, setting.seed, post, ledger)
 
     def weight(self, neighbor: int) -> int:
         """The weight, from 1 to W, of the edge to `neighbor`."""
@@ -109,47 +104,47 @@ class Node:
 
     def coin(self, purpose: str, *counters: int) -> int:
         """This node's 64-bit coin at the given address. The same address gives the same coin."""
-        state = self._coin_keys.get(purpose)
+        port = PORTS[self]
+        state = port.coin_keys.get(purpose)
         if state is None:
-            state = self._coin_keys[purpose] = coin(self._seed, purpose, self.id)
+            state = port.coin_keys[purpose] = coin(port.seed, purpose, port.id)
         for counter in counters:
             state = splitmix(state, counter)
         return state
 
     def send(self, to: int, payload: Payload = (), kind: str = DEFAULT_KIND) -> None:
         """Send one message to any node, neighbour or not."""
+        port = PORTS[self]
+        # Exact types, as an instance of a subclass could carry more than is measured.
         if type(to) is not int or type(payload) is not tuple:
-            self._refuse(to, payload)
+            _refuse(port, to, payload, kind)
+        if kind is not port.kind or not port.sent:
+            if type(kind) is not str:
+                _refuse(port, to, payload, kind)
+            port.kind, port.inboxes = kind, port.post.mail[kind]
         bits = KIND_BITS
         for value in payload:
             if type(value) is not int and type(value) is not bool:
-                self._refuse(to, payload)
+                _refuse(port, to, payload, kind)
             bits += value.bit_length() + 1
 
         message = Message()
-        message.sender = self.id
+        message.sender = port.id
         message.kind = kind
         message.payload = payload
-        inboxes = self._mail[kind]
+        inboxes = port.inboxes
         if to in inboxes:
             inboxes[to].append(message)
-        elif 0 <= to < self.n:
+        elif 0 <= to < port.n:
             inboxes[to] = [message]
         else:
-            self._refuse(to, payload)
+            _refuse(port, to, payload, kind)
 
-        self._sent = sent = self._sent + 1
-        stats = self._stats
+        port.sent = sent = port.sent + 1
+        stats = port.stats
         if sent > stats.max_sent or bits > stats.max_message_bits:
-            self._post.record_peak(self.id, self.round, sent, bits)
-        self._ledger.account.messages += 1
-
-    def _refuse(self, to: object, payload: object) -> NoReturn:
-        reason = (
-            f"node {self.id} sends {payload!r:.80} to {to!r:.40}, "
-            f"but a message is a flat tuple of ints sent to an id from 0 to {self.n - 1}"
-        )
-        self._post.refuse(Violation("message.form", reason, [self.id], self.round))
+            port.post.record_peak(port.id, port.post.round, sent, bits)
+        port.ledger.account.messages += 1
 
     def take(self, kind: str | None = None) -> list[Message]:
         """Remove and return the mail of one kind, or, kind by kind, all that no primitive owns.
@@ -175,20 +170,17 @@ class Node:
                     return
         if until is None or until > self.round:
             self.round = yield kinds, until
-            self._sent = 0
 
     @coroutine
     def sleep_until(self, round: int) -> Generator[Wait, int, None]:
         """Sleep until `round` has begun. Mail that comes meanwhile is kept."""
         if round > self.round:
             self.round = yield (), round
-            self._sent = 0
 
     @coroutine
     def next_round(self, kind: str | None = None) -> Generator[Wait, int, list[Message]]:
         """End this round, then `take` the mail."""
         self.round = yield (), self.round + 1
-        self._sent = 0
         return self.take(kind)
 
     async def receive(self, kind: str | None = None, until: int | None = None) -> list[Message]:
@@ -198,22 +190,31 @@ class Node:
 
     def emit(self, event: Event) -> None:
         """Report a step to the checkers and the trace."""
-        self._post.reports[type(event)].append((self.id, event))
+        port = PORTS[self]
+        port.post.reports[type(event)].append((port.id, event))
 
-    def phase(self, name: str) -> Ledger:
+    def phase(self, name: str) -> _Block:
         """`with node.phase(name):` charges the block's rounds and messages to that phase."""
-        ledger = self._ledger
+        ledger = PORTS[self].ledger
         ledger.account = ledger.account.phase(name)
-        return ledger
+        return self._block
 
-    def primitive(self, name: str) -> Ledger:
+    def primitive(self, name: str) -> _Block:
         """`with node.primitive(name):` charges the block's rounds and messages to that primitive."""
-        ledger = self._ledger
+        ledger = PORTS[self].ledger
         ledger.account = ledger.account.inner_primitives.get(name) or ledger.account.primitive(name)
-        return ledger
+        return self._block
 
     def step(self, default: Rule) -> Rule:
         """`default`, unless this run replaces that step by a variant's."""
         if default in self._replacements:
             return cast(Rule, self._replacements[default])
         return default
+
+
+def _refuse(port: Port, to: object, payload: object, kind: object) -> NoReturn:
+    reason = (
+        f"node {port.id} sends {payload!r:.80} of the kind {kind!r:.40} to {to!r:.40}, but a message is "
+        f"a plain string and a flat tuple of ints, sent to an id from 0 to {port.n - 1}"
+    )
+    port.post.refuse(Violation("message.form", reason, [port.id], port.post.round))

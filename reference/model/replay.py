@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, field
 
 from reference.model.costs import Stats
@@ -28,10 +29,10 @@ class Recording:
         self.last_round = round.number
         for inboxes in round.mail.values():
             if self.id in inboxes:
-                self.inbox[round.number] += inboxes[self.id]
+                self.inbox[round.number] += map(copy, inboxes[self.id])  # A receiver may change its mail.
         for receiver, message in round.sent():
             if message.sender == self.id:
-                self.sent.append((round.number, receiver, message))
+                self.sent.append((round.number, receiver, copy(message)))
 
 
 @dataclass
@@ -53,9 +54,9 @@ def replay_alone(
     id = recording.id
     post = Post(Stats(setting.parameters.capacity(n), setting.parameters.message_bits(n)))
     scheduler: Scheduler[Output] = Scheduler(post)
-    scheduler.start(program, id, n, weights, setting)
     sent: list[Sent] = []
     try:
+        scheduler.start(program, id, n, weights, setting)
         for round in range(1, recording.last_round + 1):
             scheduler.advance(round)
             scheduler.run(scheduler.due)
@@ -72,5 +73,5 @@ def replay_alone(
 def _as_mail(receiver: int, messages: list[Message]) -> Mail:
     mail: dict[str, dict[int, list[Message]]] = {}
     for message in messages:
-        mail.setdefault(message.kind, {receiver: []})[receiver].append(message)
+        mail.setdefault(message.kind, {receiver: []})[receiver].append(copy(message))
     return mail

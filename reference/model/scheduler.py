@@ -8,6 +8,7 @@ from typing import Any, Generic
 from reference.model.costs import Account, Ledger
 from reference.model.message import Mail, Message
 from reference.model.node import Node, Output, Program, Setting, Wait
+from reference.model.port import PORTS, Port
 from reference.model.post import Post
 from reference.model.violation import Violation
 
@@ -15,9 +16,10 @@ from reference.model.violation import Violation
 class _Process:
     """A running program, its mailbox, and what it waits for."""
 
-    __slots__ = ("coroutine", "kinds", "ledger", "mailbox", "until")
+    __slots__ = ("coroutine", "kinds", "ledger", "mailbox", "port", "until")
 
     coroutine: Coroutine[Wait, int | None, Any]
+    port: Port
 
     def __init__(self, root: Account) -> None:
         self.mailbox: dict[str, list[Message]] = {}
@@ -35,15 +37,17 @@ class Scheduler(Generic[Output]):
         self.outputs: dict[int, Output] = {}
         self.running: dict[int, _Process] = {}
         self._post = post
+        self._nodes: list[Node] = []
         self._alarms: dict[int, list[int]] = defaultdict(list)
 
     def start(
         self, program: Program[Output], id: int, n: int, weights: Mapping[int, int], setting: Setting
     ) -> None:
         process = _Process(self._post.stats.accounts)
-        process.coroutine = program(
-            Node(id, n, weights, setting, self._post, process.mailbox, process.ledger)
-        )
+        node = Node(id, n, weights, setting, self._post, process.mailbox, process.ledger)
+        self._nodes.append(node)
+        process.port = PORTS[node]
+        process.coroutine = program(node)
         if not inspect.iscoroutine(process.coroutine):
             raise TypeError("a node program must be an `async def` function that takes the node")
         self.running[id] = process
@@ -68,13 +72,14 @@ class Scheduler(Generic[Output]):
                 raise
             if type(wait) is not tuple:
                 raise TypeError(f"node {id} awaited something that is not the node's own, such as asyncio")
+            process.port.sent = 0  # It computes again in a later round.
             process.kinds, until = wait
             process.until = until
             if until is None:
                 continue
             if type(until) is not int:
                 raise TypeError(f"node {id} waits for round {until!r}, which is not an int")
-            if until == following:
+            if until <= following:  # Whatever round a node believes it to be, time goes forward.
                 due.add(id)
             else:
                 alarms[until].append(id)
@@ -106,7 +111,7 @@ class Scheduler(Generic[Output]):
         return None
 
     def advance(self, round: int) -> None:
-        self.round = round
+        self.round = self._post.round = round
         if round in self._alarms:
             self.due.update(self._ringing(round))
             del self._alarms[round]
@@ -134,5 +139,9 @@ class Scheduler(Generic[Output]):
         return dict(waiting)
 
     def close(self) -> None:
-        for process in self.running.values():
-            process.coroutine.close()
+        try:
+            for process in self.running.values():
+                process.coroutine.close()
+        finally:
+            while self._nodes:
+                del PORTS[self._nodes.pop()]

@@ -1,5 +1,6 @@
 """Aggregate-and-Broadcast, and the barrier made of it (Appendix B.1). O(log n) rounds."""
 
+from reference.model import snapshots
 from reference.model.aggregates import MAX, OR, AggregateFunction
 from reference.model.events import AggregatedAndBroadcast, Released
 from reference.model.message import Payload
@@ -17,10 +18,10 @@ async def aggregate_and_broadcast(
 
     Nodes may call it in different rounds. All return in the same round.
     """
-    started = node.round
+    call = node.round, snapshots.of_aggregate(function), snapshots.of_value(value)
     with node.primitive("aggregate-and-broadcast"):
         result = await node.step(run_aggregate_and_broadcast)(node, function, value)
-    node.emit(AggregatedAndBroadcast(started, function, value, result))
+    node.emit(AggregatedAndBroadcast(*call, snapshots.of_value(result)))
     return result
 
 

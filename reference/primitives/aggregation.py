@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from reference.model import snapshots
 from reference.model.aggregates import AggregateFunction
 from reference.model.events import Aggregated, Group
 from reference.model.message import Payload
@@ -28,10 +29,10 @@ async def aggregate(
     for target, tag in values:
         if not 0 <= target < node.n or tag < 0:
             raise ValueError(f"a group is (a node's id, a tag of at least 0), not {(target, tag)}")
-    started = node.round
+    call = node.round, snapshots.of_aggregate(function), snapshots.of_values(values), max_targets
     with node.primitive("aggregation"):
         results = await node.step(run_aggregation)(node, shared, function, values, max_targets)
-    node.emit(Aggregated(started, function, dict(values), max_targets, dict(results)))
+    node.emit(Aggregated(*call, snapshots.of_values(results)))
     return results
 
 

@@ -16,10 +16,10 @@ async def broadcast(node: Node, items: Sequence[Payload]) -> list[Payload]:
 
     All nodes must call it in the same round, and all return in the same round.
     """
-    started = node.round
+    call = node.round, tuple(map(tuple, items))
     with node.primitive("broadcast"):
         received = await node.step(run_broadcast)(node, items)
-    node.emit(Broadcast(started, tuple(items), tuple(received)))
+    node.emit(Broadcast(*call, tuple(map(tuple, received))))
     return received
 
 

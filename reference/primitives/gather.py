@@ -1,5 +1,6 @@
 """The pipelined gather and broadcast for U_high (Section 4.2). O(k + log n) rounds for k items."""
 
+from reference.model import snapshots
 from reference.model.events import Gathered
 from reference.model.message import Payload
 from reference.model.node import Node
@@ -13,10 +14,10 @@ TO_COLUMN = "@to-column"
 
 async def gather_and_broadcast(node: Node, item: Payload | None) -> dict[int, Payload]:
     """Give every node all items, by the id of their owner. All nodes must call it in the same round."""
-    started = node.round
+    call = node.round, snapshots.of_value(item)
     with node.primitive("gather-and-broadcast"):
         received = await node.step(run_gather)(node, item)
-    node.emit(Gathered(started, item, dict(received)))
+    node.emit(Gathered(*call, snapshots.of_values(received)))
     return received
 
 

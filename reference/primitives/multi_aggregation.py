@@ -1,5 +1,6 @@
 """The Multi-Aggregation Algorithm (Appendix B.5). O(C + log n) rounds."""
 
+from reference.model import snapshots
 from reference.model.aggregates import AggregateFunction
 from reference.model.events import LeafMapping, MultiAggregated
 from reference.model.message import Payload
@@ -25,10 +26,11 @@ async def multi_aggregate(
     Each leaf first applies `mapping(source, member, payload)`, as Section 5.3 needs. It runs at the leaf,
     so it may use only its arguments and what all nodes know. All nodes must call this in the same round.
     """
-    started = node.round
+    functions = snapshots.of_aggregate(function), snapshots.of_function(mapping)
+    call = node.round, tuple(trees.joined), *functions, snapshots.of_value(payload)
     with node.primitive("multi-aggregation"):
         result = await node.step(run_multi_aggregation)(node, trees, function, payload, mapping)
-    node.emit(MultiAggregated(started, trees.joined, function, mapping, payload, result))
+    node.emit(MultiAggregated(*call, snapshots.of_value(result)))
     return result
 
 

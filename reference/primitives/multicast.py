@@ -1,5 +1,6 @@
 """The Multicast Algorithm (Appendix B.4). O(C + ℓ̂/log n + log n) rounds."""
 
+from reference.model import snapshots
 from reference.model.events import Multicast
 from reference.model.message import Payload
 from reference.model.node import Node
@@ -19,10 +20,10 @@ async def multicast(
     No node is a member of more than `max_groups` groups (ℓ̂), a number on which all agree.
     All nodes must call it in the same round.
     """
-    started = node.round
+    call = node.round, tuple(trees.joined), snapshots.of_value(payload), max_groups
     with node.primitive("multicast"):
         received = await node.step(run_multicast)(node, trees, payload, max_groups)
-    node.emit(Multicast(started, trees.joined, payload, max_groups, dict(received)))
+    node.emit(Multicast(*call, snapshots.of_values(received)))
     return received
 
 

@@ -1,7 +1,7 @@
 """The Multicast Tree Setup Algorithm (Appendix B.3). O(L/n + ℓ/log n + log n) rounds."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from reference.model.events import Membership, TreesBuilt
 from reference.model.node import Node
@@ -42,8 +42,11 @@ async def set_up_trees(
     with node.primitive("tree set-up"):
         trees = await node.step(run_tree_setup)(node, shared, joined)
     root = make_packet(node, trees.placement, node.id, ())[DESTINATION]
-    node.emit(TreesBuilt(started, joined, root, trees.children, trees.leaves))
-    return trees
+    children = {edge: frozenset(columns) for edge, columns in trees.children.items()}
+    leaves = {source: tuple(members) for source, members in trees.leaves.items()}
+    node.emit(TreesBuilt(started, joined, root, children, leaves))
+    # Multicasts are judged by the memberships in the trees, which are therefore not the protocol's to say.
+    return trees if trees.joined is joined else replace(trees, joined=joined)
 
 
 async def run_tree_setup(

@@ -1,0 +1,46 @@
+"""Copies of a primitive's arguments, taken at the call. The checkers judge by these."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from types import CellType, FunctionType
+from typing import Any, TypeVar, cast
+
+from reference.model.aggregates import AggregateFunction
+from reference.model.message import Payload
+
+Key = TypeVar("Key")
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def of_value(value: Payload | None) -> Payload | None:
+    """A list serves as a value too, and can be changed."""
+    return None if value is None else tuple(value)
+
+
+def of_values(values: Mapping[Key, Payload]) -> dict[Key, Payload]:
+    return {key: tuple(value) for key, value in values.items()} if values else {}
+
+
+def of_function(function: Function) -> Function:
+    """The function with its captured variables as they are now.
+
+    The checkers call it at the end of the round in which the primitive returns, and by then the caller's
+    loop has moved on.
+    """
+    if type(function) is not FunctionType or function.__closure__ is None:
+        return function
+    cells = tuple(CellType() for _ in function.__closure__)
+    for cell, original in zip(cells, function.__closure__, strict=True):
+        with suppress(ValueError):  # The variable has no value yet.
+            cell.cell_contents = original.cell_contents
+    copy = FunctionType(
+        function.__code__, function.__globals__, function.__name__, function.__defaults__, cells
+    )
+    copy.__kwdefaults__ = function.__kwdefaults__
+    return cast(Function, copy)
+
+
+def of_aggregate(function: AggregateFunction) -> AggregateFunction:
+    if getattr(function.combine, "__closure__", None) or getattr(function.lift, "__closure__", None):
+        return AggregateFunction(function.name, of_function(function.combine), of_function(function.lift))
+    return function
