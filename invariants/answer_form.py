@@ -1,7 +1,7 @@
 """Bringing answers of unknown origin into the one form that checkers and comparisons use."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from numbers import Integral
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from numbers import Integral, Real
 from typing import Any, Literal
 
 from reference.model.violation import Violation
@@ -30,6 +30,21 @@ def require_problem(problem: str) -> None:
         raise ValueError(f"unknown problem {problem!r}; choose from {', '.join(PROBLEMS)}")
 
 
+def is_flag(value: object) -> bool:
+    """True or False, as Python or NumPy has them. They equal 1 and 0, but are no nodes and no numbers."""
+    is_numpys = getattr(getattr(value, "dtype", None), "kind", None) == "b" and not getattr(
+        value, "shape", ()
+    )
+    return isinstance(value, bool) or is_numpys
+
+
+def is_whole(value: Any) -> bool:
+    """Some JSON writers and array libraries know only floats, so 2.0 counts."""
+    if isinstance(value, Integral):
+        return not isinstance(value, bool)
+    return isinstance(value, Real) and float(value).is_integer()
+
+
 def read_answer(problem: str, raw: object, id_of: Callable[[object], int]) -> Answer:
     """Check the shape of a whole answer, and name its nodes by id. Repeats stay for the checkers to find."""
     shape = SHAPE_OF[problem]
@@ -44,15 +59,22 @@ def read_answer(problem: str, raw: object, id_of: Callable[[object], int]) -> An
         if len(read) < len(raw):
             raise MalformedAnswer("a node is listed twice, under two spellings")
         return dict(sorted(read.items()))
-    pairs = [_pair(pair, "a pair of nodes") for pair in _items(raw, "a list of pairs of nodes")]
+    pairs = [
+        _pair(pair, "a pair of nodes", shape == "arcs") for pair in _items(raw, "a list of pairs of nodes")
+    ]
     arcs = [(id_of(u), id_of(v)) for u, v in pairs]
     return sorted(arcs if shape == "arcs" else [(min(arc), max(arc)) for arc in arcs])
 
 
-def read_id_answer(problem: str, raw: object, n: int) -> Answer:
-    """`read_answer` where nodes are ids. JSON turns the ids that are keys into strings."""
+def read_id_answer(problem: str, raw: object, n: int, floats: bool = False) -> Answer:
+    """`read_answer` where nodes are ids. JSON turns the ids that are keys into strings.
+
+    With `floats`, 2.0 is an id too. The model has none, but code outside it may have nothing else.
+    """
 
     def id_of(node: object) -> int:
+        if not floats and isinstance(node, float):
+            raise MalformedAnswer(f"expected a node as an int, not {node!r}")
         spelled = isinstance(node, str) and node.isascii() and node.isdigit() and len(node) < 20
         number = int(str(node)) if spelled else _count(node, "a node")
         if number >= n:
@@ -67,7 +89,7 @@ def assemble(problem: str, outputs: Sequence[Any]) -> Answer:
     shape, n = SHAPE_OF[problem], len(outputs)
     if shape == "nodes":
         for output in outputs:
-            if not isinstance(output, bool):
+            if not is_flag(output):
                 raise MalformedAnswer(f"expected True or False, not {output!r:.60}")
         return [u for u in range(n) if outputs[u]]
     if shape in BY_NODE:
@@ -80,7 +102,7 @@ def assemble(problem: str, outputs: Sequence[Any]) -> Answer:
     answer = read_id_answer(problem, pairs, n)
     if shape == "partners":
         for u, v in pairs:
-            if outputs[int(v)] != u:
+            if outputs[int(v)] is None or int(outputs[int(v)]) != u:
                 reason = f"node {u} names {v} as its partner, but node {v} names {outputs[int(v)]}"
                 raise Violation("matching.valid", reason, (u, int(v)))
     # Both ends may name an edge of a forest or a matching; an arc named twice is a fault.
@@ -88,25 +110,27 @@ def assemble(problem: str, outputs: Sequence[Any]) -> Answer:
 
 
 def _items(raw: object, wanted: str) -> list[Any]:
-    # networkx's edge and node views are mappings too, so only a real dict is refused.
-    if not isinstance(raw, Iterable) or isinstance(raw, str | bytes | dict):
+    # Of a mapping only the keys would be read. networkx's edge and node views are sets as well.
+    is_mapping = isinstance(raw, Mapping) and not isinstance(raw, Set)
+    is_scalar = getattr(raw, "shape", None) == ()  # An array of no dimension claims to be iterable.
+    if not isinstance(raw, Iterable) or isinstance(raw, str | bytes | bytearray) or is_mapping or is_scalar:
         raise MalformedAnswer(f"expected {wanted}, not {raw!r:.60}")
     return list(raw)
 
 
-def _pair(raw: object, wanted: str) -> tuple[Any, Any]:
+def _pair(raw: object, wanted: str, ordered: bool) -> tuple[Any, Any]:
     items = _items(raw, wanted)
-    if len(items) != 2:
-        raise MalformedAnswer(f"expected {wanted}, not {raw!r:.60}")
+    if len(items) != 2 or (ordered and isinstance(raw, Set)):
+        raise MalformedAnswer(f"expected {wanted}{', in order' * ordered}, not {raw!r:.60}")
     return items[0], items[1]
 
 
-def _count(raw: object, wanted: str) -> int:
-    if not isinstance(raw, Integral) or isinstance(raw, bool) or int(raw) < 0:
+def _count(raw: Any, wanted: str) -> int:
+    if not (type(raw) is int or is_whole(raw)) or raw < 0:
         raise MalformedAnswer(f"expected {wanted} as a whole number of at least 0, not {raw!r:.60}")
     return int(raw)
 
 
 def _visit(raw: object, id_of: Callable[[object], int]) -> tuple[int, int | None]:
-    distance, parent = _pair(raw, "[distance, parent]")
+    distance, parent = _pair(raw, "[distance, parent]", ordered=True)
     return _count(distance, "a distance"), None if parent is None else id_of(parent)

@@ -15,7 +15,7 @@ from typing import Any, cast
 
 import networkx as nx
 
-from invariants.answer_form import SHAPE_OF, Answer, MalformedAnswer
+from invariants.answer_form import SHAPE_OF, Answer, MalformedAnswer, is_flag, is_whole
 from nodecap.errors import InputError
 from reference.model.graph import Edge, Graph
 from reference.model.violation import Violation
@@ -76,19 +76,23 @@ class LabelledGraph:
             label: id for id, label in enumerate(self.labels)
         }
 
-    def id_of(self, label: object) -> int:
+    def id_of(self, label: Any) -> int:
         try:
             id = self._ids.get(label, self._ids.get(str(label)))
         except TypeError:
             raise MalformedAnswer(f"expected a node, not {label!r:.60}") from None
         # True equals 1, but a list of flags is no list of nodes.
-        if label is None or (isinstance(label, bool) and (id is None or self.labels[id] is not label)):
-            raise MalformedAnswer(f"expected a node, not {label!r:.60}")
-        if id is None and isinstance(label, float) and label.is_integer():
-            return self.id_of(int(label))  # Some JSON writers know only floats.
+        if label is None or (type(label) is not int and is_flag(label) and not self._is_a_flag(id)):
+            advice = "; list the nodes, not a flag for each" * (label is not None)
+            raise MalformedAnswer(f"expected a node, not {label!r:.60}{advice}")
+        if id is None and type(label) is not int and is_whole(label):
+            return self.id_of(int(label))
         if id is None:
             raise Violation("answer.nodes", f"the graph has no node {label!r:.60}")
         return id
+
+    def _is_a_flag(self, id: int | None) -> bool:
+        return id is not None and is_flag(self.labels[id])
 
     def source_id(self, source: Hashable | None) -> int:
         try:

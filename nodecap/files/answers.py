@@ -11,8 +11,6 @@ from nodecap.json_form import FORMAT
 def read_answer_file(path: str, problem: str) -> tuple[object, Any]:
     """The answer, and the BFS source if the file names one."""
     content, is_by_node = read_json(path), SHAPE_OF[problem] in BY_NODE
-    if is_by_node:
-        content = _with_whole_numbers(content, depth=5)
     if not isinstance(content, dict):
         return content, None
     # A bare answer maps a node to a colour or a pair, even if the node is called "problem" or "answer".
@@ -26,16 +24,3 @@ def read_answer_file(path: str, problem: str) -> tuple[object, Any]:
         if isinstance(run, dict) and run.get("problem") == problem and run.get("answer") is not None:
             return run["answer"], run.get("source")
     raise InputError(f"{path}: this run of {content['problem']} holds no answer to {problem}")
-
-
-def _with_whole_numbers(value: Any, depth: int) -> Any:
-    """Some JSON writers know only floats, and give a colour or a distance as 2.0."""
-    if isinstance(value, float) and value.is_integer():
-        return int(value)
-    if depth and isinstance(value, dict):
-        return {key: _with_whole_numbers(item, depth - 1) for key, item in value.items()}
-    return (
-        [_with_whole_numbers(item, depth - 1) for item in value]
-        if depth and isinstance(value, list)
-        else value
-    )

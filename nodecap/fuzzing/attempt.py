@@ -114,7 +114,7 @@ class Runner:
         raw = function(case.graph(), case.seed, **self._keywords(case))
         beat()
         judgement = judge_answer(
-            self.problem, instance, lambda: read_id_answer(self.problem, raw, case.n), self.skip
+            self.problem, instance, lambda: read_id_answer(self.problem, raw, case.n, floats=True), self.skip
         )
         return Attempt(Trial.of(judgement), judgement.answer)
 

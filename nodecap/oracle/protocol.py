@@ -33,9 +33,15 @@ def excerpt(output: bytes) -> str:
     return repr(output[:80].decode(errors="replace").strip()) + "…" * (len(output) > 80)
 
 
+def _number(text: str) -> float:
+    """JSON has one kind of number, so 2.0 is 2, in an answer as in a state."""
+    number = float(text)
+    return int(number) if number.is_integer() else number
+
+
 def read_reply(line: bytes, n: int) -> dict[str, Any]:
     try:
-        reply = json.loads(line, object_pairs_hook=without_repeats)
+        reply = json.loads(line, object_pairs_hook=without_repeats, parse_float=_number)
     except (ValueError, RecursionError) as error:
         cause = getattr(error, "msg", error)
         raise Violation(
