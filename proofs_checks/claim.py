@@ -7,7 +7,7 @@ from typing import Literal
 Depth = Literal["quick", "deep"]
 
 # proved: by a solver, for all sizes. checked: on all instances up to a stated size.
-# measured: by statistics. refuted: by a counterexample. undecided: the solver gave no answer.
+# measured: by statistics. refuted: by a counterexample. undecided: nothing was shown either way.
 Verdict = Literal["proved", "checked", "measured", "refuted", "undecided"]
 
 
@@ -39,6 +39,12 @@ class Undecided(Exception):
 def require(condition: bool, counterexample: str) -> None:
     if not condition:
         raise Refuted(counterexample)
+
+
+def presuppose(condition: bool, cause: str) -> None:
+    """For what a check needs in order to mean anything. Its failure says nothing against the claim."""
+    if not condition:
+        raise Undecided(cause)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from proofs_checks.claim import Claim, Depth, Outcome
+from proofs_checks.claim import Claim, Depth, Outcome, Undecided
 from proofs_checks.statistical.sample import Observation, random_forests, summarise
 from reference.algorithms.programs import program_for
 from reference.model.costs import Stats
@@ -11,6 +11,7 @@ from reference.model.k_machine import KMachine, congested_clique
 from reference.model.network import Network, Observer
 from reference.model.node import Node, Program, Setting
 from reference.model.parameters import Parameters
+from reference.model.violation import Violation
 
 
 async def _gossip(node: Node) -> None:
@@ -35,7 +36,10 @@ def _measure(
         observers: list[Observer] = [*simulations, *([congested_clique] if clique else [])]
         setting = Setting(seed, Parameters(capacity_factor=n) if clique else Parameters())
         network: Network[object] = Network(random_forests(n, 2, seed), setting, observers)
-        network.run(program)
+        try:
+            network.run(program)
+        except Violation as fault:
+            raise Undecided(f"nothing was measured, as the program broke the model: {fault}") from None
         for machines in simulations:
             rounds = machines.rounds(network.stats.rounds)
             observations.append(Observation(seed, n, 2, rounds, limit(network.stats, n, machines.machines)))

@@ -1,9 +1,12 @@
+import json
+
 import pytest
 
-from proofs_checks.claim import Refuted
+from proofs_checks.claim import Refuted, Undecided
 from proofs_checks.errata.harness import erratum
 from proofs_checks.statistical import campaign, peeling
 from proofs_checks.statistical.sample import Observation, random_forests, summarise
+from reference.algorithms import mis
 from reference.algorithms import peeling as real_peeling
 from reference.model.parameters import Parameters
 from reference.primitives import transfer
@@ -34,13 +37,25 @@ def test_a_slow_delivery_refutes_its_lemma(monkeypatch):
         campaign.measure("@delivered", "the bound", "quick")
 
 
-@pytest.mark.parametrize("observations", [[], [Observation(0, 9, 1, 11, 10)]])
-def test_no_sample_or_an_excess_is_no_measurement(observations):
-    with pytest.raises(Refuted):
+def test_a_failed_invariant_in_the_shared_runs_refutes_no_theorem(cli, monkeypatch):
+    monkeypatch.setattr(mis, "mis_joins", lambda own, lowest: True)
+    monkeypatch.setattr(campaign, "_plan", lambda depth: [("mis", random_forests, 9, 1, Parameters())])
+    monkeypatch.setattr(campaign, "_campaign", campaign._campaign.__wrapped__)
+    status, out, _ = cli("prove aggregation bfs --json")
+    claims = json.loads(out)["claims"]
+    assert status == 1 and [claim["verdict"] for claim in claims] == ["undecided"] * 2
+    assert "mis.independent" in claims[0]["scope"]
+
+
+@pytest.mark.parametrize(
+    ("observations", "error"), [([], Undecided), ([Observation(0, 9, 1, 11, 10)], Refuted)]
+)
+def test_no_sample_or_an_excess_is_no_measurement(observations, error):
+    with pytest.raises(error):
         summarise(observations, "the bound")
 
 
-@pytest.mark.parametrize("halves", [(False, True), (True, False)])
-def test_an_erratum_needs_both_halves(halves):
-    with pytest.raises(Refuted):
+@pytest.mark.parametrize(("halves", "error"), [((False, True), Undecided), ((True, False), Refuted)])
+def test_an_erratum_needs_both_halves(halves, error):
+    with pytest.raises(error):
         erratum("e", "1", "literal", "repair", "code", lambda: ("case", *halves)).check("quick")

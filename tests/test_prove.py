@@ -9,7 +9,7 @@ import z3
 from nodecap import PROBLEMS
 from nodecap.cli.prove import markdown_table
 from proofs_checks import ledger
-from proofs_checks.claim import Refuted, Undecided
+from proofs_checks.claim import Undecided
 from proofs_checks.exhaustive import atlas
 from proofs_checks.smt import obligation
 from proofs_checks.smt.obligation import Obligation, Proof
@@ -107,8 +107,23 @@ def test_vacuous_premises_and_a_sound_twin_are_refused():
         (Obligation("o", [x > 0, x < 0], x == 7, twin_premises=[]), "cannot be met"),
         (Obligation("o", [x > 1], x > 0, twin_goal=x >= 0), "twin holds"),
     ):
-        with pytest.raises(Refuted, match=cause):
+        with pytest.raises(Undecided, match=cause):
             Proof("", lambda flawed=flawed: [flawed])("quick")
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "broken", "claim"),
+    [
+        (mis, "mis_joins", lambda own, lowest: True, "twin-mis"),
+        (routing, "next_column", lambda column, level, to: column, "delay-sequence"),
+        (Parameters, "capacity", lambda self, n: 1, "k-machine-conversion"),
+    ],
+)
+def test_a_run_that_fails_for_another_reason_refutes_nothing(cli, monkeypatch, owner, name, broken, claim):
+    monkeypatch.setattr(owner, name, broken)
+    status, out, _ = cli(f"prove {claim} --json")
+    [entry] = json.loads(out)["claims"]
+    assert (status, entry["verdict"]) == (1, "undecided") and "the check raised" not in entry["scope"]
 
 
 def test_a_spent_resource_limit_is_undecided(cli, monkeypatch):

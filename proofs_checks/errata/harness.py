@@ -5,7 +5,7 @@ from typing import Any
 
 from invariants.instance import Instance
 from invariants.judge import Judgement, judge_run
-from proofs_checks.claim import Claim, Depth, Outcome, require
+from proofs_checks.claim import Claim, Depth, Outcome, presuppose, require
 from reference.algorithms.programs import program_for
 from reference.model.events import Event
 from reference.model.graph import Edge, Graph
@@ -29,7 +29,7 @@ def erratum(
 ) -> Claim:
     def check(depth: Depth) -> Outcome:
         counterexample, literal_fails, repair_holds = show()
-        require(literal_fails, f"the literal reading did not fail: {counterexample}")
+        presuppose(literal_fails, f"the literal reading did not fail: {counterexample}")
         require(repair_holds, f"the repair did not hold: {counterexample}")
         return Outcome("refuted", counterexample, {"counterexample": counterexample}, repair)
 

@@ -7,7 +7,7 @@ import networkx as nx
 
 from invariants.answer_form import Answer, assemble
 from invariants.refinement import PhaseLog, Phases, first_differing_entry, first_differing_state
-from proofs_checks.claim import Depth, Outcome, Refuted
+from proofs_checks.claim import Depth, Outcome, Refuted, Undecided
 from proofs_checks.exhaustive.runs import checked_outputs
 from reference.algorithms.programs import program_for
 from reference.model.graph import Graph
@@ -46,7 +46,11 @@ def solves_the_atlas(problem: str, depth: Depth) -> Outcome:
 
 
 def refines_its_twin(problem: str, depth: Depth) -> Outcome:
-    for number, run in enumerate(_runs(problem, depth)):
+    try:
+        runs = _runs(problem, depth)
+    except Refuted as fault:
+        raise Undecided(f"nothing was compared, as a run broke an invariant: {fault}") from None
+    for number, run in enumerate(runs):
         log = PhaseLog(problem)
         answer = run_twin(problem, run.graph, number, 0, Parameters(), log.add)
         fault = first_differing_state(run.phases, log.phases) or first_differing_entry(run.answer, answer)

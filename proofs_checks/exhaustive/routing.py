@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import permutations, product
 from random import Random
 
-from proofs_checks.claim import Depth, Outcome, require
+from proofs_checks.claim import Depth, Outcome, Refuted, Undecided, presuppose, require
 from proofs_checks.exhaustive.delay_sequence import HopLog
 from proofs_checks.exhaustive.runs import checked_outputs
 from reference.model.aggregates import SUM
@@ -87,9 +87,12 @@ def delays_have_sequences(depth: Depth) -> Outcome:
     longest = 0
     for placement in placements:
         log = HopLog()
-        placement.run(log)
+        try:
+            placement.run(log)
+        except Refuted as fault:
+            raise Undecided(f"the router failed, so there is no run to apply the lemma to: {fault}") from None
         longest = max(longest, log.delays(butterfly_dimension(placement.n), placement.ranks, str(placement)))
-    require(longest > 0, "no packet was ever delayed, so nothing was checked")
+    presuppose(longest > 0, "no packet was ever delayed, so nothing was checked")
     scope = (
         f"all {every} placements and rank orders of three groups on {columns} columns, and "
         f"{len(placements) - every} random runs of 60 packets on up to 32"

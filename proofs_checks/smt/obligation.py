@@ -8,7 +8,7 @@ from pathlib import Path
 
 import z3
 
-from proofs_checks.claim import Depth, Outcome, Refuted, Undecided, require
+from proofs_checks.claim import Depth, Outcome, Refuted, Undecided, presuppose
 from proofs_checks.smt.symbolic import Term
 
 # Counted in solver steps and not in seconds, so that a busy machine changes no verdict.
@@ -117,8 +117,8 @@ def _discharge(obligation: Obligation) -> dict[str, str]:
     counterexample = _z3_model(name, queries["proof"])
     if counterexample is not None:
         raise Refuted(f"{name} fails at {counterexample:.600}")
-    require(_z3_model(name, queries["witness"]) is not None, f"{name}: its premises cannot be met")
-    require(_z3_model(name, queries["twin"]) is not None, f"{name}: its broken twin holds too")
+    presuppose(_z3_model(name, queries["witness"]) is not None, f"{name}: its premises cannot be met")
+    presuppose(_z3_model(name, queries["twin"]) is not None, f"{name}: its broken twin holds too")
     second = _cvc5_answer(queries["proof"]) if find_spec("cvc5") else "not installed"
     if second not in ("unsat", "not installed"):
         raise Undecided(f"{name}: Z3 answered unsat, but cvc5 {second}")

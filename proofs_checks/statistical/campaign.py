@@ -8,7 +8,7 @@ from invariants.answer_form import PROBLEMS
 from invariants.instance import Instance
 from invariants.judge import judge_run
 from invariants.rounds import round_limit
-from proofs_checks.claim import Depth, Outcome, require
+from proofs_checks.claim import Depth, Outcome, presuppose
 from proofs_checks.statistical.probe import Probe
 from proofs_checks.statistical.sample import Observation, random_forests, ring_of_hubs, summarise
 from reference.algorithms.programs import program_for
@@ -52,5 +52,6 @@ def _campaign(depth: Depth) -> tuple[dict[str, list[Observation]], str | None]:
 
 def measure(quantity: str, bound: str, depth: Depth) -> Outcome:
     observations, failure = _campaign(depth)
-    require(failure is None, str(failure))
+    # All measured claims share these runs, so a failed invariant is no evidence against any one of them.
+    presuppose(failure is None, f"nothing was measured, as a shared run broke an invariant: {failure}")
     return summarise(observations[quantity], bound)

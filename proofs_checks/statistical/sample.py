@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
 
-from proofs_checks.claim import Outcome, require
+from proofs_checks.claim import Outcome, presuppose, require
 from reference.model.graph import Graph
 
 
@@ -39,7 +39,7 @@ def ring_of_hubs(n: int, count: int, seed: int) -> Graph:
 
 
 def summarise(observations: Sequence[Observation], bound: str) -> Outcome:
-    require(bool(observations), f"no run reached the step that is bounded by: {bound}")
+    presuppose(bool(observations), f"no run reached the step that is bounded by: {bound}")
     closest: dict[str, float] = {}
     for run, n, a, value, limit in sorted(observations, key=lambda o: (o.n, o.a)):
         require(
