@@ -49,7 +49,10 @@ def presuppose(condition: bool, cause: str) -> None:
 
 @dataclass(frozen=True)
 class Claim:
-    """`statement` is in our words, `section` and `label` are the paper's, and `code` is what it is about."""
+    """`statement` is in our words, `section` and `label` are the paper's, and `code` is what it is about.
+
+    `paper` marks the one entry that stands for each theorem, lemma and corollary of the paper.
+    """
 
     id: str
     section: str
@@ -58,3 +61,4 @@ class Claim:
     method: str
     check: Callable[[Depth], Outcome]
     label: str | None = None
+    paper: bool = False

@@ -1,6 +1,7 @@
-"""What every erratum shows: the literal reading fails, and the repair holds."""
+"""The two kinds of entry: a fault of the text with its repair, and a choice that the text leaves open."""
 
 from collections.abc import Callable, Iterable
+from itertools import combinations, compress, product
 from typing import Any
 
 from invariants.instance import Instance
@@ -13,7 +14,8 @@ from reference.model.network import Round
 from reference.model.node import Program
 from reference.model.parameters import Parameters
 
-# (the counterexample, whether the literal reading failed on it, whether the repair held)
+# Of an erratum: (the counterexample, whether the text failed on it, whether the repair held).
+# Of a choice: (the scope, whether the open case arose in it, whether the reference's choice held).
 Demonstration = tuple[str, bool, bool]
 DEFAULTS = Parameters()
 
@@ -26,6 +28,7 @@ def erratum(
     code: str,
     show: Callable[[], Demonstration],
     label: str | None = None,
+    paper: bool = False,
 ) -> Claim:
     def check(depth: Depth) -> Outcome:
         counterexample, literal_fails, repair_holds = show()
@@ -33,7 +36,17 @@ def erratum(
         require(repair_holds, f"the repair did not hold: {counterexample}")
         return Outcome("refuted", counterexample, {"counterexample": counterexample}, repair)
 
-    return Claim(id, section, literal, code, "counterexample", check, label)
+    return Claim(id, section, literal, code, "counterexample", check, label, paper)
+
+
+def choice(id: str, section: str, statement: str, code: str, show: Callable[[], Demonstration]) -> Claim:
+    def check(depth: Depth) -> Outcome:
+        scope, arose, holds = show()
+        require(holds, f"the reference's choice failed within: {scope}")
+        presuppose(arose, f"the open case never arose within: {scope}")
+        return Outcome("checked", scope)
+
+    return Claim(id, section, statement, code, "exhaustive", check)
 
 
 def graph_of(n: int, edges: Iterable[Edge] = ()) -> Graph:
@@ -42,6 +55,15 @@ def graph_of(n: int, edges: Iterable[Edge] = ()) -> Graph:
 
 def star(leaves: int) -> Graph:
     return graph_of(leaves + 1, [(0, leaf) for leaf in range(1, leaves + 1)])
+
+
+def labelled_graphs(most_nodes: int) -> list[Graph]:
+    """Every graph on the nodes 0 to n − 1, with unit weights, for each n from 1."""
+    return [
+        graph_of(n, compress(combinations(range(n), 2), present))
+        for n in range(1, most_nodes + 1)
+        for present in product((False, True), repeat=n * (n - 1) // 2)
+    ]
 
 
 PATH = graph_of(3, [(0, 1), (1, 2)])

@@ -1,18 +1,20 @@
-"""Statements of the paper that are false as printed, and the count of delay sequences."""
+"""Single statements of the paper: some false as printed, others true where they are used."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement, product
 
 from invariants.arboricity import arboricity
 from proofs_checks.claim import Depth, Outcome, require
-from proofs_checks.errata.harness import TRIANGLE, Demonstration, graph_of, reports_of, star
+from proofs_checks.errata.harness import TRIANGLE, Demonstration, graph_of, reports_of, solves, star
 from reference.model.events import TreesBuilt
 from reference.model.graph import log_n
 from reference.model.k_machine import KMachine
 from reference.model.network import Network
 from reference.model.node import Node, Setting
+from reference.model.parameters import Parameters
 from reference.primitives.butterfly import next_column
 
 Link = tuple[int, int, int]
@@ -42,22 +44,31 @@ def nash_williams_ceiling() -> Demonstration:
 
 
 def halving_needs_room() -> Demonstration:
-    def halves(j: int, p: int, s: int) -> bool:
-        q = math.ceil(4 * math.e * s * p)
+    def halves(j: int, s: int, q: int) -> bool:
         term, following = (Fraction(2 * s * i, q) ** ((s - 2) * i) for i in (j, j + 1))  # squared
         return 4 * following <= term
 
-    holds = all(halves(j, p, s) for p in range(1, 13) for j in range(1, p) for s in range(4, 9))
-    return "at j = p = 1, s = 4 and q = 44 the next term is more than half", not halves(1, 1, 4), holds
+    # (p, s, q): at the lemma's least q, and as the reference sets the two steps of the identification.
+    cases = [(p, s, math.ceil(4 * math.e * s * p)) for p in range(1, 13) for s in range(4, 9)]
+    for n in (2**bits for bits in range(1, 9)):
+        cases += [(p, *Parameters().first_step(n, p)) for p in range(1, 13)]
+        cases.append((log_n(n), *Parameters().second_step(n)))
+    holds = all(halves(j, s, q) for p, s, q in cases for j in range(1, p))
+    scope = (
+        "every j < p ≤ 12, with q = ⌈4esp⌉ for s from 4 to 8, "
+        "and with the reference's s and q of both steps for n = 2, 4, …, 256"
+    )
+    return scope, any(p > 1 for p, _, _ in cases), holds
 
 
 def star_centre_injects_six() -> Demonstration:
-    most = max(len(report.joined) for report in reports_of("mis", star(3), TreesBuilt))
-    return (
-        f"the centre of K₁,₃ injects {most} packets",
-        most > 2,
-        most <= 2 * (4 * arboricity(star(3)).value - 1),
-    )
+    def most_injected(leaves: int) -> int:
+        return max(len(report.joined) for report in reports_of("mis", star(leaves), TreesBuilt))
+
+    scope, sizes = "stars of 1 to 12 leaves, whose centre has the smallest id; one seed", range(1, 13)
+    most = {leaves: most_injected(leaves) for leaves in sizes if solves("mis", star(leaves))}
+    holds = all(leaves in most and most[leaves] <= (2 if leaves >= 4 else 6) for leaves in sizes)
+    return scope, any(packets > 2 for packets in most.values()), holds
 
 
 def every_round_costs_one() -> Demonstration:
@@ -73,8 +84,13 @@ def every_round_costs_one() -> Demonstration:
     network.run(relay)
     simulated = network.stats.rounds
     rounds, printed = machines.rounds(simulated), simulated / n
-    shown = f"a relay through k = n = {n} nodes takes {rounds} rounds, above λ³·nT/k²; the gap grows with n"
-    return shown, rounds > log_n(n) ** 3 * printed, rounds <= simulated + log_n(n) * printed
+    # Each hop waits for the one before, so those between machines take a round each, however they are timed.
+    hops = machines.link_messages
+    shown = (
+        f"at k = n = {n}, a relay through all nodes makes {hops} hops between machines, one after another, "
+        "while nT/k² < 1; this is one size, and says nothing against k ≤ √n"
+    )
+    return shown, hops > log_n(n) ** 3 * printed, rounds <= simulated + log_n(n) * printed
 
 
 def _path(column: int, destination: int, dimension: int) -> list[Link]:
@@ -99,17 +115,22 @@ def delay_sequences_are_few(depth: Depth) -> Outcome:
     routes = [_path(start, end, dimension) for start, end in product(range(4), repeat=2)]
     for paths in combinations_with_replacement(routes, packets):
         congestion = max(sum(link in path for path in paths) for own in paths for link in own)
+        # The collection's own degree: the most of its links that lead to one node.
+        degree = max(Counter((level, to) for level, _, to in set().union(*paths)).values())
         for s in range(1, 4):
             rankings = len(list(combinations_with_replacement(range(ranks), s + 1)))
             count = rankings * sum(_chains(paths, path, s) for path in paths)
             bound = (
                 packets
-                * 2**dimension
+                * degree**dimension
                 * congestion**s
                 * math.comb(dimension + s, s)
                 * math.comb(s + ranks, s + 1)
             )
             require(count <= bound, f"the paths {paths} have {count} sequences of {s} delays, above {bound}")
             closest = max(closest, count / bound)
-    scope = f"every collection of {packets} paths on 4 columns, one to a group, with s ≤ 3 and K = {ranks}"
+    scope = (
+        f"every collection of {packets} paths through a butterfly of 4 columns, one to a group, "
+        f"with s ≤ 3 and K = {ranks}"
+    )
     return Outcome("checked", scope, {"largest_share_of_limit": closest})

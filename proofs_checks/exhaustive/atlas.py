@@ -48,8 +48,8 @@ def solves_the_atlas(problem: str, depth: Depth) -> Outcome:
 def refines_its_twin(problem: str, depth: Depth) -> Outcome:
     try:
         runs = _runs(problem, depth)
-    except Refuted as fault:
-        raise Undecided(f"nothing was compared, as a run broke an invariant: {fault}") from None
+    except Refuted as failure:
+        raise Undecided(f"nothing was compared, as a run broke an invariant: {failure}") from None
     for number, run in enumerate(runs):
         log = PhaseLog(problem)
         answer = run_twin(problem, run.graph, number, 0, Parameters(), log.add)

@@ -11,7 +11,7 @@ from reference.primitives.trees import MulticastTrees
 
 async def breadth_first_search(node: Node, trees: MulticastTrees, source: int) -> Visit | None:
     """This node's distance and parent, or None if unreached. O(a + D log n) rounds, given the trees."""
-    # Erratum 5: the source starts visited, and the search ends on an empty frontier, as D is unknown.
+    # The source starts visited (erratum 5). The search ends on an empty frontier, as D is unknown.
     active = node.id == source
     visit: Visit | None = (0, None) if active else None
     phase = 0

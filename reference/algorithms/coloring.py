@@ -31,7 +31,7 @@ async def color_by_levels(node: Node, shared: SharedRandomness, orientation: Ori
     out_neighbors = orientation.out_neighbors
     rival_bound = await maximum(node, max(len(orientation.same_level_neighbors), len(out_neighbors)))  # â
     to_in_neighbors = await set_up_trees(node, shared, out_neighbors)
-    palette_size = node.parameters.palette_size(rival_bound)  # erratum 7
+    palette_size = node.parameters.palette_size(rival_bound)
     palette = list(range(palette_size))  # C(u)
     color: int | None = None
     repetition = 0  # counted through all levels

@@ -33,7 +33,7 @@ async def hear_leader(node: Node, component: Component, word: Payload | None) ->
 
 
 def edge_key(u: int, v: int, weight: int, n: int) -> int:
-    """(weight, smaller id, larger id) as one number below W·n². A weight alone names no edge (erratum 8)."""
+    """(weight, smaller id, larger id) as one number below W·n². Tied weights alone would name no edge."""
     return ((weight - 1) * n + min(u, v)) * n + max(u, v)
 
 
@@ -62,7 +62,7 @@ async def find_lightest_edge(node: Node, component: Component, max_weight: int) 
     keys = {v: node.step(edge_key)(node.id, v, node.weight(v), node.n) for v in node.neighbors}
     edges = [(keys[v], sketches[v]) for v in node.neighbors]
 
-    # Erratum 9: test the whole range first. Only leaders keep a range.
+    # A component may have no outgoing edge, so test the whole range first. Only leaders keep a range.
     low, high = 0, max_weight * node.n**2 - 1
     has_edge = await has_outgoing_edge(node, component, edges, (low, high))
     if not await anyone(node, has_edge):
@@ -93,7 +93,7 @@ async def has_outgoing_edge(
     found = False
     for first in range(0, trials, at_once):
         asked = await hear_leader(node, component, leaders_range)
-        # The leader takes part too, and the component's sum is mod 2 as well (erratum 12).
+        # The leader takes part too, and the component's sum is mod 2 as well.
         values = {}
         if asked is not None:
             parity = node.step(range_parity)(edges, *asked)

@@ -50,7 +50,7 @@ async def identify(
             values[learner, trial] = (edge, 1)
     blue = await aggregate(node, shared, XOR_AND_COUNT, values, max_targets=trials)
 
-    # A learner peels. Red edges found earlier stay out of its sketch (erratum 4).
+    # A learner peels. Red edges found earlier stay out of its sketch.
     red, complete = frozenset(known_red), True
     if learning:
         own = sketch_of((edge_to(v) for v in node.neighbors if v not in red), trials_of)

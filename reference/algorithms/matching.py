@@ -42,7 +42,7 @@ async def maximal_matching(node: Node, trees: MulticastTrees) -> int | None:
             lowest = await multi_aggregate(node, trees, MIN, offer, annotate)
             picked = lowest[1] if lowest is not None and partner is None else None
             if not await anyone(node, picked is not None):
-                break  # Erratum 17: unmatched nodes may remain, but no two are adjacent.
+                break  # The matching is maximal: no two unmatched nodes are adjacent.
 
             # A picked node accepts the smallest id, and says so.
             picks = {} if picked is None else {(picked, 0): (node.id,)}

@@ -19,7 +19,7 @@ def merges(own_heads: bool, other_heads: bool) -> bool:
 
 
 async def minimum_spanning_forest(node: Node) -> list[int]:
-    """The neighbours whose edge this node marks; the forest is the union of all marks (erratum 10).
+    """The neighbours whose edge this node marks; the forest is the union of all marks.
 
     O(log³ n) rounds, or the paper's O(log⁴ n) with one trial at a time.
     """
@@ -38,7 +38,7 @@ async def minimum_spanning_forest(node: Node) -> list[int]:
             with node.phase("find min"):
                 edges_remain, v = await find_lightest_edge(node, component, max_weight)
             if not edges_remain:
-                break  # Erratum 9: a disconnected graph never becomes one component.
+                break  # A disconnected graph never becomes one component.
 
             # In a tails component, u joins the group of v to learn its coin and its leader.
             asks = [] if heads or v is None else [v]

@@ -24,7 +24,7 @@ class Orientation:
 
 
 def is_active(residual_degree: int, degree_sum: int, node_count: int) -> bool:
-    """dᵢ(u) ≤ 2·d̄ᵢ without the division (erratum 2). A node with no edge left passes too (erratum 1)."""
+    """dᵢ(u) ≤ 2·d̄ᵢ without the division. A node with no edge left passes too (erratum 1)."""
     return residual_degree * node_count <= 2 * degree_sum
 
 
@@ -49,7 +49,7 @@ async def orient(node: Node, shared: SharedRandomness) -> Orientation:
                 mine = None if level else (residual_degree, int(residual_degree > 0))
                 totals = await aggregate_and_broadcast(node, SUM, mine)
             if totals is None:
-                break  # Erratum 2: every node has a level.
+                break  # Every node has a level.
             active = not level and node.step(is_active)(residual_degree, *totals)
             node.emit(ActivityDecided(None if level else residual_degree, active))
             if active and node.neighbors and not residual_degree:
@@ -59,7 +59,7 @@ async def orient(node: Node, shared: SharedRandomness) -> Orientation:
             phase_degree_bound = await maximum(node, residual_degree if active else 0)  # dᵢ*
             degree_bound = max(degree_bound, phase_degree_bound)
             red = active_neighbors = frozenset[int]()
-            if phase_degree_bound:  # Erratum 2: otherwise there is no edge to direct.
+            if phase_degree_bound:  # Otherwise there is no edge to direct.
                 standing = Standing(active, out_neighbors, residual_degree, phase_degree_bound, degree_bound)
                 with node.phase("stage 2"):
                     red = await find_red_neighbors(node, shared, standing)

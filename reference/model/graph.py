@@ -37,7 +37,7 @@ class Graph:
 
 
 def log_n(n: int) -> int:
-    """λ = max(1, ⌈log₂ n⌉): what "log n" means throughout (erratum 19)."""
+    """λ = max(1, ⌈log₂ n⌉): what "log n" means throughout."""
     return max(1, (n - 1).bit_length())
 
 

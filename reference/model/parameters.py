@@ -123,5 +123,5 @@ class Parameters:
         return self.second_step_hashes or c * log_n(n), self.second_step_trials or trials
 
     def palette_size(self, degree_bound: int) -> int:
-        """max(1, ⌈2(1+ε)â⌉) (erratum 7), in exact arithmetic so that ε = 0.1 rounds as written."""
+        """max(1, ⌈2(1+ε)â⌉), in exact arithmetic so that ε = 0.1 rounds as written."""
         return max(1, math.ceil(2 * (1 + Fraction(str(self.epsilon))) * degree_bound))

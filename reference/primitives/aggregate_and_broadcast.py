@@ -50,7 +50,7 @@ async def run_aggregate_and_broadcast(
     for child in children:
         node.send(child, word, DOWN)
 
-    # Straight edges take no time, so nodes hear in different rounds. Waiting also repairs erratum 18.
+    # Nodes hear in different rounds, so each waits for the farthest.
     await node.sleep_until(node.round + slack)
     return word[1:] if word else None
 

@@ -24,7 +24,7 @@ async def aggregate(
 
     `values` maps each group (target, tag) of which this node is a member to its input. No node is the
     target of more than `max_targets` groups (ℓ̂₂), a number on which all agree. The result maps the
-    tags of this node's own groups to their aggregates; a group with no members is absent (erratum 16).
+    tags of this node's own groups to their aggregates; a group with no members is absent.
     """
     for target, tag in values:
         if not 0 <= target < node.n or tag < 0:
@@ -43,7 +43,7 @@ async def run_aggregation(
     values: Mapping[Group, Payload],
     max_targets: int,
 ) -> dict[int, Payload]:
-    # Erratum 13: the group's number holds its target.
+    # The group's number holds its target, as the paper's own group names do.
     inputs = [(tag * node.n + target, *function.lift(value)) for (target, tag), value in values.items()]
     return await aggregate_inputs(node, shared, function, inputs, node.log_n, max_targets)
 

@@ -48,4 +48,4 @@ async def run_multi_aggregation(
     ]
     # The leaves send these out one after the other, and the rest is an aggregation.
     results = await aggregate_inputs(node, trees.shared, function, inputs, batch=1, max_targets=1)
-    return results.get(0)  # Erratum 16: None if nothing came.
+    return results.get(0)  # None if nothing came.

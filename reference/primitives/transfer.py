@@ -30,7 +30,7 @@ async def inject(node: Node, payloads: Sequence[Payload], batch: int) -> list[Pa
 
 
 def delivery_window(load: int, log_n: int) -> int:
-    """⌈ℓ̂ / log n⌉ rounds, and at least one (erratum 19)."""
+    """⌈ℓ̂ / log n⌉ rounds, and at least one."""
     return max(1, -(-load // log_n))
 
 

@@ -14,7 +14,7 @@ def matching(graph: Graph, seed: int, on_phase: OnPhase | None = None) -> list[E
     free = {u: list(neighbors) for u, neighbors in enumerate(graph.adjacency) if neighbors}
     to_real = bits_below_a_real(graph.n)
     phase = 0
-    while free:  # erratum 17
+    while free:
         phase += 1
 
         # Every such node picks the neighbour whose offer to it is lowest, and that accepts the smallest id.

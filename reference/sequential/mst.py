@@ -20,7 +20,7 @@ def kruskal(graph: Graph) -> list[Edge]:
     tree_of = list(range(graph.n))
     trees = [[u] for u in range(graph.n)]
     forest = []
-    # The sort is stable, so edges come by (weight, smaller id, larger id) (erratum 8).
+    # The sort is stable, so edges come by (weight, smaller id, larger id).
     for u, v, _ in sorted(graph.edges, key=itemgetter(2)):
         kept, merged = tree_of[u], tree_of[v]
         if kept != merged:
@@ -42,7 +42,7 @@ def boruvka(n: int, forest: list[Edge], seed: int, on_phase: OnPhase) -> None:
     leader = list(range(n))
     outgoing = forest
     phase = 0
-    while outgoing:  # erratum 9
+    while outgoing:
         phase += 1
 
         # Every component finds its lightest outgoing edge {u, v}.

@@ -12,7 +12,7 @@ def levels(graph: Graph) -> list[int]:
     phase = 0
     while remaining:
         phase += 1
-        # At most twice the average, which is taken over the nodes that still have an edge (errata 1, 2).
+        # At most twice the average, which is taken over the nodes that still have an edge (erratum 1).
         degrees = [residual_degree[u] for u in remaining if residual_degree[u]]
         count, total = len(degrees), sum(degrees)
         active = [u for u in remaining if residual_degree[u] * count <= 2 * total]
