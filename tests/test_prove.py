@@ -37,6 +37,7 @@ def test_the_quick_ledger_holds_and_the_manual_shows_it(cli):
     assert len(ids) == len(claims)
     assert ids >= {kind + problem for kind in ("", "atlas-", "twin-") for problem in PROBLEMS}
     assert {claim["method"] for claim in claims if claim["verdict"] == "proved"} == {"SMT"}
+    assert all("coroutine" in claim["scope"] for claim in claims if claim["method"] == "SMT")
     manual = (Path(__file__).parent.parent / "docs/claims.md").read_text()
     assert markdown_table(claims) in manual, (
         "paste the output of `nodecap prove --markdown` into docs/claims.md"
@@ -87,9 +88,25 @@ BREAKS = [
     (orientation, "is_active", lambda degree, total, count: degree * count <= total, "half-leave"),
     (orientation, "is_active", lambda degree, total, count: degree * count <= 3 * total, "outdegree"),
     (mis, "mis_joins", lambda own, lowest: own[0] <= lowest[0], "mis-safety"),
+    (mis, "mis_joins", lambda own, lowest: lowest is not None and own < lowest, "mis-safety"),
     (mis, "mis_joins", lambda own, lowest: True, "atlas-mis"),
     (matching, "matching_partner", lambda to, by: to, "matching-safety"),
     (coloring, "keeps_color", lambda drawn, others: drawn != others[0], "coloring-safety"),
+    (matching, "matching_partner", lambda to, by: to if to in by or not by else None, "matching-safety"),
+    (
+        matching,
+        "matching_partner",
+        lambda to, by: by[0] if by and (to is None or to == by[0]) else None,
+        "matching-safety",
+    ),
+    (coloring, "keeps_color", lambda drawn, others: drawn not in others[:2], "coloring-safety"),
+    (
+        coloring,
+        "narrow_palette",
+        lambda palette, taken: [c for c in palette if c not in taken[:2]],
+        "coloring-safety",
+    ),
+    (peeling, "lone_red_edge", lambda own, blue: None, "peeling-lone-edge"),
     (Parameters, "palette_size", lambda self, bound: 2 * bound, "palette"),
 ]
 
@@ -99,6 +116,12 @@ def test_breaking_the_real_code_fails_prove(cli, monkeypatch, owner, name, broke
     monkeypatch.setattr(owner, name, broken)
     status, out, _ = cli(f"prove {claim} --json")
     assert (status, json.loads(out)["claims"][0]["verdict"]) == (1, "refuted")
+
+
+def test_mis_safety_runs_the_branch_in_which_nothing_was_heard(cli, monkeypatch):
+    monkeypatch.setattr(mis, "mis_joins", lambda own, lowest: own < lowest)
+    status, out, _ = cli("prove mis-safety")
+    assert status == 1 and "undecided" in out and "TypeError" in out
 
 
 def test_vacuous_premises_and_a_sound_twin_are_refused():

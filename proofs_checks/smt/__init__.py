@@ -1,11 +1,17 @@
-"""The claims that a solver decides."""
+"""The claims that a solver decides. It sees single rules of the reference, and never a coroutine."""
 
 from proofs_checks.claim import Claim
 from proofs_checks.smt import boruvka, communication, peeling_bounded, peeling_inductive, phases
 from proofs_checks.smt.obligation import Proof
 
-ANY_SKETCH = "any number of edges and trials, by inductive steps"
+ANY_SKETCH = "any number of edges and trials, by steps whose induction is argued by hand"
 M_AND_Q = "every incidence and colouring of up to {} edges and {} trials"
+
+_BY_HAND = "with the protocol around it written by hand, and not the coroutine"
+_RULE = f"the solver sees the rule, {_BY_HAND}"
+_CELLS = f"one bit stands for an id; the solver sees the rule for one trial, {_BY_HAND} or the loop of peel"
+_MODEL = "the solver sees a model written by hand, and neither a rule nor the coroutine"
+_REPLAYED = "the real peel is replayed on 7 sketches"
 
 # id, statement, code, the proof for all sizes, and the check of whole sketches
 _PEELING = [
@@ -13,32 +19,48 @@ _PEELING = [
         "peeling-lone-edge",
         "A trial with x = x′ + 1 yields a red edge.",
         "peeling.lone_red_edge",
-        Proof(ANY_SKETCH, peeling_inductive.lone_edge_is_red),
+        Proof(f"{ANY_SKETCH}; {_CELLS}", peeling_inductive.lone_edge_is_red),
         Proof(
-            "one trial of up to {} edges", peeling_bounded.lone_edge_is_red, {"quick": (6,), "deep": (16,)}
+            "one trial of up to {} edges; " + _CELLS,
+            peeling_bounded.lone_edge_is_red,
+            {"quick": (6,), "deep": (16,)},
         ),
     ),
     (
         "peeling-step",
         "Taking a found edge out leaves the sketch of the other edges.",
         "peeling.without_edge",
-        Proof(ANY_SKETCH, peeling_inductive.step_keeps_sketch),
-        Proof(M_AND_Q, peeling_bounded.step_keeps_sketch, {"quick": (4, 4), "deep": (6, 8)}),
+        Proof(f"{ANY_SKETCH}; {_CELLS}", peeling_inductive.step_keeps_sketch),
+        Proof(
+            f"{M_AND_Q}, two of which stand for all by symmetry; {_CELLS}",
+            peeling_bounded.step_keeps_sketch,
+            {"quick": (4, 4), "deep": (6, 8)},
+        ),
     ),
     (
         "peeling-stops",
-        "Peeling stops exactly when no trial holds just one of the red edges left.",
-        "peeling.peel",
-        Proof(ANY_SKETCH, peeling_inductive.stuck_on_stopping_set, replay=peeling_bounded.replay_peeling),
-        Proof(M_AND_Q, peeling_bounded.stuck_on_stopping_set, {"quick": (4, 4), "deep": (8, 12)}),
+        "No trial yields an edge exactly when none holds just one of the red edges left.",
+        "peeling.lone_red_edge",
+        Proof(
+            f"{ANY_SKETCH}; {_CELLS}; {_REPLAYED}",
+            peeling_inductive.stuck_on_stopping_set,
+            replay=peeling_bounded.replay_peeling,
+        ),
+        Proof(
+            f"{M_AND_Q}; {_CELLS}", peeling_bounded.stuck_on_stopping_set, {"quick": (4, 4), "deep": (8, 12)}
+        ),
     ),
     (
         "peeling-few-trials",
         "j stuck edges touch at most ⌊sj/2⌋ trials.",
         "peeling.peel",
-        Proof(ANY_SKETCH, peeling_inductive.stuck_edges_touch_few_trials),
         Proof(
-            M_AND_Q,
+            f"{ANY_SKETCH}, with each edge in at most s trials; {_CELLS}",
+            peeling_inductive.stuck_edges_touch_few_trials,
+        ),
+        Proof(
+            f"{M_AND_Q}, as a fact on one trial and a double count that are joined by hand; "
+            f"{_MODEL}; {_REPLAYED}",
             peeling_bounded.stuck_edges_touch_few_trials,
             {"quick": (8, 16), "deep": (32, 128)},
             peeling_bounded.replay_peeling,
@@ -46,11 +68,15 @@ _PEELING = [
     ),
     (
         "peeling-order",
-        "The order of peeling does not change what stays stuck.",
+        "No step peels an edge of a stopping set, so the order does not change what stays stuck.",
         "peeling.peel",
-        Proof(ANY_SKETCH, peeling_inductive.order_does_not_matter, replay=peeling_bounded.replay_peeling),
         Proof(
-            M_AND_Q,
+            f"{ANY_SKETCH}; {_MODEL}; {_REPLAYED}",
+            peeling_inductive.order_does_not_matter,
+            replay=peeling_bounded.replay_peeling,
+        ),
+        Proof(
+            f"one step, on {M_AND_Q}; {_MODEL}; {_REPLAYED}",
             peeling_bounded.order_does_not_matter,
             {"quick": (5, 6), "deep": (16, 32)},
             peeling_bounded.replay_peeling,
@@ -58,17 +84,17 @@ _PEELING = [
     ),
 ]
 
-ANY_PHASE = "one phase on any graph with any coins, given that the primitives deliver"
+ANY_PHASE = "one phase with any coins, given that the primitives deliver"
 
 # id, section, statement, code, proof
 _OTHERS = [
     (
         "butterfly-paths",
         "B.1",
-        "From each column of level 0, one path leads to each column of level d, and packets take it.",
+        "From each column of level 0, one path leads to each column of level d, and next_column follows it.",
         "butterfly.next_column",
         Proof(
-            "every dimension up to {}",
+            "every dimension up to {}, one level at a time; " + _RULE,
             communication.paths_are_unique_and_arrive,
             {"quick": (16,), "deep": (64,)},
         ),
@@ -76,11 +102,13 @@ _OTHERS = [
     (
         "distributive-functions",
         "2.1",
-        "The shipped aggregate functions are distributive.",
+        "The shipped aggregate functions combine associatively and commutatively, and so are distributive.",
         "aggregates",
         Proof(
-            "multisets of any size, of values with up to two places",
+            "any three values of up to {} places, where one bit stands for a place of XOR and OR; "
+            "the solver sees each function's rule for combining, and not the coroutine that applies it",
             communication.aggregates_are_distributive,
+            {"quick": (2,), "deep": (3,)},
         ),
     ),
     (
@@ -88,63 +116,103 @@ _OTHERS = [
         "3",
         "A component's parity is the sum of the sketches of its outgoing edges in range, and of no others.",
         "find_min.range_parity",
-        Proof("any graph, component, range and hash values", boruvka.sketch_cancels_inner_edges),
+        Proof(
+            "nodes of up to {} edges, added one at a time, with any component, range and one-bit sketches, "
+            "given that both ends give an edge one key and one sketch; " + _RULE,
+            boruvka.sketch_cancels_inner_edges,
+            {"quick": (3,), "deep": (4,)},
+        ),
     ),
     (
         "edge-keys",
         "3",
         "Both ends give an edge one key, and keys order edges by (weight, smaller id, larger id).",
         "find_min.edge_key",
-        Proof("any weights, n from 3 to {}", boruvka.keys_order_edges, {"quick": (6,), "deep": (64,)}),
+        Proof(
+            "any weights, n from 3 to {}; the solver sees the rule, and not the coroutine",
+            boruvka.keys_order_edges,
+            {"quick": (6,), "deep": (64,)},
+        ),
     ),
     (
         "heads-and-tails",
         "3",
-        "Merging makes no cycle, and a component's lightest outgoing edge is in the minimum forest.",
+        "A joined component joins no other, and no walk below its lightest outgoing edge's key leaves it.",
         "mst.merges",
-        Proof(ANY_PHASE, boruvka.merging_is_safe, replay=boruvka.replay_forests),
+        Proof(
+            f"{ANY_PHASE}, on any graph; {_RULE}; the second half involves no code; that the marked edges "
+            "then form the minimum forest is argued by hand, and replayed on 6 weightings of K₄",
+            boruvka.merging_is_safe,
+            replay=boruvka.replay_forests,
+        ),
     ),
     (
         "half-leave",
         "4",
         "More than half of the remaining nodes are active in each phase.",
         "orientation.is_active",
-        Proof("any degrees of any number of nodes", phases.half_leave),
+        Proof(
+            "any degrees of any number of nodes, given their true sum and count, "
+            f"by steps whose induction is argued by hand; {_RULE}",
+            phases.half_leave,
+        ),
     ),
     (
         "outdegree",
         "4",
         "An active node has at most 4a − 1 edges left, and each gets one direction.",
         "orientation.is_active, points_to",
-        Proof("any graph and any a ≥ 1", phases.outdegree_is_bounded),
+        Proof(
+            "any graph and any a ≥ 1, given that k nodes span at most a(k − 1) edges, and that a node has "
+            f"the true sum and count and knows its active neighbours; {_RULE}",
+            phases.outdegree_is_bounded,
+        ),
     ),
     (
         "mis-safety",
         "5.2",
-        "After each phase, no member has a neighbour that is a member or undecided.",
+        "A phase leaves no member beside a member or an undecided node, and a node that hears nothing joins.",
         "mis.mis_joins",
-        Proof(ANY_PHASE, phases.mis_stays_independent),
+        Proof(
+            f"{ANY_PHASE}, at any edge of any graph, given that this held before and that ids differ; "
+            f"each end hears a priority or nothing; {_RULE}",
+            phases.mis_stays_independent,
+        ),
     ),
     (
         "matching-safety",
         "5.3",
         "A node's new partner has that node as its own partner.",
         "matching.matching_partner",
-        Proof(ANY_PHASE, phases.matching_stays_mutual),
+        Proof(
+            f"{ANY_PHASE}, for two unmatched nodes that each hear up to {{}} proposals; {_RULE}",
+            phases.matching_stays_mutual,
+            {"quick": (2,), "deep": (6,)},
+        ),
     ),
     (
         "coloring-safety",
         "5.4",
         "Two neighbours never keep the same colour.",
         "coloring.keeps_color, narrow_palette",
-        Proof(ANY_PHASE, phases.coloring_stays_proper),
+        Proof(
+            "one repetition at one edge, with 1 to {0} rivals' colours heard and 1 to {0} in a palette, "
+            "given that the primitives deliver and that nodes draw from their palettes; " + _RULE,
+            phases.coloring_stays_proper,
+            {"quick": (3,), "deep": (4,)},
+        ),
     ),
     (
         "palette",
         "5.4",
         "A drawing node has more colours left than neighbours that draw.",
         "Parameters.palette_size",
-        Proof("any â and any ε > 0", phases.palette_never_empties, replay=phases.replay_palettes),
+        Proof(
+            "any â and any ε > 0, given that only neighbours on the same or a higher level take colours, "
+            f"at most â of each; {_MODEL}; the real palette_size is replayed on 16 cases",
+            phases.palette_never_empties,
+            replay=phases.replay_palettes,
+        ),
     ),
 ]
 

@@ -1,7 +1,7 @@
 """Obligations on the MST (Section 3)."""
 
-from collections.abc import Iterator
-from itertools import combinations, pairwise, permutations
+from collections.abc import Iterator, Sequence
+from itertools import combinations, combinations_with_replacement, pairwise, permutations
 from typing import Any
 
 import z3
@@ -9,33 +9,40 @@ import z3
 from invariants.answer_form import assemble
 from proofs_checks.claim import require
 from proofs_checks.smt.obligation import Obligation, find_model
-from proofs_checks.smt.symbolic import Term, is_true, satisfies
+from proofs_checks.smt.symbolic import Term, is_true, result_of, satisfies
 from reference.algorithms import find_min, mst
 from reference.model.graph import Graph
 from reference.model.network import Network
 from reference.model.node import Setting
 
 
-def sketch_cancels_inner_edges() -> Iterator[Obligation]:
-    """Add one edge {u, v} to a graph. What each end had before is folded into a single in-range edge."""
+def sketch_cancels_inner_edges(most: int = 2) -> Iterator[Obligation]:
+    """Add one edge {u, v} to a graph, so that each end has up to `most`."""
     key, low, high = z3.Ints("key low high")
-    sketch, at_u, at_v = z3.BitVecs("sketch at_u at_v", 1)
+    sketch, zero = z3.BitVec("sketch", 1), z3.BitVecVal(0, 1)
     u_inside, v_inside = z3.Bools("u_inside v_inside")
-    zero = z3.BitVecVal(0, 1)
 
-    def at_both_ends(low: Any, high: Any, edge: Any, *earlier: Any) -> list[int]:
-        return [find_min.range_parity([(low, before), edge], low, high) for before in earlier]
+    def parity(edges: Sequence[tuple[Term, Term]]) -> Term:
+        # Adding `zero` makes a term of the plain 0 that an empty range gives.
+        def as_bit(zero: Any, *arguments: Any) -> tuple[int]:
+            return (find_min.range_parity(*arguments) ^ zero,)
 
-    def changes_if(condition: Term) -> Term:
-        def total(u: Term, v: Term) -> Term:
-            return z3.If(u_inside, u, zero) ^ z3.If(v_inside, v, zero)
+        return result_of(as_bit, zero, edges, low, high)[0]
 
-        change = z3.If(z3.And(condition, low <= key, key <= high), sketch, zero)
-        arguments = low, high, (key, sketch), at_u, at_v
-        return satisfies(at_both_ends, arguments, lambda after: total(*after) == total(at_u, at_v) ^ change)
+    def change_at(end: str, inside: Term, count: int) -> Term:
+        earlier = [(z3.Int(f"key_{end}{i}"), z3.BitVec(f"sketch_{end}{i}", 1)) for i in range(count)]
+        return z3.If(inside, parity(earlier) ^ parity([*earlier, (key, sketch)]), zero)
 
-    outgoing, incident = z3.Xor(u_inside, v_inside), z3.Or(u_inside, v_inside)
-    yield Obligation("one-more-edge", [low <= high], changes_if(outgoing), changes_if(incident))
+    def sketch_if(condition: Term) -> Term:
+        return z3.If(z3.And(condition, low <= key, key <= high), sketch, zero)
+
+    outgoing, incident = sketch_if(z3.Xor(u_inside, v_inside)), sketch_if(z3.Or(u_inside, v_inside))
+    for at_u, at_v in combinations_with_replacement(reversed(range(most)), 2):
+        change = change_at("u", u_inside, at_u) ^ change_at("v", v_inside, at_v)
+        yield Obligation(
+            f"one-more-edge-{at_u}-{at_v}", [low <= high], change == outgoing, change == incident
+        )
+    yield Obligation("no-edge", [], parity([]) == zero, parity([(key, sketch)]) == zero)
 
 
 def keys_order_edges(largest_n: int) -> Iterator[Obligation]:

@@ -45,18 +45,16 @@ def _order_free(combine: Combine, a: Any, b: Any, c: Any) -> Term:
     return z3.And(equal(g(a, b), g(b, a)), equal(g(g(a, b), c), g(a, g(b, c))))
 
 
-def aggregates_are_distributive() -> Iterator[Obligation]:
+def aggregates_are_distributive(most: int = 2) -> Iterator[Obligation]:
     """An associative and commutative g gives one result for every partition of every multiset."""
     number, bit = z3.IntSort(), z3.BitVecSort(1)
-    for function, places in (
-        (aggregates.MIN, (number, number)),
-        (aggregates.MAX, (number, number)),
-        (aggregates.SUM, (number, number)),
-        (aggregates.COUNT, (number,)),
-        (aggregates.XOR, (bit, bit)),
-        (aggregates.OR, (bit, bit)),
-        (aggregates.XOR_AND_COUNT, (bit, number)),
-    ):
+    shapes = [(aggregates.COUNT, [number]), (aggregates.XOR_AND_COUNT, [bit, number])]
+    for width in range(most, 0, -1):
+        shapes += [
+            (function, [number] * width) for function in (aggregates.MIN, aggregates.MAX, aggregates.SUM)
+        ]
+        shapes += [(function, [bit] * width) for function in (aggregates.XOR, aggregates.OR)]
+    for function, places in shapes:
         values = [tuple(z3.Const(f"{name}{i}", sort) for i, sort in enumerate(places)) for name in "abc"]
         goal, twin = _order_free(function.combine, *values), _order_free(lambda left, _: left, *values)
-        yield Obligation(function.name.replace(" ", "-"), [], goal, twin)
+        yield Obligation(f"{function.name.replace(' ', '-')}-{len(places)}", [], goal, twin)

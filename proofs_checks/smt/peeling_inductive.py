@@ -43,7 +43,9 @@ def lone_edge_is_red() -> Iterator[Obligation]:
     after_red = _sound(add(own, edge), blue, reds + 1, edge)
     yield Obligation("add-red", [sound], after_red, twin_goal=_sound(add(own, edge), blue, reds + 1, last))
     right = satisfies(
-        peeling.lone_red_edge, (own, blue), lambda found: found is None or z3.And(reds == 1, found == last)
+        peeling.lone_red_edge,
+        (own, blue),
+        lambda found: reds != 1 if found is None else z3.And(reds == 1, found == last),
     )
     yield Obligation("found-is-red", [sound], right, twin_premises=[own[1] == blue[1] + reds])
 

@@ -1,6 +1,7 @@
 """Obligations on one phase of the orientation, the MIS, the matching and the colouring."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from operator import le
 
 import z3
 
@@ -39,49 +40,90 @@ def mis_stays_independent() -> Iterator[Obligation]:
     member, undecided, covered = (z3.BoolVector(name, 2) for name in ("member", "undecided", "covered"))
     own = [tuple(z3.Ints(f"coin_{u} id_{u}")) for u in range(2)]
     lowest = [tuple(z3.Ints(f"lowest_coin_{u} lowest_id_{u}")) for u in range(2)]
-    joins = [z3.And(undecided[u], is_true(mis.mis_joins, own[u], lowest[u])) for u in range(2)]
 
     def safe(member: list[Term], undecided: list[Term]) -> Term:
         return z3.And(
             *(z3.Implies(member[u], z3.Not(z3.Or(member[1 - u], undecided[1 - u]))) for u in range(2))
         )
 
-    heard_lowest = [
-        z3.Implies(undecided[1 - u], is_true(lambda a, b: a <= b, lowest[u], own[1 - u])) for u in range(2)
-    ]
-    premises = [safe(member, undecided), *(z3.Implies(joins[1 - u], covered[u]) for u in range(2))]
-    after = safe(
-        [z3.Or(member[u], joins[u]) for u in range(2)],
-        [z3.And(undecided[u], z3.Not(joins[u]), z3.Not(covered[u])) for u in range(2)],
-    )
-    yield Obligation(
-        "phase", [*premises, *heard_lowest, own[0][1] != own[1][1]], after, twin_premises=premises
-    )
+    def phase(name: str, heard: Sequence[Term | None]) -> Obligation:
+        joins = [z3.And(undecided[u], is_true(mis.mis_joins, own[u], heard[u])) for u in range(2)]
+        # An undecided neighbour makes a node hear a priority, and none above that neighbour's.
+        delivered = [
+            z3.Implies(undecided[1 - u], heard[u] is not None and is_true(le, heard[u], own[1 - u]))
+            for u in range(2)
+        ]
+        premises = [safe(member, undecided), *(z3.Implies(joins[1 - u], covered[u]) for u in range(2))]
+        after = safe(
+            [z3.Or(member[u], joins[u]) for u in range(2)],
+            [z3.And(undecided[u], z3.Not(joins[u]), z3.Not(covered[u])) for u in range(2)],
+        )
+        return Obligation(
+            name, [*premises, *delivered, own[0][1] != own[1][1]], after, twin_premises=premises
+        )
+
+    yield phase("phase", lowest)
+    # A node that hears nothing has no undecided neighbour, so either answer is safe. Only joining ends it.
+    alone, outranked = (is_true(mis.mis_joins, own[0], heard) for heard in (None, lowest[0]))
+    yield Obligation("alone-joins", [], alone, outranked)
+    yield phase("phase-one-hears-nothing", [None, lowest[1]])
+    yield phase("phase-both-hear-nothing", [None, None])
 
 
-def matching_stays_mutual() -> Iterator[Obligation]:
-    """A node hears at most two proposals; a negative id is an empty place."""
+class _List:
+    """A list of any integers, of any length from `least` to `most`."""
+
+    def __init__(self, name: str, least: int, most: int) -> None:
+        self._items, self._length = z3.IntVector(name, most), z3.Int(f"{name}_length")
+        self._lengths = range(least, most + 1)
+
+    def has(self, property: Callable[[list[Term]], Term]) -> Term:
+        return z3.Or(*(z3.And(self._length == k, property(self._items[:k])) for k in self._lengths))
+
+    def holds(self, item: Term) -> Term:
+        return self.has(lambda items: z3.Or(False, *(other == item for other in items)))
+
+
+def matching_stays_mutual(most: int = 2) -> Iterator[Obligation]:
+    """Each node hears up to `most` proposals."""
     proposal = z3.Function("proposal", z3.IntSort(), z3.IntSort())
     u, v = z3.Ints("u v")
-    heard_u, heard_v = z3.IntVector("heard_u", 2), z3.IntVector("heard_v", 2)
+    heard_u, heard_v = _List("heard_u", 0, most), _List("heard_v", 0, most)
 
-    def partner_is(node: Term, heard: list[Term], other: Term) -> Term:
-        arguments = proposal(node), heard
-        return satisfies(matching.matching_partner, arguments, lambda p: p is not None and p == other)
+    def partner_is(proposed_to: Term | None, heard: _List, other: Term) -> Term:
+        def is_other(partner: Term | None) -> Term:
+            return partner is not None and partner == other
 
-    premises = [u >= 0, v >= 0, partner_is(u, heard_u, v)]
-    premises += [z3.Implies(sender >= 0, proposal(sender) == u) for sender in heard_u]
-    arrives = z3.Implies(proposal(u) == v, z3.Or(*(sender == u for sender in heard_v)))
-    yield Obligation("phase", [*premises, arrives], partner_is(v, heard_v, u), twin_premises=premises)
+        return heard.has(
+            lambda senders: satisfies(matching.matching_partner, (proposed_to, senders), is_other)
+        )
+
+    genuine = heard_u.has(lambda senders: z3.And(True, *(proposal(sender) == u for sender in senders)))
+    premises = [genuine, partner_is(proposal(u), heard_u, v)]
+    arrives = z3.Implies(proposal(u) == v, heard_v.holds(u))
+    yield Obligation(
+        "phase", [*premises, arrives], partner_is(proposal(v), heard_v, u), twin_premises=premises
+    )
+    silent, proposing = (z3.Not(partner_is(to, heard_u, v)) for to in (None, proposal(u)))
+    yield Obligation("no-proposal", [], silent, proposing)
 
 
-def coloring_stays_proper() -> Iterator[Obligation]:
-    tail, head, other, color = z3.Ints("tail_draw head_draw other color")
-    keeps, unheard = (is_true(coloring.keeps_color, tail, heard) for heard in ([other, head], [other]))
-    yield Obligation("same-repetition", [keeps], tail != head, twin_premises=[unheard])
-    # A colour that is kept leaves the neighbours' palettes, so it cannot be drawn in a later repetition.
-    stays = satisfies(coloring.narrow_palette, ([color], [other, head]), lambda palette: len(palette) == 1)
-    yield Obligation("later-repetition", [stays], color != head, color != tail)
+def coloring_stays_proper(most: int = 2) -> Iterator[Obligation]:
+    """Over any edge. A node hears up to `most` colours, and has up to `most` in its palette."""
+    tail, head = z3.Ints("tail_draw head_draw")
+    heard, palette = _List("heard", 1, most), _List("palette", 1, most)
+    keeps = heard.has(lambda colors: is_true(coloring.keeps_color, tail, colors))
+    yield Obligation("same-repetition", [keeps, heard.holds(head)], tail != head, twin_premises=[keeps])
+
+    # A colour that is kept leaves the neighbours' palettes for good, so no later repetition draws it.
+    def stays(colors: list[Term], taken: list[Term]) -> Term:
+        return satisfies(
+            coloring.narrow_palette, (colors, taken), lambda left: z3.Or(False, *(c == tail for c in left))
+        )
+
+    drawn = palette.has(lambda colors: heard.has(lambda taken: stays(colors, taken)))
+    goal = z3.And(tail != head, palette.holds(tail))
+    yield Obligation("later-repetition", [drawn, heard.holds(head)], goal, twin_premises=[drawn])
 
 
 def _is_palette_size(size: Term, epsilon: Term, bound: Term) -> Term:
