@@ -50,14 +50,16 @@ def _clique_conversion(depth: Depth) -> Outcome:
     def limit(stats: Stats, n: int, k: int) -> float:
         return 2 * log_n(n) * (stats.messages / k**2 + stats.rounds * stats.max_sent / k)
 
-    return _measure(depth, _gossip, True, limit, "rounds of gossip ≤ 2λ(M/k² + TΔ′/k)")
+    return _measure(
+        depth, _gossip, True, limit, "rounds of one program, a two-round gossip, ≤ 2λ(M/k² + TΔ′/k)"
+    )
 
 
 def _conversion(depth: Depth) -> Outcome:
     def limit(stats: Stats, n: int, k: int) -> float:
         return stats.rounds * (1 + 2 * log_n(n) * n / k**2)
 
-    return _measure(depth, program_for("mis"), False, limit, "rounds of the MIS ≤ T + 2λ·nT/k²")
+    return _measure(depth, program_for("mis"), False, limit, "rounds of one program, the MIS, ≤ T + 2λ·nT/k²")
 
 
 CLAIMS = [
@@ -69,14 +71,16 @@ CLAIMS = [
         "statistical",
         _clique_conversion,
         "thm:conversion1",
+        paper=True,
     ),
     Claim(
         "k-machine-conversion",
         "A",
-        "k machines simulate T rounds in Õ(T + nT/k²); the paper omits the first term (slip-k-machine).",
+        "k machines simulate T rounds in Õ(T + nT/k²), the printed bound if k ≤ √n (see slip-k-machine).",
         "k_machine.KMachine",
         "statistical",
         _conversion,
         "cor:conversion2",
+        paper=True,
     ),
 ]

@@ -55,5 +55,6 @@ CLAIMS = [
         METHOD,
         routing.delays_have_sequences,
         label="rr_le1",
+        paper=True,
     ),
 ]

@@ -40,7 +40,8 @@ def _runs(problem: str, depth: Depth) -> list[_Run]:
 def solves_the_atlas(problem: str, depth: Depth) -> Outcome:
     runs = _runs(problem, depth)
     scope = (
-        f"all {len(runs)} graphs of up to {runs[-1].graph.n} nodes; one labelling, weighting and seed each"
+        f"all {len(runs)} graphs of up to {runs[-1].graph.n} nodes; one labelling, weighting and seed each, "
+        "at the default parameters and with BFS from node 0"
     )
     return Outcome("checked", scope, {"runs": len(runs)})
 

@@ -94,7 +94,8 @@ def delays_have_sequences(depth: Depth) -> Outcome:
         longest = max(longest, log.delays(butterfly_dimension(placement.n), placement.ranks, str(placement)))
     presuppose(longest > 0, "no packet was ever delayed, so nothing was checked")
     scope = (
-        f"all {every} placements and rank orders of three groups on {columns} columns, and "
-        f"{len(placements) - every} random runs of 60 packets on up to 32"
+        f"only on the butterfly: all {every} placements and rank orders of {len(placements[0].groups)} "
+        f"packets in three groups on {columns} columns, and a sample of {len(placements) - every} runs "
+        "of 60 packets on up to 32"
     )
     return Outcome("checked", scope, {"runs": len(placements), "longest_sequence": longest})

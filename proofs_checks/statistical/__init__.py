@@ -6,18 +6,25 @@ from proofs_checks.claim import Claim
 from proofs_checks.statistical import peeling
 from proofs_checks.statistical.campaign import measure
 
-TURNED_DOWN = "with the first step turned down to s = q = 1, as it otherwise never fails"
+TURNED_DOWN = "outside the lemma's premises: the first step is turned down to s = q = 1, so that it fails"
+_PACKED = "all runs but one pack the trials into one message, which the paper does not"
 
 # The probe's name for a quantity: the code it is about, and the bound it is held to.
 _QUANTITIES = {
     "AggregatedAndBroadcast": ("aggregate_and_broadcast", "rounds ≤ 16λ"),
     "Aggregated": ("aggregate", "rounds ≤ 16(L/n + (ℓ₁ + ℓ̂₂)/λ + λ)"),
     "TreesBuilt": ("set_up_trees", "rounds ≤ 16(L/n + ℓ/λ + λ) and congestion ≤ 4(L/n + λ)"),
-    "Multicast": ("multicast", "rounds ≤ 16(C + ℓ̂/λ) with C = L/n + λ"),
-    "MultiAggregated": ("multi_aggregate", "rounds ≤ 16(L/n + λ), where L counts the senders' groups"),
-    "search": ("find_lightest_edge", "aggregations ≤ ⌈log₂ Wn²⌉ + 1, times the trials if unpacked"),
-    "mst": ("minimum_spanning_forest", "rounds ≤ 128(λ+1)²(λ+30), times the trials if unpacked"),
-    "levels": ("orient", "phases ≤ ⌊log₂(n+1)⌋"),
+    "Multicast": ("multicast", "rounds ≤ 16(C + ℓ̂/λ), with L/n + λ in place of the trees' real C"),
+    "MultiAggregated": (
+        "multi_aggregate",
+        "rounds ≤ 16(L/n + λ), where L counts the senders' groups; the trees' real C is not used",
+    ),
+    "search": (
+        "find_lightest_edge",
+        f"aggregations ≤ ⌈log₂ Wn²⌉ + 1, times the trials if unpacked; multicasts are not counted; {_PACKED}",
+    ),
+    "mst": ("minimum_spanning_forest", f"rounds ≤ 128(λ+1)²(λ+30), times the trials if unpacked; {_PACKED}"),
+    "levels": ("orient", "phases ≤ ⌊log₂(n+1)⌋, with outdegrees ≤ 4a − 1 checked"),
     "phase": ("orient", "rounds of a phase ≤ 400(a+λ), with directions and capacity checked"),
     "first step": ("find_red_neighbors", "red edges left at a node ≤ λ"),
     "second step": ("help_low_degree_nodes", f"no red edge left, {TURNED_DOWN}"),
@@ -28,13 +35,16 @@ _QUANTITIES = {
     "stage 3": ("find_active_neighbors", "rounds ≤ 4a"),
     "capacity": ("orient", "messages of a node in a round ≤ 8λ"),
     "orientation": ("orient", "rounds ≤ 400(a+λ)λ"),
-    "broadcast trees": ("broadcast_trees", "rounds ≤ 16(a+λ) and congestion ≤ 8(a+λ)"),
+    "broadcast trees": ("broadcast_trees", "rounds after the orientation ≤ 16(a+λ) and congestion ≤ 8(a+λ)"),
     "bfs": ("breadth_first_search", "rounds ≤ 400(a+λ)λ + 48(a+D+λ)λ"),
     "mis": ("maximal_independent_set", "rounds ≤ 400(a+λ)λ + 48(a+λ)(λ+30)"),
     "matching": ("maximal_matching", "rounds ≤ 400(a+λ)λ + 48(a+λ)(λ+30)"),
     "coloring": ("color_by_levels", "rounds ≤ 400(a+λ)λ + 48(a+λ)(λ^1.5+30)"),
     "@injected": ("transfer.inject", "rounds ≤ ⌈ℓ₁/λ⌉ and load ≤ 8λ"),
-    "random rank": ("routing.route", "rounds on the butterfly ≤ 2(C + d + λ), with the C that occurred"),
+    "random rank": (
+        "routing.route",
+        "rounds ≤ 2(C + d + λ), with the C that occurred, only on the butterfly and at K = 8·4^λ",
+    ),
     "combining": ("routing.combine_packets", "rounds ≤ 4(L/n + λ)"),
     "@delivered": ("transfer.deliver", "rounds ≤ ⌈ℓ̂₂/λ⌉ and load ≤ 8λ"),
 }
@@ -42,7 +52,8 @@ _QUANTITIES = {
 
 def _bound(id: str, section: str, label: str | None, quantity: str, statement: str) -> Claim:
     code, bound = _QUANTITIES[quantity]
-    return Claim(id, section, statement, code, "statistical", partial(measure, quantity, bound), label)
+    check = partial(measure, quantity, bound)
+    return Claim(id, section, statement, code, "statistical", check, label, paper=True)
 
 
 _AGGREGATION = "Aggregation needs O(L/n + (ℓ₁ + ℓ̂₂)/log n + log n) rounds."
@@ -64,9 +75,9 @@ CLAIMS = [
     _bound("orientation-phases", "4", "lem:orientationHighLevel", "levels",
            "O(log n) phases give an O(a)-orientation."),
     Claim("peeling-failure-bound", "4.1",
-          "k red edges stay unknown with probability at most 2(2sk/q)^((s−2)k/2), if q ≥ 4esp and s ≥ 4.",
-          "peeling.peel", "exact", peeling.lemma_bounds_exact_failure, "lem:collision"),
-    Claim("peeling-failure-rate", "4.1", "The real peeling fails as often as the exact figure says.",
+          "k or more red edges stay unknown with probability ≤ 2(2sk/q)^((s−2)k/2), if q ≥ 4esp and s ≥ 4.",
+          "peeling.peel", "exact", peeling.lemma_bounds_exact_failure, "lem:collision", paper=True),
+    Claim("peeling-failure-rate", "4.1", "The real peeling fails about as often as the exact figure says.",
           "peeling.peel", "statistical", peeling.real_rate_is_exact_rate),
     _bound("orientation-phase", "4.3", "lem:orientationPhase", "phase",
            "A phase directs its active nodes' edges in O(a + log n) rounds, within capacity."),

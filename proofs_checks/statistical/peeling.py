@@ -66,6 +66,7 @@ def lemma_bounds_exact_failure(depth: Depth) -> Outcome:
                     closest = max(closest, math.sqrt(share))
     sizes = ", ".join(f"{most} at p = {p}" for p, most in most_hashes.items())
     scope = f"exact, for k ≤ p, q from ⌈4esp⌉ to twice that, and s from 4 up to {sizes}"
+    scope += "; with truly random functions, on a model of stopping sets and not the real peel"
     return Outcome("checked", scope, {"largest_share_of_limit": closest})
 
 
@@ -88,5 +89,5 @@ def real_rate_is_exact_rate(depth: Depth) -> Outcome:
         require(abs(seen - exact) <= tolerance, f"at p, s, q = {case}, {seen} fail in place of {exact:.4f}")
         rates[str(case)] = {"exact": exact, "seen": seen}
     scope = f"{samples} samples at each (p, s, q) of {cases}, within {tolerance:.3f}"
-    scope += f"; false-alarm rate {FALSE_ALARM_RATE}"
+    scope += f"; these lie outside the lemma's premises; false-alarm rate {FALSE_ALARM_RATE}"
     return Outcome("measured", scope, rates)

@@ -1,5 +1,6 @@
 """Random inputs, and how observations become a verdict."""
 
+import math
 from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
@@ -48,11 +49,11 @@ def summarise(observations: Sequence[Observation], bound: str) -> Outcome:
         size = f"n={n} a={a}"
         closest[size] = max(closest.get(size, 0), round(value / max(1, limit), 3))
     runs = len({observation.run for observation in observations})
-    # No excess in so many independent runs: the one-sided Clopper–Pearson limit.
-    rate = 1 - 0.05 ** (1 / runs)
+    # No excess in so many independent runs: the one-sided Clopper–Pearson limit, rounded up.
+    rate = math.ceil(1000 * (1 - 0.05 ** (1 / runs))) / 1000
     most_nodes, most_forests = max(o.n for o in observations), max(o.a for o in observations)
     scope = (
-        f"{bound}; {runs} runs with n ≤ {most_nodes} and a ≤ {most_forests}, "
-        f"none above; with 95 % confidence fewer than {rate:.1%} of such runs are"
+        f"{bound}; {runs} runs on generated graphs with n ≤ {most_nodes} and a ≤ {most_forests}, "
+        f"none above; with 95 % confidence fewer than {rate:.1%} of this mix of runs are"
     )
     return Outcome("measured", scope, {"runs": runs, "largest_share_of_limit": closest})
