@@ -26,9 +26,13 @@ lem:step1fail lem:step2 lem:stage1 lem:highdeg lem:lowdeg lem:stage2 lem:stage3 
 lem:broadcasttrees cor:broadmultiaggregation thm:sssp thm:coloringAlgorithm thm:conversion1 cor:conversion2
 lem:preprocessing thm:combining1 rr_le1 rr_le2 lem:postprocessing thm:multiAggregation
 """
+# The paper's statements that have no LaTeX label.
+UNLABELLED = """
+mst orientation-capacity mis matching combining aggregation-restated tree-setup-restated multicast-restated
+"""
 
 
-def test_the_quick_ledger_holds_and_the_manual_shows_it(cli):
+def test_the_quick_ledger_holds_and_the_manual_and_readme_show_it(cli):
     status, out, _ = cli("prove --json")
     claims = json.loads(out)["claims"]
     assert [(claim["id"], claim["scope"]) for claim in claims if not claim["ok"]] == [] and status == 0
@@ -42,6 +46,23 @@ def test_the_quick_ledger_holds_and_the_manual_shows_it(cli):
     assert markdown_table(claims) in manual, (
         "paste the output of `nodecap prove --markdown` into docs/claims.md"
     )
+    readme = " ".join((Path(__file__).parent.parent / "README.md").read_text().split())
+    sentence = re.search(r"Of the paper's (\d+) theorems(.*?)\. ", readme)
+    told = Counter({verdict: int(count) for count, verdict in re.findall(r"(\d+) (\w+)", sentence[2])})
+    tally = Counter(claim["verdict"] for claim in claims if claim["paper"])
+    assert (int(sentence[1]), told) == (tally.total(), tally)
+
+
+def test_the_papers_statements_are_flagged_and_tallied(cli):
+    claims = json.loads(cli("prove --list --json")[1])["claims"]
+    assert {claim["id"] for claim in claims if claim["paper"] and not claim["label"]} == set(
+        UNLABELLED.split()
+    )
+    assert all(claim["paper"] is True for claim in claims if claim["label"])
+    assert sum(claim["paper"] for claim in claims) == 38
+    tally = "Of 2 of the paper's 38 statements: 0 proved, 1 checked, 0 measured, 1 refuted\n"
+    assert cli("prove chernoff rr_le2 outdegree")[1].endswith(tally)
+    assert "statements" not in cli("prove outdegree")[1]
 
 
 @pytest.fixture(autouse=True)

@@ -5,7 +5,7 @@ import sys
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
 
@@ -13,7 +13,7 @@ from nodecap.cli.display import print_table
 from nodecap.cli.options import Json
 from nodecap.errors import InputError
 from nodecap.json_form import FORMAT, plain
-from proofs_checks.claim import Claim, Depth, Outcome
+from proofs_checks.claim import Claim, Depth, Outcome, Verdict
 
 DEPTHS: dict[str, Depth] = {"quick": "quick", "deep": "deep"}
 
@@ -30,7 +30,7 @@ def prove(
 ) -> int:
     """Check the paper's claims by machine."""
     # Z3 is slow to load, and no other command needs it.
-    from proofs_checks.ledger import decide, select
+    from proofs_checks.ledger import LEDGER, decide, select
     from proofs_checks.smt.obligation import Proof
 
     if depth not in DEPTHS:
@@ -59,12 +59,25 @@ def prove(
         rows = [(e["id"], e["verdict"] + (", repaired" if e["repair"] else ""), e["scope"]) for e in entries]
         print_table(("claim", "verdict", "scope"), rows)
         counts = ", ".join(f"{count} {verdict}" for verdict, count in Counter(row[1] for row in rows).items())
-        print(f"\n{counts}" + (f"\nFAILED: {', '.join(failed)}" if failed else ""))
+        print(f"\n{counts}")
+        if verdicts := [entry["verdict"] for entry in entries if entry["paper"]]:
+            total = sum(claim.paper for claim in LEDGER)
+            among = "Of" if len(verdicts) == total else f"Of {len(verdicts)} of"
+            print(f"{among} the paper's {total} statements: {_tally(verdicts)}")
+        if failed:
+            print(f"FAILED: {', '.join(failed)}")
     return 1 if failed else 0
 
 
+def _tally(verdicts: Sequence[str]) -> str:
+    # Zeros are shown, since "0 proved" is what a reader most needs to know.
+    shown = [verdict for verdict in get_args(Verdict) if verdict != "undecided" or verdict in verdicts]
+    return ", ".join(f"{verdicts.count(verdict)} {verdict}" for verdict in shown)
+
+
 def _described(claim: Claim) -> dict[str, Any]:
-    return {name: getattr(claim, name) for name in ("id", "label", "section", "statement", "code", "method")}
+    names = "id", "label", "section", "statement", "code", "method", "paper"
+    return {name: getattr(claim, name) for name in names}
 
 
 def _entry(claim: Claim, outcome: Outcome) -> dict[str, Any]:
