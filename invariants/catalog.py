@@ -83,6 +83,16 @@ ANSWER_CHECKS: dict[str, dict[str, Checker]] = {
     "coloring": {"coloring.proper": answers.proper, "coloring.palette": answers.within_palette},
 }
 
+_ORIENTING = events.Identified, events.ActivityDecided, events.Oriented, events.PhaseEnded
+
+# What each algorithm reports besides its primitives.
+_EVENTS_OF: dict[str, tuple[type[events.Event], ...]] = {
+    **dict.fromkeys(ANSWER_CHECKS, _ORIENTING),
+    "mst": (events.LightestEdgeFound, events.ComponentsMerged, events.PhaseEnded),
+    "coloring": (*_ORIENTING, events.PaletteRemains),
+    "identification": (events.Identified,),
+}
+
 OPTIONAL_CHECKS = frozenset(MONITOR_CHECKS).union(*EVENT_CHECKS.values(), *ANSWER_CHECKS.values())
 
 # Hash values that are confirmed to have collided: bad luck, whatever the constants.
@@ -100,6 +110,17 @@ PROBABLE_BOUNDS = frozenset(
         "rounds.theorem",
     ]
 )
+
+
+def never_fired(problem: str | None, fired: Collection[str]) -> list[str]:
+    """The checks that a run of this problem could meet, and that were not evaluated."""
+    possible = {*MODEL_CHECKS, *MONITOR_CHECKS, *ANSWER_CHECKS.get(problem or "", ())}
+    for event, checks in EVENT_CHECKS.items():
+        if issubclass(event, events.PrimitiveEnded) or event in _EVENTS_OF.get(problem or "", ()):
+            possible.update(checks)
+    if problem not in ANSWER_CHECKS:
+        possible.remove("rounds.theorem")
+    return sorted(possible.difference(fired))
 
 
 def require_optional(names: Collection[str]) -> None:

@@ -26,6 +26,7 @@ class Judgement:
     answer: Answer = None
     outputs: Sequence[Any] = ()
     reached: set[str] = field(default_factory=set)
+    kinds: frozenset[str] = frozenset()
 
     @property
     def violation(self) -> Violation | None:
@@ -37,9 +38,14 @@ class Judgement:
 
 
 def verdict_on_reference(violation: Violation | None, parameters: Parameters, dropped: int = 0) -> Verdict:
-    """`unlucky` where the paper allows the failure with small probability."""
+    """`unlucky` where the paper allows the failure with small probability, unless it was seen to repeat.
+
+    This looks at one run. `invariants.luck` tries others.
+    """
     if violation is None:
         return "ok"
+    if "repeats" in violation.evidence:
+        return "violated"
     is_probable_bound = violation.check in PROBABLE_BOUNDS and not violation.evidence.get("certain")
     probable = (is_probable_bound or dropped > 0) and parameters.keeps_guarantees()
     return "unlucky" if probable or violation.check in COLLISIONS else "violated"
@@ -116,5 +122,5 @@ def judge_run(
     card.checks["capacity.send"].closest = Measure("messages sent", stats.max_sent, stats.capacity)
     card.checks["capacity.receive"].closest = Measure("messages received", stats.max_received, stats.capacity)
     card.checks["message.size"].closest = Measure("message bits", stats.max_message_bits, stats.message_bits)
-    judgement.checks = list(card.checks.values())
+    judgement.checks, judgement.kinds = list(card.checks.values()), frozenset(network.kinds)
     return judgement, stats

@@ -9,8 +9,10 @@ from typing import Any
 import networkx as nx
 
 from invariants.answer_form import read_answer, require_problem
+from invariants.catalog import ANSWER_CHECKS, never_fired
 from invariants.instance import Instance
-from invariants.judge import Judgement, judge_answer, judge_run, verdict_on_reference
+from invariants.judge import Judgement, judge_answer, judge_run
+from invariants.luck import verdict_on_run
 from nodecap.errors import InputError
 from nodecap.files.output import FilePath, whole_file
 from nodecap.labels import LabelledGraph
@@ -61,17 +63,19 @@ def solve(
     with rare_collections():
         labelled = graph if isinstance(graph, LabelledGraph) else LabelledGraph.of(graph)
         instance = Instance(labelled.graph, parameters, labelled.source_id(source))
+        program = program_for(problem, instance.source)
+        options = {"skip": skip, "adversary": adversary, "shuffle": shuffle}
         if engine == "sequential":
             twin = partial(run_twin, problem, instance.graph, seed, instance.source, parameters)
             judgement, stats = judge_answer(problem, instance, twin, skip), None
         else:
-            program = program_for(problem, instance.source)
-            options = {"skip": skip, "adversary": adversary, "shuffle": shuffle}
             judgement, stats = _run(problem, instance, program, seed, replace, trace, observers, **options)
         answer = labelled.labelled(problem, judgement.answer)
-    on_reference = verdict_on_reference(judgement.violation, parameters, stats.dropped if stats else 0)
+    verdict = judgement.verdict
+    if not replace:
+        verdict = verdict_on_run(problem, instance, program, seed, judgement, stats, **options)
     return Solution(
-        verdict=judgement.verdict if replace else on_reference,
+        verdict=verdict,
         checks=judgement.checks,
         labels=labelled.labels,
         problem=problem,
@@ -82,6 +86,7 @@ def solve(
         weight=labelled.total_weight(judgement.answer) if problem == "mst" and answer is not None else None,
         stats=stats,
         reached=frozenset(judgement.reached),
+        never_fired=never_fired(problem, _fired(judgement)),
     )
 
 
@@ -99,7 +104,8 @@ def check(
     labelled = LabelledGraph.of(graph)
     instance = Instance(labelled.graph, parameters, labelled.source_id(source))
     judgement = judge_answer(problem, instance, lambda: read_answer(problem, answer, labelled.id_of), skip)
-    return Report(judgement.verdict, judgement.checks, labelled.labels)
+    unfired = sorted(set(ANSWER_CHECKS[problem]) - _fired(judgement))
+    return Report(judgement.verdict, judgement.checks, labelled.labels, never_fired=unfired)
 
 
 def simulate(
@@ -133,7 +139,11 @@ def simulate(
     if judgement.violation:
         raise judgement.violation
     outputs = dict(zip(labelled.labels, judgement.outputs, strict=True))
-    return Run(outputs, stats, judgement.checks, labelled.labels)
+    return Run(outputs, stats, judgement.checks, labelled.labels, never_fired(None, _fired(judgement)))
+
+
+def _fired(judgement: Judgement) -> set[str]:
+    return {check.name for check in judgement.checks}
 
 
 def _run(

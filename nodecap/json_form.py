@@ -54,7 +54,12 @@ def check_json(check: Check, labels: Sequence[Hashable]) -> dict[str, Any]:
 
 def report_json(report: Report) -> dict[str, Any]:
     checks = [check_json(check, report.labels) for check in report.checks]
-    return {"format": FORMAT, "verdict": report.verdict, "checks": checks}
+    return {
+        "format": FORMAT,
+        "verdict": report.verdict,
+        "checks": checks,
+        "never_fired": list(report.never_fired),
+    }
 
 
 def stats_json(stats: Stats) -> dict[str, Any]:
@@ -85,4 +90,6 @@ def all_json(runs: Sequence[Mapping[str, Any]], verdict: str) -> dict[str, Any]:
     whole |= {
         key: {run["problem"]: run[key] for run in runs} for key in ("answer", "stats") if key in runs[0]
     }
+    fired = {check["name"] for check in whole["checks"]}
+    whole["never_fired"] = sorted({name for run in runs for name in run["never_fired"]} - fired)
     return {**whole, "problem": "all", "verdict": verdict, "runs": runs}

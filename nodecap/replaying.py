@@ -12,7 +12,7 @@ from nodecap.fuzzing.campaign import Campaign, try_one
 from nodecap.fuzzing.case import Case
 from nodecap.fuzzing.case_file import SavedCase, read_case
 from nodecap.fuzzing.code import Code
-from nodecap.fuzzing.trial import DEFAULT_TIMEOUT, Subject
+from nodecap.fuzzing.trial import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits, Subject
 from nodecap.fuzzing.variant import Variant
 from nodecap.oracle.candidate import Candidate
 from nodecap.steps import Step
@@ -28,14 +28,16 @@ def assert_holds(
     exact: bool = False,
     skip: Collection[str] = (),
     timeout: float = DEFAULT_TIMEOUT,
+    memory: float = DEFAULT_MEMORY,
 ) -> Campaign:
     """Try a variant, or a `command`, on one case. Raises `FuzzFailure` if it fails."""
     __tracebackhide__ = True
     if (exact and command is None) or (command is not None and (variant or replace)):
         raise InputError("give either a variant and its steps, or a command and `exact`")
+    limits = Limits(timeout, memory)
     if command is None:
-        return passed(try_one(Variant.of(problem, variant, replace, skip, timeout), case))
-    return passed(try_one(Candidate(problem, command, exact, skip, timeout), case))
+        return passed(try_one(Variant.of(problem, variant, replace, skip, limits), case))
+    return passed(try_one(Candidate(problem, command, exact, skip, limits), case))
 
 
 def replay(
@@ -55,10 +57,10 @@ def replay_case(
 ) -> Campaign:
     """A `variant` takes the place of all that the case was found in, and `steps` of those steps."""
     if variant is None and not steps:
-        return try_one(subject_of(stored, saved), stored.case, stored.path)
+        return try_one(subject_of(stored, saved), stored.case, stored.path, stored.finding)
     with blamed_on(stored.path, "a saved case"):
-        skip, timeout = tuple(stored.stored.get("skip", ())), stored.stored.get("timeout", DEFAULT_TIMEOUT)
-    other = with_fields(Variant.of(stored.problem, variant, steps, skip, timeout), quiet=False)
+        skip, limits = tuple(stored.stored.get("skip", ())), Limits.from_json(stored.stored)
+    other = with_fields(Variant.of(stored.problem, variant, steps, skip, limits), quiet=False)
     if variant is None and isinstance(original := subject_of(stored, saved), Variant):
         other = with_fields(original, steps={**original.steps, **other.steps})
     return try_one(other, stored.case, stored.path)

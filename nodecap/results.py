@@ -1,7 +1,7 @@
 """What `solve`, `check` and `simulate` return."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic
 
 from invariants.answer_form import Answer
@@ -13,11 +13,15 @@ from reference.model.violation import Violation
 
 @dataclass(frozen=True)
 class Report:
-    """A verdict with its checks; true only if all held. Witnesses name ids: `labels[id]` is the label."""
+    """A verdict with its checks; true only if all held. Witnesses name ids: `labels[id]` is the label.
+
+    `never_fired` names the checks that could have applied, and had nothing to judge or were skipped.
+    """
 
     verdict: Verdict
     checks: Sequence[Check]
     labels: Sequence[Hashable]
+    never_fired: Sequence[str] = field(default=(), kw_only=True)
 
     @property
     def ok(self) -> bool:
@@ -56,3 +60,4 @@ class Run(Generic[Output]):
     stats: Stats
     checks: Sequence[Check]
     labels: Sequence[Hashable]
+    never_fired: Sequence[str] = ()

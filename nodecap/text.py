@@ -1,5 +1,8 @@
 """Words for people."""
 
+import textwrap
+from collections.abc import Iterable
+
 
 def printable(text: str) -> str:
     """Users' text stays text: a control character is spelled out, and never reaches the terminal."""
@@ -8,3 +11,12 @@ def printable(text: str) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(heading: str, items: Iterable[str]) -> list[str]:
+    # A non-breaking space keeps each item on one line.
+    text = f"{heading}: {', '.join(item.replace(' ', chr(160)) for item in items)}"
+    return [
+        line.replace(chr(160), " ")
+        for line in textwrap.wrap(text, 100, subsequent_indent="  ", break_on_hyphens=False)
+    ]

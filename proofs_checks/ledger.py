@@ -1,6 +1,9 @@
 """Every claim, and how one is decided."""
 
-from collections.abc import Sequence
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from proofs_checks import errata, exhaustive, k_machine, smt, statistical
 from proofs_checks.claim import Claim, Depth, Outcome, Refuted, Undecided
@@ -26,11 +29,41 @@ def select(names: Sequence[str]) -> list[Claim]:
 
 def decide(claim: Claim, depth: Depth) -> Outcome:
     try:
-        return claim.check(depth)
-    except (Refuted, Violation) as counterexample:
-        return Outcome("refuted", str(counterexample), {"counterexample": str(counterexample)})
+        with _interruptible():
+            return claim.check(depth)
     except Undecided as cause:
         return Outcome("undecided", str(cause))
+    except (Refuted, Violation) as counterexample:
+        return Outcome("refuted", str(counterexample), {"counterexample": str(counterexample)})
+    except MemoryError:
+        raise
     except Exception as error:
+        if "out of memory" in str(error):  # as Z3 says it
+            raise MemoryError from None
         # Broken code under test must cost its own verdict, and not those of the other claims.
         return Outcome("undecided", f"the check raised {error!r}")
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Z3's bindings lose a KeyboardInterrupt in a destructor, and turn one in a call into another error."""
+    interrupted = False
+
+    def interrupt(number: int, frame: object) -> None:
+        nonlocal interrupted
+        interrupted = True
+        raise KeyboardInterrupt
+
+    stopping = (
+        (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    )
+    taken = [number for number in stopping if signal.getsignal(number) is signal.default_int_handler]
+    try:
+        for number in taken:
+            signal.signal(number, interrupt)
+        yield
+    finally:
+        for number in taken:
+            signal.signal(number, signal.default_int_handler)
+        if interrupted:
+            raise KeyboardInterrupt

@@ -13,12 +13,12 @@ from invariants import catalog
 from nodecap.fuzzing.trial import KINDS
 from proofs_checks.ledger import select
 
-RELEASED = json.loads((ROOT / "tests/released/surface.json").read_text())
+RELEASED = json.loads((ROOT / "tests/stored/surface.json").read_text())
 
 
 @pytest.fixture(autouse=True)
 def copy_of_the_files(in_a_directory_of_its_own):
-    shutil.copytree(ROOT / "tests/released", "released")
+    shutil.copytree(ROOT / "tests/stored", "released")
 
 
 def takes_the_same_calls(then, now):
@@ -72,7 +72,7 @@ def test_a_command_keeps_its_status_and_keys(cli, command):
     assert (status, set(then["keys"]) - surface.keys(json.loads(out))) == (then["status"], set())
 
 
-@pytest.mark.parametrize("name", ["sibling", "step", "primitive", "program", "earlier", "unlucky", "command"])
+@pytest.mark.parametrize("name", ["1", "step", "primitive", "program", "earlier", "unlucky", "command"])
 def test_a_case_replays_and_is_drawn(cli, name):
     path, expected = f"released/case-{name}.json", 3 if name == "unlucky" else 1
     stored = json.loads(Path(path).read_text())

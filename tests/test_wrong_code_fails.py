@@ -53,7 +53,7 @@ async def multi_aggregating(node, value):
 
 CALLS = {
     "aggregate_and_broadcast": lambda node, value: nodecap.aggregate_and_broadcast(node, SUM, value),
-    "broadcast": lambda node, value: nodecap.broadcast(node, [value]),
+    "broadcast": lambda node, value: nodecap.broadcast(node, [tuple(value)]),
     "gather_and_broadcast": nodecap.gather_and_broadcast,
     "aggregation": aggregating,
     "multicast": multicasting,
@@ -67,7 +67,7 @@ def test_a_primitive_is_judged_by_the_value_that_it_was_given(step):
     simulate(nx.path_graph(2), lambda node: CALLS[step](node, values[node.id]))
 
     async def rewrites(node, *arguments):
-        if step == "broadcast" and values[node.id] in arguments[0]:
+        if step == "broadcast":
             arguments[0][0] = (0,)
         values[node.id][0] = 0
         return await STEPS[step](node, *arguments)

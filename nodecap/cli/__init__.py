@@ -1,8 +1,11 @@
 """The `nodecap` command. Each subcommand returns its exit status."""
 
 import io
+import os
 import signal
 import sys
+import traceback
+from contextlib import suppress
 
 import typer
 
@@ -17,6 +20,9 @@ from nodecap.cli.sweep import sweep
 from nodecap.text import printable
 
 BAD_INPUT = 2
+OUR_FAULT = 70
+INTERRUPTED = 128 + signal.SIGINT
+CLOSED_PIPE = 141
 
 app = typer.Typer(
     help="Run and check the algorithms of 'Distributed Computation in Node-Capacitated Networks'.",
@@ -29,25 +35,50 @@ for command in (run, check, info, prove, fuzz, compare, replay, vectors, trace_d
 
 
 def main() -> None:
-    """Bad input gets one line on standard error, whichever layer finds it."""
+    """Status 1 is kept for a failed check, though Python, typer and rich all use it for their own errors."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # The locale may lack a label's letters.
     # Being told to stop tidies up as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        status = app(standalone_mode=False)
-    except ValueError as error:
-        cause = str(error)
-        if hasattr(error, "__notes__"):
-            raise  # It comes from inside a node program, so it is a fault of ours.
-    except OSError as error:
-        cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
-    except Exception as error:
-        # typer's usage errors; their class has moved between its releases.
-        if not hasattr(error, "format_message"):
-            raise
-        cause = error.format_message()
+        status, complaint = app(standalone_mode=False), ""
+        if sys.stdout:
+            sys.stdout.flush()
+    except BaseException as error:
+        status, complaint = _explained(error)
+    if complaint and sys.stderr:
+        with suppress(OSError):
+            print(complaint, file=sys.stderr)
+    _drop_unwritable_output()
+    sys.exit(status)
+
+
+def _explained(error: BaseException) -> tuple[int, str]:
+    """The exit status, and what standard error gets. Bad input gets one line, whichever layer finds it."""
+    # A library may raise an error of its own in place of one of these.
+    for cause in (error, error.__context__):
+        if isinstance(cause, KeyboardInterrupt):
+            return INTERRUPTED, ""
+        if isinstance(cause, BrokenPipeError) and (cause is error or isinstance(error, SystemExit)):
+            return CLOSED_PIPE, ""
+        if isinstance(cause, MemoryError):
+            traceback.clear_frames(error.__traceback__)
+            return BAD_INPUT, "nodecap: out of memory; the input is too large for the memory that is allowed"
+    if isinstance(error, ValueError) and not hasattr(error, "__notes__"):  # A node program's has a note.
+        reason = str(error)
+    elif isinstance(error, OSError):
+        reason = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    elif hasattr(error, "format_message"):  # typer's usage errors; their class has moved between releases.
+        reason = error.format_message()
     else:
-        sys.exit(status)
-    print(f"nodecap: {printable(cause)}", file=sys.stderr)
-    sys.exit(BAD_INPUT)
+        return OUR_FAULT, f"{''.join(traceback.format_exception(error))}nodecap: this is a fault in nodecap"
+    return BAD_INPUT, f"nodecap: {printable(reason)}"
+
+
+def _drop_unwritable_output() -> None:
+    """Or Python would try again on its way out, and change the status."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

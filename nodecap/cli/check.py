@@ -57,4 +57,5 @@ def check(
             ("check", "result"), [(c.name, "ok" if c.ok else "violated") for c in report.checks]
         )
         display.print_failures(problem, report)
+        display.print_never_fired([report])
     return EXIT_STATUS[report.verdict]

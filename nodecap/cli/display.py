@@ -7,8 +7,9 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
+from invariants.luck import remark_on_luck
 from nodecap.results import Report, Solution
-from nodecap.text import printable
+from nodecap.text import listed, printable
 from reference.model.costs import Stats
 
 
@@ -54,6 +55,7 @@ def print_solutions(solutions: Sequence[Solution]) -> None:
     print_table(("problem", "answer", *costs, "checks"), rows)
     for solution in solutions:
         print_failures(solution.problem, solution)
+    print_never_fired(solutions)
 
 
 def _costs(stats: Stats) -> tuple[str, str, str]:
@@ -79,5 +81,13 @@ def print_failures(problem: str, report: Report) -> None:
             named = [(id, str(report.labels[id])) for id in dict.fromkeys(check.witness.nodes[:8])]
             if any(str(id) != label for id, label in named):
                 print(printable("  (ids: " + ", ".join(f"{id} is {label!r}" for id, label in named) + ")"))
-    if report.verdict == "unlucky":
-        print(f"{problem}: the paper allows this event with small probability; try another --seed")
+    if report.violation and (remark := remark_on_luck(report.violation, report.verdict)):
+        print(f"{problem}: {remark}")
+
+
+def print_never_fired(reports: Sequence[Report]) -> None:
+    """What a pass does not show."""
+    fired = {check.name for report in reports for check in report.checks}
+    names = sorted({name for report in reports for name in report.never_fired} - fired)
+    if names and all(reports):
+        print("\n".join(listed("checks that never fired", names)))

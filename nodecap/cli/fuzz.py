@@ -14,7 +14,7 @@ from nodecap.fuzzing.campaign import Campaign
 from nodecap.fuzzing.case_file import read_case
 from nodecap.fuzzing.search import DEFAULT_DIRECTORY, DEFAULT_SECONDS, DEFAULT_SHRINK_SECONDS, Options
 from nodecap.fuzzing.summary import campaign_json, campaign_text
-from nodecap.fuzzing.trial import DEFAULT_TIMEOUT
+from nodecap.fuzzing.trial import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits
 from nodecap.fuzzing.variant import Variant
 from nodecap.fuzzing.workloads import PRIMITIVES
 from nodecap.replaying import replay_case
@@ -28,6 +28,7 @@ Seconds = Annotated[
 Cases = Annotated[int | None, typer.Option(metavar="N", help="Try this many cases.")]
 CampaignSeed = Annotated[int, typer.Option(help="Decides the cases.")]
 Timeout = Annotated[float, typer.Option(metavar="S", help="So long with no progress is a hang.")]
+Memory = Annotated[float, typer.Option(metavar="GB", help="Taking more memory than this is a finding.")]
 ShrinkSeconds = Annotated[float, typer.Option(metavar="S", help="Shrink a failure at most this long.")]
 Out = Annotated[str, typer.Option(metavar="DIR", help="Where a counterexample is saved.")]
 Replace = Annotated[
@@ -60,12 +61,13 @@ def fuzz(
     skip: Skip = None,
     settings: Settings = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
+    memory: Memory = DEFAULT_MEMORY,
     shrink_seconds: ShrinkSeconds = DEFAULT_SHRINK_SECONDS,
     out: Out = DEFAULT_DIRECTORY,
     as_json: Json = False,
 ) -> int:
     """Search for the smallest case on which a variant fails."""
-    subject = Variant.of(problem, variant, _steps(replace), skip or (), timeout)
+    subject = Variant.of(problem, variant, _steps(replace), skip or (), Limits(timeout, memory))
     options = Options(
         cases, seconds, seed, jobs, scheduler, shrink_seconds, out, parse_parameters(settings or ())
     )

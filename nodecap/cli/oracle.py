@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from nodecap.cli.fuzz import CampaignSeed, Cases, Out, Seconds, ShrinkSeconds, Timeout, conclude
+from nodecap.cli.fuzz import CampaignSeed, Cases, Memory, Out, Seconds, ShrinkSeconds, Timeout, conclude
 from nodecap.cli.options import Jobs, Json, Problem, Scheduler, Settings, Skip
 from nodecap.cli.progress import Progress
 from nodecap.files.graphs import read_graph
 from nodecap.fuzzing.search import DEFAULT_DIRECTORY, DEFAULT_SHRINK_SECONDS, Options
-from nodecap.fuzzing.trial import DEFAULT_TIMEOUT
+from nodecap.fuzzing.trial import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits
 from nodecap.json_form import FORMAT
 from nodecap.oracle import trace_diff as diffing
 from nodecap.oracle.api import compare_candidate
@@ -18,6 +18,7 @@ from nodecap.oracle.candidate import Candidate
 from nodecap.oracle.vectors import check_vectors, write_vectors
 from nodecap.settings import parse_parameters
 from nodecap.text import counted, printable
+from reference.model.violation import Violation
 
 
 def compare(
@@ -35,12 +36,13 @@ def compare(
     skip: Skip = None,
     settings: Settings = None,
     timeout: Timeout = DEFAULT_TIMEOUT,
+    memory: Memory = DEFAULT_MEMORY,
     shrink_seconds: ShrinkSeconds = DEFAULT_SHRINK_SECONDS,
     out: Out = DEFAULT_DIRECTORY,
     as_json: Json = False,
 ) -> int:
     """Search for the smallest case that a program in any language answers wrongly."""
-    candidate = Candidate(problem, command, exact, skip or (), timeout)
+    candidate = Candidate(problem, command, exact, skip or (), Limits(timeout, memory))
     options = Options(
         cases, seconds, seed, jobs, scheduler, shrink_seconds, out, parse_parameters(settings or ())
     )
@@ -56,7 +58,10 @@ def vectors(
     as_json: Json = False,
 ) -> int:
     """Write the conformance suite."""
-    counts, differences = check_vectors(directory) if check else (write_vectors(directory, small), [])
+    try:
+        counts, differences = check_vectors(directory) if check else (write_vectors(directory, small), [])
+    except Violation as violation:
+        counts, differences = {}, [f"the reference fails, so the suite is not whole: {violation}"]
     verdict = "violated" if differences else "ok"
     if as_json:
         print(

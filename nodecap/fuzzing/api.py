@@ -3,6 +3,7 @@
 import os
 from collections.abc import Collection, Mapping
 from dataclasses import replace as with_fields
+from importlib import import_module
 
 from nodecap.errors import InputError
 from nodecap.files.output import FilePath
@@ -10,12 +11,14 @@ from nodecap.fuzzing.attempt import step_branch
 from nodecap.fuzzing.campaign import Campaign, Progress, run_campaign
 from nodecap.fuzzing.case import Case
 from nodecap.fuzzing.coverage import Coverage, RoundsBeside
+from nodecap.fuzzing.examination import Examiner
 from nodecap.fuzzing.loading import loading
 from nodecap.fuzzing.plan import BRISK, SLOW, STEADY, Pace
 from nodecap.fuzzing.search import DEFAULT_DIRECTORY, DEFAULT_SHRINK_SECONDS, Options
 from nodecap.fuzzing.summary import campaign_text
-from nodecap.fuzzing.trial import DEFAULT_TIMEOUT
+from nodecap.fuzzing.trial import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits
 from nodecap.fuzzing.variant import Variant
+from nodecap.parallel.starting import get_ready
 from nodecap.steps import Step
 from reference.model.parameters import Parameters
 
@@ -49,6 +52,7 @@ def fuzz(
     jobs: int = 1,
     scheduler: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
+    memory: float = DEFAULT_MEMORY,
     shrink_seconds: float = DEFAULT_SHRINK_SECONDS,
     out: FilePath = DEFAULT_DIRECTORY,
 ) -> Campaign:
@@ -58,7 +62,9 @@ def fuzz(
         cases, seconds, seed, jobs, scheduler, shrink_seconds, os.fspath(out), parameters or Parameters()
     )
     return passed(
-        fuzz_variant(Variant.of(problem, variant, replace, skip, timeout), options, lambda line: None)
+        fuzz_variant(
+            Variant.of(problem, variant, replace, skip, Limits(timeout, memory)), options, lambda line: None
+        )
     )
 
 
@@ -76,11 +82,10 @@ def fuzz_variant(variant: Variant, options: Options, progress: Progress) -> Camp
         raise InputError(
             'it starts a campaign when it is loaded; put that under `if __name__ == "__main__":`'
         )
-    for code in variant.codes if options.scheduler else ():
-        if not code.sources:
-            raise InputError(f"{code} cannot travel to a cluster; define it at the top level of a file")
-    pace, on_network = _gauge(variant)
-    campaign = run_campaign(variant, options, pace, on_network, progress)
+    get_ready()
+    import_module("nodecap.strategies")  # Hypothesis loads while the clean process starts.
+    with variant.opened() as examine:
+        campaign = run_campaign(variant, examine, options, *_gauge(variant, examine), progress)
     if campaign:
         for name in variant.steps:
             if step_branch(name) not in campaign.coverage.reached:
@@ -91,12 +96,12 @@ def fuzz_variant(variant: Variant, options: Options, progress: Progress) -> Camp
     return campaign
 
 
-def _gauge(variant: Variant) -> tuple[Pace, bool]:
+def _gauge(variant: Variant, examine: Examiner) -> tuple[Pace, bool]:
     """The pace that suits the variant, and whether it may read the constants."""
-    with variant.opened() as examine:
-        if examine.runner.function:
-            return BRISK, False
-        trial = examine(GAUGE, "once")
+    if examine.host.facts:
+        return BRISK, False
+    trial = examine(GAUGE, "impatient")
+    examine.close()
     # A run that was stopped says little about the cost.
     pace = BRISK if trial.messages < 700 and not trial.finding else STEADY if trial.messages < 8_000 else SLOW
     return with_fields(pace, second_step=not SECOND_STEP.isdisjoint(variant.steps)), True

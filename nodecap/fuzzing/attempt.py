@@ -9,9 +9,9 @@ from invariants.answer_form import PROBLEMS, read_id_answer
 from invariants.instance import Instance
 from invariants.judge import Judgement, judge_answer, judge_run
 from nodecap.fuzzing.case import Case
-from nodecap.fuzzing.isolation import Beat, crash
 from nodecap.fuzzing.loading import Loaded
 from nodecap.fuzzing.trial import Trial
+from nodecap.fuzzing.watchdog import Beat, crash
 from nodecap.fuzzing.workloads import primitive_instance
 from nodecap.json_form import plain
 from nodecap.steps import STEPS, Step

@@ -7,14 +7,18 @@ from time import monotonic
 from typing import Literal
 
 from invariants.findings import Verdict
+from invariants.judge import verdict_on_reference
+from invariants.luck import verdict_after_fresh_seeds
 from nodecap.fuzzing.batch import Tried
 from nodecap.fuzzing.case import Case
 from nodecap.fuzzing.case_file import CaseSaver
 from nodecap.fuzzing.coverage import Coverage
+from nodecap.fuzzing.kinds import is_about_many_cases
 from nodecap.fuzzing.plan import Pace
 from nodecap.fuzzing.search import Options, Search, least_nodes
 from nodecap.fuzzing.shrinking import Shrinker
-from nodecap.fuzzing.trial import Care, Subject, kind_of
+from nodecap.fuzzing.trial import Care, Examine, Subject, amended, exceeds_a_limit, kind_of
+from reference.model.randomness import coin
 from reference.model.violation import Violation
 
 Progress = Callable[[str], None]
@@ -57,9 +61,11 @@ class _Best:
         self.counterexample: Counterexample | None = None
         self._saver = CaseSaver(subject, directory)
         self._progress = progress
+        self._subject = subject
 
     def found(self, tried: Tried) -> None:
         if tried.trial.finding:
+            self._subject.vouch_for(tried.trial.finding)
             self.keep(
                 Counterexample(tried.case, tried.trial.finding, None, False, (tried.family, tried.case.n))
             )
@@ -75,53 +81,99 @@ class _Best:
 
 
 def run_campaign(
-    subject: Subject, options: Options, pace: Pace, vary_constants: bool, progress: Progress
+    subject: Subject, examine: Examine, options: Options, pace: Pace, vary_constants: bool, progress: Progress
 ) -> Campaign:
+    """`examine` is the opened subject. It does all but the search, for which each worker opens its own."""
     started, interrupted = monotonic(), False
     search, best = Search(subject, options, pace, vary_constants), _Best(subject, options.directory, progress)
+    verdict: Verdict | Literal["interrupted"] = "ok"
     try:
         search.run(best.found, lambda cases: progress(f"{cases:,} cases"))
-        if best.counterexample:
-            _shrink(subject, options, best, best.counterexample)
+        if first := best.counterexample:
+            _shrink(subject, examine, options, best, first)
+            found = best.counterexample
+            verdict = verdict_on(subject, examine, found.case, found.finding)
+            if "fresh_seeds_passed" in found.finding.evidence:
+                progress("searching again, as it may be bad luck")
+                other = Search(
+                    subject, replace(options, seed=coin(options.seed, "again", 0)), pace, vary_constants
+                )
+                if _repeats_elsewhere(subject, examine, first, other):
+                    found.finding.evidence["repeats"], verdict = "on another case", "violated"
+            best.keep(found)
     except KeyboardInterrupt:
         interrupted = True
+        found_so_far = best.counterexample
+        is_certain = found_so_far and not _could_be_bad_luck(subject, found_so_far.case, found_so_far.finding)
+        verdict = "violated" if is_certain else "interrupted"
     except Exception as error:
         if best.counterexample:
             error.args = (f"{error}; a counterexample is saved in {best.counterexample.file}",)
         raise
-    found = best.counterexample
-    verdict = subject.verdict(found.case, found.finding) if found else "interrupted" if interrupted else "ok"
-    return Campaign(subject, verdict, monotonic() - started, search.coverage, found, interrupted)
+    return Campaign(
+        subject, verdict, monotonic() - started, search.coverage, best.counterexample, interrupted
+    )
 
 
-def _shrink(subject: Subject, options: Options, best: _Best, found: Counterexample) -> None:
+def _could_be_bad_luck(subject: Subject, case: Case, finding: Violation) -> bool:
+    return subject.is_reference and verdict_on_reference(finding, case.parameters) == "unlucky"
+
+
+def verdict_on(subject: Subject, examine: Examine, case: Case, finding: Violation) -> Verdict:
+    def fails(seed: int) -> bool:
+        return examine(replace(case, seed=seed), "once").finding is not None
+
+    if not subject.is_reference:
+        return "violated"
+    return verdict_after_fresh_seeds(finding, case.instance(), case.seed, fails)
+
+
+def _repeats_elsewhere(subject: Subject, examine: Examine, first: Counterexample, other: Search) -> bool:
+    """Shrinking leads to where a bug only just shows, and few seeds fail there."""
+    if verdict_on(subject, examine, first.case, amended(first.finding)) == "violated":
+        return True
+    other.run(lambda tried: None, lambda cases: None)
+    return other.failure is not None
+
+
+def _shrink(subject: Subject, examine: Examine, options: Options, best: _Best, found: Counterexample) -> None:
+    if is_about_many_cases(found.finding):
+        return
     deadline, kind = monotonic() + options.shrink_seconds, kind_of(found.finding)
     care: Care = "thorough" if kind in ("not repeatable", "shared state") else "once"
-    with subject.opened() as examine:
 
-        def shrinker(on_better: Callable[[Case, Violation], None]) -> Shrinker:
-            least = least_nodes(subject.problem)
-            return Shrinker(examine, found.case, found.finding, least, options.parameters, on_better)
+    def shrinker(on_better: Callable[[Case, Violation], None]) -> Shrinker:
+        least = least_nodes(subject.problem)
+        return Shrinker(examine, found.case, found.finding, least, options.parameters, on_better)
 
-        if kind == "hang":
-            # Waiting in full for every step would use up the time. Only the last one is confirmed.
-            hasty = shrinker(lambda case, finding: None)
-            minimal = hasty.run("impatient", deadline)
-            finding = found.finding if hasty.case == found.case else examine(hasty.case, "once").finding
-            if finding and kind_of(finding) == kind:
-                best.keep(replace(found, case=hasty.case, finding=finding, minimal=minimal))
-                return
-        patient = shrinker(best.shrunk)
-        minimal = patient.run(care, deadline)
-        best.keep(replace(found, case=patient.case, finding=patient.finding, minimal=minimal))
+    if exceeds_a_limit(found.finding):
+        # Waiting in full for every step would use up the time. Only the last one is confirmed.
+        hasty = shrinker(lambda case, finding: None)
+        minimal = hasty.run("impatient", deadline)
+        finding = found.finding if hasty.case == found.case else examine(hasty.case, "once").finding
+        if finding and kind_of(finding) == kind:
+            best.keep(replace(found, case=hasty.case, finding=finding, minimal=minimal))
+            return
+        care = "thorough"
+    patient = shrinker(best.shrunk)
+    minimal = patient.run(care, deadline)
+    best.keep(replace(found, case=patient.case, finding=patient.finding, minimal=minimal))
 
 
-def try_one(subject: Subject, case: Case, file: Path | None = None) -> Campaign:
-    started = monotonic()
+def try_one(
+    subject: Subject, case: Case, file: Path | None = None, saved: Violation | None = None
+) -> Campaign:
+    """`saved` is what the case's file says was found."""
+    started, coverage = monotonic(), Coverage(subject.problem)
     with subject.opened() as examine:
         trial = examine(case, "thorough")
-    coverage = Coverage()
-    coverage.add(Tried("given", case, trial))
-    found = Counterexample(case, trial.finding, file) if trial.finding else None
-    verdict = subject.verdict(case, trial.finding) if trial.finding else "ok"
-    return Campaign(subject, verdict, monotonic() - started, coverage, found)
+        coverage.add(Tried("given", case, trial))
+        if trial.finding is None:
+            return Campaign(subject, "ok", monotonic() - started, coverage)
+        subject.vouch_for(trial.finding)
+        if saved and saved.check == trial.finding.check and "repeats" in saved.evidence:
+            trial.finding.evidence["repeats"] = saved.evidence["repeats"]
+        verdict = verdict_on(subject, examine, case, trial.finding)
+    return Campaign(
+        subject, verdict, monotonic() - started, coverage, Counterexample(case, trial.finding, file)
+    )

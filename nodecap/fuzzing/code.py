@@ -51,6 +51,7 @@ class Code:
         return cls(name, file.resolve(), _sources(file))
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """The function travels apart, in a `Given`."""
         return Code, (self.name, self.file, self.sources)
 
     def __str__(self) -> str:

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from invariants.catalog import never_fired
 from invariants.findings import Measure
 from nodecap.fuzzing.batch import Tried
 from nodecap.fuzzing.case import Case
@@ -29,6 +30,7 @@ class RoundsBeside(NamedTuple):
 
 @dataclass
 class Coverage:
+    problem: str | None = None
     sizes: Counter[int] = field(default_factory=Counter)
     families: Counter[str] = field(default_factory=Counter)
     closest: dict[str, Approach] = field(default_factory=dict)
@@ -36,6 +38,8 @@ class Coverage:
     reachable: set[str] = field(default_factory=set)
     rounds: list[RoundsBeside] = field(default_factory=list)
     compared_phases: int | None = None
+    fired: set[str] = field(default_factory=set)
+    cut_short: int = 0  # cases that hung or were killed once, and passed when tried again
     # For each band of sizes, the first case with edges that ran on the network.
     samples: dict[int, tuple[str, Case, int]] = field(default_factory=dict, repr=False)
 
@@ -47,10 +51,16 @@ class Coverage:
     def never_reached(self) -> list[str]:
         return sorted(self.reachable - self.reached)
 
+    @property
+    def never_fired(self) -> list[str]:
+        return never_fired(self.problem, self.fired)
+
     def add(self, tried: Tried) -> None:
         family, case, trial = tried
         self.sizes[case.n] += 1
         self.families[family] += 1
+        self.fired |= trial.fired
+        self.cut_short += trial.was_cut_short
         self.reached |= trial.reached
         self.reachable |= trial.reachable
         if trial.compared_phases is not None:
@@ -71,5 +81,7 @@ class Coverage:
             },
             "compared_phases": self.compared_phases,
             "never_reached": self.never_reached,
+            "never_fired": self.never_fired,
+            "cut_short": self.cut_short,
             "rounds": [row._asdict() for row in self.rounds],
         }

@@ -2,15 +2,18 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from random import Random
 
 from invariants.instance import Instance
 from nodecap.fuzzing.attempt import Runner
 from nodecap.fuzzing.case import Case
-from nodecap.fuzzing.fresh import FreshRuns
+from nodecap.fuzzing.fresh import FreshRuns, VariantHost
 from nodecap.fuzzing.hidden_state import hidden_state
 from nodecap.fuzzing.isolation import Sandbox
-from nodecap.fuzzing.trial import IMPATIENCE, Care, Trial, blame_history, kind_of
+from nodecap.fuzzing.kinds import too_many_kinds
+from nodecap.fuzzing.trial import Care, Limits, Trial, blame_history, exceeds_a_limit, may_come_from_outside
+from nodecap.fuzzing.watchdog import Beat
 from nodecap.text import counted
 from reference.model.randomness import coin
 from reference.model.violation import Violation
@@ -29,17 +32,14 @@ LONG_RUN_MESSAGES = 3000
 class Examiner:
     """Cases share a process, which is several times faster. A finding must recur in a fresh one."""
 
-    def __init__(self, runner: Runner, timeout: float, is_reference: bool, quiet: bool) -> None:
-        self.runner = runner
-        self._timeout = timeout
+    def __init__(self, host: VariantHost, limits: Limits, is_reference: bool) -> None:
+        self.host = host
+        self._limits = limits
         self._is_reference = is_reference
-        self._quiet = quiet
         self._last_messages = 0
         self._searched = 0
         self._history: list[Case] = []
-        self._shared: Sandbox[tuple[Case, Instance], Trial] = Sandbox(
-            lambda request, beat: runner.attempt(*request, beat).trial
-        )
+        self._shared = Sandbox(host)
 
     def close(self) -> None:
         self._shared.close()
@@ -49,8 +49,7 @@ class Examiner:
         instance = case.instance(exact=care in ("search", "thorough"))
         if instance.exact:
             _ = instance.arboricity  # Computed here, and not on the variant's time.
-        timeout = self._timeout / IMPATIENCE if care == "impatient" else self._timeout
-        runs = FreshRuns(self.runner, case, instance, timeout, deadline)
+        runs = FreshRuns(self.host, case, instance, self._limits.with_care(care), deadline)
         if case.earlier:
             return _after_earlier_cases(runs)
         if care == "thorough" or (care == "search" and self._gets_a_second_look(case)):
@@ -59,14 +58,20 @@ class Examiner:
             return self._while_shrinking(runs)
 
         history, trial = self._in_the_shared_process(runs)
-        if trial.finding is None or kind_of(trial.finding) == "hang" or self._is_reference:
+        if trial.finding is None:
             return trial
-        is_long = trial.messages > LONG_RUN_MESSAGES
-        again = runs.attempt().trial if is_long else self._looking_twice(runs, insist=False)
+        if may_come_from_outside(trial.finding):
+            again = runs.attempt(tries=1).trial
+        elif self._is_reference:
+            return trial
+        elif trial.messages > LONG_RUN_MESSAGES:
+            again = runs.attempt().trial
+        else:
+            again = self._looking_twice(runs, insist=False)
         if again.finding:
             return again
         return blame_history(
-            history, case, trial.finding, lambda c: _after_earlier_cases(replace(runs, case=c))
+            history, case, trial.finding, again, lambda c: _after_earlier_cases(replace(runs, case=c))
         )
 
     def _gets_a_second_look(self, case: Case) -> bool:
@@ -76,10 +81,10 @@ class Examiner:
 
     def _while_shrinking(self, runs: FreshRuns) -> Trial:
         if self._last_messages > LONG_RUN_MESSAGES:
-            trial = runs.attempt().trial
+            trial = runs.attempt(tries=1).trial
         else:
             history, trial = self._in_the_shared_process(runs)
-            if history and trial.finding and kind_of(trial.finding) != "hang":
+            if history and trial.finding and trial.finding.check != "run.hang":
                 trial = runs.attempt().trial
         self._last_messages = trial.messages
         return trial
@@ -90,7 +95,9 @@ class Examiner:
             self.close()
         history, self._history = self._history, [*self._history, runs.case]
         try:
-            return history, self._shared.ask((runs.case, runs.instance), runs.timeout, runs.deadline)
+            return history, self._shared.do(
+                partial(_trial, runs.case, runs.instance), runs.limits, runs.deadline
+            )
         except Violation as violation:
             self.close()
             return history, Trial(violation)
@@ -98,15 +105,19 @@ class Examiner:
     def _looking_twice(self, runs: FreshRuns, insist: bool) -> Trial:
         n = runs.case.n
         watched = Random(runs.case.seed).sample(range(n), min(n, NODES_REPLAYED))
-        first = runs.attempt(watched, quiet=self._quiet)
-        if self._is_reference or (first.trial.finding and kind_of(first.trial.finding) == "hang"):
+        first = runs.attempt(watched)
+        if self._is_reference or exceeds_a_limit(first.trial.finding):
             return first.trial
         return replace(first.trial, finding=hidden_state(runs, first, insist) or first.trial.finding)
+
+
+def _trial(case: Case, instance: Instance, runner: Runner, beat: Beat) -> Trial:
+    return runner.attempt(case, instance, beat).trial
 
 
 def _after_earlier_cases(runs: FreshRuns) -> Trial:
     trial = runs.attempt().trial
     if trial.finding is None:
-        return trial
+        return replace(trial, finding=too_many_kinds(trial.kinds, runs.case))
     reason = f"state outlives a run: after {counted(len(runs.case.earlier), 'earlier case')}, {trial.finding}"
     return replace(trial, finding=Violation("variant.not-repeatable", reason, trial.finding.nodes))

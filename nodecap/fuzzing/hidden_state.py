@@ -3,10 +3,12 @@
 from dataclasses import replace
 from functools import partial
 
-from nodecap.fuzzing.attempt import Attempt
+from invariants.instance import Instance
+from nodecap.fuzzing.attempt import Attempt, Runner
+from nodecap.fuzzing.case import Case
 from nodecap.fuzzing.fresh import FreshRuns
-from nodecap.fuzzing.isolation import Beat, isolated
-from nodecap.fuzzing.trial import IMPATIENCE
+from nodecap.fuzzing.isolation import isolated
+from nodecap.fuzzing.watchdog import Beat
 from reference.model.violation import Violation
 
 # A variant that tosses one fair coin of its own passes this many repeats once in 4,096 times.
@@ -18,14 +20,15 @@ def hidden_state(runs: FreshRuns, first: Attempt, insist: bool) -> Violation | N
     """`first` is a run with some nodes' mail recorded. With `insist`, a short run is repeated in any case."""
     # A run that was stopped may stop elsewhere in another order, with no state to blame.
     shuffle = runs.case.seed if first.recorded else None
-    timeout = runs.timeout / IMPATIENCE if runs.runner.function else runs.timeout
+    is_function = runs.host.facts
+    job = partial(_in_a_used_process, runs.case, runs.instance, first, shuffle)
+    limits = runs.limits.with_care("impatient" if is_function else "once")
     try:
-        dependent, conduct = isolated(
-            partial(_in_a_used_process, runs, first, shuffle), timeout, runs.deadline
-        )
+        dependent, conduct = isolated(runs.host, job, limits, runs.deadline, tries=1 if is_function else 2)
     except Violation as violation:
         # A function may simply hang or die on the other graph, which the search finds by itself.
-        dependent, conduct = None, first.conduct if runs.runner.function else violation.check
+        dependent, conduct = None, first.conduct if is_function else violation.check
+
     suspect = dependent is not None or conduct != first.conduct
     short = first.trial.messages <= SHORT_RUN_MESSAGES
     for _ in range((REPEATS if short else REPEATS // 4) if suspect or (insist and short) else 0):
@@ -43,16 +46,15 @@ def hidden_state(runs: FreshRuns, first: Attempt, insist: bool) -> Violation | N
 
 
 def _in_a_used_process(
-    runs: FreshRuns, first: Attempt, shuffle: int | None, beat: Beat
+    case: Case, instance: Instance, first: Attempt, shuffle: int | None, runner: Runner, beat: Beat
 ) -> tuple[int | None, object]:
     """The first node that does not act the same alone, or else the conduct of one more run."""
-    runner, case = runs.runner, runs.case
     for recording, output in first.recorded:
         beat()
-        if not runner.acts_alone(case, runs.instance, recording, output):
+        if not runner.acts_alone(case, instance, recording, output):
             return recording.id, None
     if runner.function:
         # Another graph of the same size, to meet a cache under too short a key.
         other = replace(case, edges=case.edges[1:] if case.edges else [(0, 1, 1)] * (case.n > 1))
         runner.attempt(other, other.instance(), beat)
-    return None, runner.attempt(case, runs.instance, beat, (), shuffle).conduct
+    return None, runner.attempt(case, instance, beat, (), shuffle).conduct

@@ -1,10 +1,10 @@
-"""Turns a user's `Code` into functions, with probes in its branches."""
+"""Turns a user's `Code` into functions, with probes in the branches of its file."""
 
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, redirect_stdout
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,10 +14,14 @@ from types import ModuleType
 from nodecap.errors import InputError
 from nodecap.fuzzing import branches
 from nodecap.fuzzing.code import Code
+from nodecap.fuzzing.given import Given
 from nodecap.steps import Step
 
 # A file that starts a campaign when it is loaded would start one in every worker.
 loading = ContextVar("loading", default=False)
+
+# From the file that a `Code` names to where its text is now.
+Places = Mapping[Path, Path]
 
 
 @dataclass
@@ -30,64 +34,58 @@ class Loaded:
 
 
 @contextmanager
-def load(codes: Iterable[Code]) -> Iterator[Loaded]:
-    """Functions from one file share its module. Afterwards no trace of the files stays in this process."""
-    loaded = Loaded()
-    modules: dict[Path, ModuleType] = {}
+def on_disk(codes: Iterable[Code]) -> Iterator[Places]:
+    """Files that have changed or are on another machine are written out for the while."""
+    places = {}
     with ExitStack() as stack:
         for code in codes:
-            function = code.function
-            if function is None:
-                if code.file is None:
-                    raise InputError(
-                        f"{code} has no file of its own, so it cannot be loaded; give FILE.py:NAME"
-                    )
-                if code.file not in modules:
-                    modules[code.file] = stack.enter_context(_module(code, code.file, loaded))
-                function = getattr(modules[code.file], code.name, None)
-            if not callable(function):
-                raise InputError(f"{code.file} has no function {code.name!r}")
-            loaded.functions.append(function)
-        yield loaded
+            if code.file and code.file not in places:
+                places[code.file] = code.file
+                if not code.is_on_disk():
+                    directory = Path(stack.enter_context(TemporaryDirectory(prefix="nodecap-")))
+                    places[code.file] = directory / code.file.name
+                    for path, source in code.sources.items():
+                        (directory / path).parent.mkdir(parents=True, exist_ok=True)
+                        (directory / path).write_text(source, encoding="utf-8")
+        yield places
 
 
-@contextmanager
-def _module(code: Code, file: Path, loaded: Loaded) -> Iterator[ModuleType]:
-    with ExitStack() as stack:
-        if not code.is_on_disk():
-            file = Path(stack.enter_context(TemporaryDirectory(prefix="nodecap-"))) / file.name
-            for path, source in code.sources.items():
-                (file.parent / path).parent.mkdir(parents=True, exist_ok=True)
-                (file.parent / path).write_text(source, encoding="utf-8")
-        module = ModuleType(f"nodecap_variant_{file.stem}")
-        siblings = {Path(path).parts[0].removesuffix(".py") for path in code.sources if path != file.name}
-        stack.enter_context(_importable(file.parent, {module.__name__, *siblings}))
-        sys.modules[module.__name__] = module
-        module.__file__ = str(file)
-        vars(module).update({branches.REACHABLE: loaded.reachable, branches.REACHED: loaded.reached})
-        token = loading.set(True)
-        try:
-            with redirect_stdout(sys.stderr):
-                exec(
-                    branches.compile_with_probes(code.sources[file.name], str(file), file.name), vars(module)
-                )
-        except (Exception, SystemExit) as error:
-            raise InputError(f"{code.file} cannot be loaded: {type(error).__name__}: {error}") from None
-        finally:
-            loading.reset(token)
-        yield module
+def load(codes: Sequence[Code], given: Given, places: Places) -> Loaded:
+    """For a process that is thrown away afterwards. Functions from one file share its module."""
+    loaded = Loaded()
+    modules: dict[Path, ModuleType] = {}
+    for file in places.values():
+        if not (file.parent / "__init__.py").exists():
+            sys.path.insert(0, str(file.parent))
+    token = loading.set(True)
+    functions = given.functions()
+    for place, code in enumerate(codes):
+        function = functions.get(place)
+        if function is None:
+            if code.file is None:
+                raise InputError(f"{code} has no file of its own, so it cannot be loaded; give FILE.py:NAME")
+            if code.file not in modules:
+                modules[code.file] = _module(code, places[code.file], loaded)
+            function = getattr(modules[code.file], code.name, None)
+        if not callable(function):
+            raise InputError(f"{code.file} has no function {code.name!r}")
+        loaded.functions.append(function)
+    loading.reset(token)
+    return loaded
 
 
-@contextmanager
-def _importable(directory: Path, names: set[str]) -> Iterator[None]:
-    def take_out() -> dict[str, ModuleType]:
-        return {name: sys.modules.pop(name) for name in list(sys.modules) if name.partition(".")[0] in names}
+def _module(code: Code, file: Path, loaded: Loaded) -> ModuleType:
+    # The modules beside it are its own, whatever else has been imported under their names.
+    siblings = {Path(path).parts[0].removesuffix(".py") for path in code.sources if path != file.name}
+    for name in [name for name in sys.modules if name.partition(".")[0] in siblings]:
+        del sys.modules[name]
+    sys.path.insert(0, str(file.parent))
 
-    before = take_out()
-    sys.path.insert(0, str(directory))
+    module = sys.modules[f"nodecap_variant_{file.stem}"] = ModuleType(f"nodecap_variant_{file.stem}")
+    module.__file__ = str(file)
+    vars(module).update({branches.REACHABLE: loaded.reachable, branches.REACHED: loaded.reached})
     try:
-        yield
-    finally:
-        sys.path.remove(str(directory))
-        take_out()
-        sys.modules.update(before)
+        exec(branches.compile_with_probes(code.sources[file.name], str(file), file.name), vars(module))
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{code.file} cannot be loaded: {type(error).__name__}: {error}") from None
+    return module

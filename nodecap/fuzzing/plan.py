@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from itertools import count
 from tempfile import TemporaryDirectory
@@ -117,7 +118,9 @@ def _draw(seed: int) -> list[Recipe]:
     with TemporaryDirectory() as directory:
         set_hypothesis_home_dir(directory)
         try:
-            keep()
+            # In a thread of its own, Hypothesis does not take this for part of a test that is running.
+            with ThreadPoolExecutor(1) as thread:
+                thread.submit(keep).result()
         finally:
             set_hypothesis_home_dir(getattr(home, "path", home))
     return drawn

@@ -11,9 +11,10 @@ from nodecap.errors import InputError, require_positive
 from nodecap.fuzzing.batch import Batch, Slot, Tried, batch_worker
 from nodecap.fuzzing.case import Case
 from nodecap.fuzzing.coverage import Coverage
+from nodecap.fuzzing.kinds import KindLog
 from nodecap.fuzzing.plan import Pace, plan
 from nodecap.fuzzing.steering import Champions, with_challenger
-from nodecap.fuzzing.trial import Subject
+from nodecap.fuzzing.trial import Subject, Trial
 from nodecap.parallel import executor_for
 from reference.model.parameters import Parameters
 from reference.model.randomness import require_seed
@@ -59,7 +60,7 @@ class Search:
     """Results count in the order of the batches. `failure` is the earliest that is known."""
 
     def __init__(self, subject: Subject, options: Options, pace: Pace, vary_constants: bool) -> None:
-        self.coverage = Coverage()
+        self.coverage = Coverage(subject.problem)
         self.failure: Tried | None = None
         self._subject = subject
         self._options = options
@@ -67,6 +68,7 @@ class Search:
         self._vary_constants = vary_constants
         self._failed_batch = math.inf
         self._champions: list[Champions] = [{}]  # after 0, 1, 2… batches have counted
+        self._kinds = KindLog()
         self._waiting: dict[int, list[Tried]] = {}
 
     def run(self, on_failure: Callable[[Tried], None], on_progress: Callable[[int], None]) -> None:
@@ -93,7 +95,7 @@ class Search:
                     self._failed_batch, self.failure = batch.number, tried[-1]
                     on_failure(self.failure)
                 self._waiting[batch.number] = tried
-                self._count_in_order()
+                self._count_in_order(on_failure)
                 on_progress(self.coverage.cases)
 
     @property
@@ -122,12 +124,17 @@ class Search:
             number, slots, champions, self._pace.steered_nodes, parameters, self._vary_constants, seconds
         )
 
-    def _count_in_order(self) -> None:
+    def _count_in_order(self, on_failure: Callable[[Tried], None]) -> None:
         while self._counted in self._waiting and self._counted <= self._failed_batch:
             champions = self._champions[-1]
             for tried in self._waiting.pop(self._counted):
                 self.coverage.add(tried)
                 champions = with_challenger(champions, tried.case, tried.trial, self._pace.steered_nodes)
+                if not tried.trial.finding and (excess := self._kinds.add(tried.case, tried.trial.kinds)):
+                    self._failed_batch = self._counted
+                    self.failure = Tried(tried.family, excess[0], Trial(excess[1]))
+                    on_failure(self.failure)
+                    break
             self._champions.append(champions)
 
 

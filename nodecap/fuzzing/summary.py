@@ -4,17 +4,19 @@ import shlex
 import textwrap
 from typing import Any
 
+from invariants.luck import remark_on_luck
 from nodecap.fuzzing.campaign import Campaign, Counterexample
 from nodecap.fuzzing.case import Case
 from nodecap.fuzzing.case_file import finding_json
 from nodecap.fuzzing.coverage import Coverage
+from nodecap.fuzzing.kinds import is_about_many_cases
 from nodecap.fuzzing.plan import NODES_TO_OVERLOAD, band_of
 from nodecap.fuzzing.regression import pytest_source
 from nodecap.fuzzing.shapes import SHAPES
 from nodecap.fuzzing.trial import Subject
 from nodecap.fuzzing.workloads import PRIMITIVES, primitive_instance
 from nodecap.json_form import FORMAT
-from nodecap.text import counted, printable
+from nodecap.text import counted, listed, printable
 from reference.model.violation import Violation
 
 CALLS_SHOWN = 6  # nodes
@@ -52,14 +54,14 @@ def campaign_text(campaign: Campaign) -> str:
 def _failure(campaign: Campaign, found: Counterexample) -> list[str]:
     subject, case = campaign.subject, found.case
     lines = [*_witness(found.finding), *_input(subject, case)]
-    if found.found_in:
+    if found.found_in and not is_about_many_cases(found.finding):
         stopped = (
             "was interrupted" if campaign.interrupted else "was cut short; --shrink-seconds gives it longer"
         )
         lines.append(f"found in: {found.found_in[0]}, {counted(found.found_in[1], 'node')}")
         lines.append(f"shrinking {'ended: no node or edge can be removed' if found.minimal else stopped}")
-    if campaign.verdict == "unlucky":
-        lines.append("the paper allows this event with small probability")
+    if remark := remark_on_luck(found.finding, campaign.verdict):
+        lines.append(remark)
     if found.file and found.found_in:
         lines.append(f"replay: nodecap replay {shlex.quote(str(found.file))}{subject.replay_arguments()}")
     test = ["", "As a test:", "", *pytest_source(subject, found).splitlines()] if found.found_in else []
@@ -75,6 +77,8 @@ def _witness(finding: Violation) -> list[str]:
         [f"witness: {_shortened(', '.join(map(str, dict.fromkeys(finding.nodes))))}"] if finding.nodes else []
     )
     evidence = dict(finding.evidence)
+    for told_in_words in ("repeats", "fresh_seeds_passed", "status"):
+        evidence.pop(told_in_words, None)
     errors = str(evidence.pop("stderr", "")).splitlines()
     lines += [f"{name}: {_shortened(value)}" for name, value in evidence.items() if value != []]
     return lines + ["standard error:"] * bool(errors) + [f"  {line}" for line in errors[-15:]]
@@ -106,15 +110,18 @@ def _coverage(coverage: Coverage) -> list[str]:
         for ns in by_band.values()
     ]
     families = [f"{family} ({count:,})" for family, count in sorted(coverage.families.items())]
-    lines = ["", *_listed("nodes (cases)", sizes), *_listed("families (cases)", families)]
+    lines = ["", *listed("nodes (cases)", sizes), *listed("families (cases)", families)]
     if "given" not in coverage.families or len(coverage.families) > 1:
         if untried := [family for family in SHAPES if family not in coverage.families]:
-            lines += _listed("families not tried", untried)
+            lines += listed("families not tried", untried)
         if max(coverage.sizes) < NODES_TO_OVERLOAD:
             lines.append("no graph was large enough to overload a hub; search for longer")
-    lines += _listed(
+    lines += listed(
         "branches never reached", coverage.never_reached or ["none" if coverage.reachable else "none known"]
     )
+    lines += listed("checks that never fired", coverage.never_fired or ["none"])
+    if coverage.cut_short:
+        lines.append(f"{counted(coverage.cut_short, 'case')} hung or died once, and passed when tried again")
     if coverage.compared_phases is not None:
         lines.append(f"states per phase: sent and compared in {counted(coverage.compared_phases, 'case')}")
     if coverage.closest:
@@ -126,9 +133,3 @@ def _coverage(coverage: Coverage) -> list[str]:
     for n, family, rounds, reference in coverage.rounds:
         lines.append(f"  {family + ', ' + counted(n, 'node'):<24}{rounds:>8,} beside {reference:,}")
     return lines
-
-
-def _listed(heading: str, items: list[str]) -> list[str]:
-    # A non-breaking space keeps each item on one line.
-    text = f"{heading}: {', '.join(item.replace(' ', chr(160)) for item in items)}"
-    return [line.replace(chr(160), " ") for line in textwrap.wrap(text, 100, subsequent_indent="  ")]

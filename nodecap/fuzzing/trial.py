@@ -1,13 +1,15 @@
 """What trying one case yields, and what the search needs of the thing it tries."""
 
 import math
+import signal
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Protocol
 
-from invariants.findings import Measure, Verdict
+from invariants.findings import Measure
 from invariants.judge import Judgement
+from nodecap.errors import require_positive
 from nodecap.fuzzing.case import Case
 from nodecap.json_form import answer_json, plain
 from reference.model.violation import Violation
@@ -16,6 +18,7 @@ from reference.model.violation import Violation
 KINDS = {
     "run.crash": "crash",
     "run.hang": "hang",
+    "run.memory": "out of memory",
     "run.deadlock": "deadlock",
     "run.round-budget": "endless run",
     "answer.form": "malformed answer",
@@ -28,20 +31,53 @@ KINDS = {
 }
 
 # search: look twice where that is cheap. thorough: always, and more often. once: a single run.
-# impatient: a single run that counts as a hang much sooner, for shrinking a hang.
+# impatient: a single run with much tighter limits, for shrinking a case that exceeds one.
 Care = Literal["search", "thorough", "once", "impatient"]
 IMPATIENCE = 16
 
 DEFAULT_TIMEOUT = 4.0
+DEFAULT_MEMORY = 2.0
+
+
+@dataclass(frozen=True)
+class Limits:
+    """How many seconds a user's code may go without progress, and how many gigabytes it may take."""
+
+    timeout: float = DEFAULT_TIMEOUT
+    memory: float = DEFAULT_MEMORY
+
+    def __post_init__(self) -> None:
+        require_positive("timeout", self.timeout)
+        require_positive("memory", self.memory)
+
+    def with_care(self, care: Care) -> "Limits":
+        return Limits(self.timeout / IMPATIENCE, self.memory / IMPATIENCE) if care == "impatient" else self
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Limits":
+        return cls(stored.get("timeout", DEFAULT_TIMEOUT), stored.get("memory", DEFAULT_MEMORY))
 
 
 def kind_of(finding: Violation) -> str:
     return KINDS.get(finding.check, "violation")
 
 
+def exceeds_a_limit(finding: Violation | None) -> bool:
+    return finding is not None and finding.check in ("run.hang", "run.memory")
+
+
+def may_come_from_outside(finding: Violation | None) -> bool:
+    """A suspension, a busy machine or a `kill` looks the same, so it counts only if it happens again."""
+    is_killed = finding is not None and finding.evidence.get("status") in (-signal.SIGKILL, -signal.SIGTERM)
+    return is_killed or exceeds_a_limit(finding)
+
+
 @dataclass(frozen=True)
 class Trial:
-    """`rounds` is None where no network ran. `earlier` is what the finding needs as `Case.earlier`."""
+    """`rounds` is None where no network ran. `earlier` is what the finding needs as `Case.earlier`.
+
+    `fired` names the checks that were evaluated, and `kinds` the kinds of message that were sent.
+    """
 
     finding: Violation | None = None
     rounds: int | None = None
@@ -51,6 +87,9 @@ class Trial:
     reachable: frozenset[str] = frozenset()
     earlier: tuple[Case, ...] = ()
     compared_phases: bool | None = None  # None where no reference answer is demanded
+    fired: frozenset[str] = frozenset()
+    kinds: frozenset[str] = frozenset()
+    was_cut_short: bool = False  # by something that did not happen again
 
     @classmethod
     def of(cls, judgement: Judgement, **more: Any) -> "Trial":
@@ -62,7 +101,8 @@ class Trial:
                 evidence["answer"] = answer_json(judgement.answer)
             finding = Violation(finding.check, finding.reason, finding.nodes, finding.round, evidence)
         closest = {check.name: check.closest for check in judgement.checks if check.closest}
-        return cls(finding, closest=closest, **more)
+        fired = frozenset(check.name for check in judgement.checks)
+        return cls(finding, closest=closest, fired=fired, kinds=judgement.kinds, **more)
 
 
 class OutOfTime(Exception):
@@ -83,7 +123,12 @@ class Subject(Protocol):
     def opened(self) -> AbstractContextManager[Examine]:
         """Load or start it in this process."""
 
-    def verdict(self, case: Case, finding: Violation) -> Verdict: ...
+    @property
+    def is_reference(self) -> bool:
+        """Only the reference can be unlucky."""
+
+    def vouch_for(self, finding: Violation) -> None:
+        """Raises `InputError` if the way in which it had to be run may be the cause."""
 
     def to_json(self, directory: str) -> dict[str, Any]:
         """All that a replay needs besides the case, for a file in `directory`."""
@@ -95,20 +140,23 @@ class Subject(Protocol):
         """Python source that asserts that it holds on `case`."""
 
 
-def optional_arguments(skip: Collection[str], timeout: float) -> list[str]:
+def optional_arguments(skip: Collection[str], limits: Limits) -> list[str]:
     """The end of a `test_call`."""
-    return [f"skip={list(skip)}"] * bool(skip) + [f"timeout={timeout}"] * (timeout != DEFAULT_TIMEOUT)
+    changed = [f"{name}={value}" for name, value in vars(limits).items() if value != getattr(Limits, name)]
+    return [f"skip={list(skip)}"] * bool(skip) + changed
 
 
 def blame_history(
-    history: Sequence[Case], case: Case, finding: Violation, try_afresh: Callable[[Case], Trial]
+    history: Sequence[Case], case: Case, finding: Violation, alone: Trial, try_afresh: Callable[[Case], Trial]
 ) -> Trial:
-    """Find after how few of the earlier cases this one fails again: the last 1, 2, 4…, or all."""
+    """The case passed `alone`. Find after how few earlier ones it fails again: the last 1, 2, 4…, or all."""
     for doubling in range((len(history) - 1).bit_length() + 1 if history else 0):
         earlier = tuple(history[-(2**doubling) :])
         trial = try_afresh(replace(case, earlier=earlier))
         if trial.finding:
             return replace(trial, earlier=earlier)
+    if may_come_from_outside(finding):
+        return replace(alone, was_cut_short=True)
     return Trial(fails_only_sometimes(finding))
 
 

@@ -15,9 +15,10 @@ from nodecap.fuzzing.campaign import Campaign, Progress, run_campaign
 from nodecap.fuzzing.case import Case
 from nodecap.fuzzing.plan import BRISK
 from nodecap.fuzzing.search import DEFAULT_DIRECTORY, DEFAULT_SHRINK_SECONDS, Options, least_nodes
-from nodecap.fuzzing.trial import DEFAULT_TIMEOUT
+from nodecap.fuzzing.trial import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits
 from nodecap.labels import LabelledGraph
 from nodecap.oracle.candidate import Candidate
+from nodecap.parallel.starting import get_ready
 
 
 def compare(
@@ -33,13 +34,14 @@ def compare(
     jobs: int = 1,
     scheduler: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
+    memory: float = DEFAULT_MEMORY,
     shrink_seconds: float = DEFAULT_SHRINK_SECONDS,
     out: FilePath = DEFAULT_DIRECTORY,
 ) -> Campaign:
     """Search for a case that the command answers wrongly. Raises `FuzzFailure` with the smallest found."""
     __tracebackhide__ = True
     options = Options(cases, seconds, seed, jobs, scheduler, shrink_seconds, os.fspath(out))
-    candidate = Candidate(problem, command, exact, tuple(skip), timeout)
+    candidate = Candidate(problem, command, exact, tuple(skip), Limits(timeout, memory))
     return passed(compare_candidate(candidate, graphs, options, lambda line: None))
 
 
@@ -48,4 +50,6 @@ def compare_candidate(
 ) -> Campaign:
     own = [LabelledGraph.of(graph).graph for graph in graphs if len(graph) >= least_nodes(candidate.problem)]
     given = [Case(graph.n, graph.edges, options.seed, parameters=options.parameters) for graph in own]
-    return run_campaign(candidate, replace(options, given=given), BRISK, False, progress)
+    get_ready()
+    with candidate.opened() as examine:
+        return run_campaign(candidate, examine, replace(options, given=given), BRISK, False, progress)

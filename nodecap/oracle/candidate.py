@@ -6,16 +6,14 @@ import os
 import shlex
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from invariants.answer_form import require_problem
 from invariants.catalog import require_optional
-from invariants.findings import Verdict
-from nodecap.errors import InputError, require_positive
-from nodecap.fuzzing.case import Case
-from nodecap.fuzzing.trial import DEFAULT_TIMEOUT, Examine, optional_arguments
+from nodecap.errors import InputError
+from nodecap.fuzzing.trial import Examine, Limits, optional_arguments
 from nodecap.oracle.conversation import Conversation
 from reference.model.violation import Violation
 
@@ -28,13 +26,12 @@ class Candidate:
     command: Sequence[str]
     exact: bool = False
     skip: Collection[str] = ()
-    timeout: float = DEFAULT_TIMEOUT
+    limits: Limits = field(default_factory=Limits)
     directory: str | None = None
 
     def __post_init__(self) -> None:
         require_problem(self.problem)
         require_optional(self.skip)
-        require_positive("timeout", self.timeout)
         words = self.command
         if isinstance(words, str) or not words or not all(isinstance(word, str) for word in words):
             raise InputError(f"a command is a list of words, such as ['./fast', '-x'], not {words!r:.60}")
@@ -47,8 +44,12 @@ class Candidate:
         with closing(Conversation(self)) as conversation:
             yield conversation
 
-    def verdict(self, case: Case, finding: Violation) -> Verdict:
-        return "violated"
+    @property
+    def is_reference(self) -> bool:
+        return False
+
+    def vouch_for(self, finding: Violation) -> None:
+        """A command always runs in a new process."""
 
     def to_json(self, directory: str) -> dict[str, Any]:
         return {
@@ -56,7 +57,7 @@ class Candidate:
             "directory": os.path.relpath(Path(self.directory or ".").resolve(), Path(directory).resolve()),
             "exact": self.exact,
             "skip": list(self.skip),
-            "timeout": self.timeout,
+            **vars(self.limits),
         }
 
     @classmethod
@@ -65,7 +66,7 @@ class Candidate:
         origin = directory.resolve() / stored.get("directory", ".")
         relative = [word for word in stored["command"] if not os.path.isabs(word)]
         is_there = any(os.path.exists(origin / word) for word in relative)
-        options = stored.get("exact", False), stored.get("skip", ()), stored.get("timeout", DEFAULT_TIMEOUT)
+        options = stored.get("exact", False), stored.get("skip", ()), Limits.from_json(stored)
         return cls(stored["problem"], stored["command"], *options, str(origin) if is_there else None)
 
     def replay_arguments(self) -> str:
@@ -78,4 +79,4 @@ class Candidate:
             f"command={list(self.command)}",
             *["exact=True"] * self.exact,
         ]
-        return f"nodecap.assert_holds({', '.join(arguments + optional_arguments(self.skip, self.timeout))})"
+        return f"nodecap.assert_holds({', '.join(arguments + optional_arguments(self.skip, self.limits))})"

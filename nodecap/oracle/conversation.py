@@ -4,19 +4,22 @@ import math
 from collections import deque
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from time import monotonic
 from typing import TYPE_CHECKING
 
+from nodecap.errors import MOST_SECONDS
+from nodecap.files.text import note
 from nodecap.fuzzing.case import Case
 from nodecap.fuzzing.trial import (
-    IMPATIENCE,
     Care,
+    Limits,
     Trial,
     amended,
     blame_history,
+    exceeds_a_limit,
     fails_only_sometimes,
     kind_of,
+    may_come_from_outside,
 )
 from nodecap.oracle.process import CandidateProcess
 from nodecap.oracle.protocol import excerpt, judge_reply, read_reply, request
@@ -31,9 +34,10 @@ REPEATS = 5
 # Room for the states of a few hundred phases.
 BASE_BYTES, BYTES_PER_ELEMENT = 16_000_000, 2_000
 ELEMENTS_PER_TIMEOUT = 50_000
+START_UP_FACTOR = 5
 
 # After these, what the process prints next can no longer be matched to a question.
-OUT_OF_STEP = ("crash", "hang", "flood", "broken protocol")
+OUT_OF_STEP = ("crash", "hang", "out of memory", "flood", "broken protocol")
 
 
 class Conversation:
@@ -57,21 +61,25 @@ class Conversation:
             return self._alone(case, care)
         history = tuple(self._history)
         trial = self._ask(case, care)
-        if trial.finding is None or not history:
+        needs_confirming = care == "search" and may_come_from_outside(trial.finding)
+        if trial.finding is None or not (history or needs_confirming):
             return trial
         # A saved case must fail in a new process too.
-        care_again: Care = "impatient" if kind_of(trial.finding) == "hang" else care
-        alone = self._alone(case, care_again)
-        if alone.finding and kind_of(alone.finding) == kind_of(trial.finding) == "hang":
-            return trial
+        if care != "search" and trial.finding.check == "run.hang":
+            return trial if self._alone(case, "impatient").finding else Trial()
+        alone = self._alone(case, care)
         if alone.finding or care != "search":
             return alone
-        return blame_history(history, case, trial.finding, partial(self._alone, care="once"))
+        return blame_history(history, case, trial.finding, alone, self._confirmed)
+
+    def _confirmed(self, case: Case) -> Trial:
+        trial = self._alone(case, "once")
+        return self._alone(case, "once") if may_come_from_outside(trial.finding) else trial
 
     def _repeated(self, case: Case) -> Trial:
-        trials = [self._alone(case, "once")]
-        if trials[0].finding is None or kind_of(trials[0].finding) != "hang":
-            trials += [self._alone(case, "once") for _ in range(REPEATS - 1)]
+        trials = [self._confirmed(case)]
+        if not exceeds_a_limit(trials[0].finding):
+            trials += [self._confirmed(case) for _ in range(REPEATS - 1)]
         findings = [trial.finding for trial in trials if trial.finding]
         return Trial(fails_only_sometimes(findings[0])) if 0 < len(findings) < len(trials) else trials[0]
 
@@ -86,7 +94,8 @@ class Conversation:
             trial = other._ask(case, care, last=True)
         finally:
             other.close()
-        if trial.finding and case.earlier:
+        # A program that simply ends has kept no state.
+        if trial.finding and case.earlier and trial.finding.evidence.get("status") != 0:
             remark = f"only after {len(case.earlier)} earlier, so state outlives a case"
             return replace(trial, finding=amended(trial.finding, remark))
         return trial
@@ -112,17 +121,24 @@ class Conversation:
 
     def _reply_to(self, case: Case, care: Care) -> tuple[CandidateProcess, bytes]:
         candidate, size, started = self._candidate, case.n + len(case.edges), monotonic()
-        seconds = candidate.timeout * (1 + size // ELEMENTS_PER_TIMEOUT)
-        if care == "impatient":
-            seconds /= IMPATIENCE
-        is_new = self._process is None
+        given = candidate.limits.with_care(care)
+        timeout = given.timeout * (1 + size // ELEMENTS_PER_TIMEOUT)
+        is_new, to_start = self._process is None, START_UP_FACTOR * given.timeout
         if self._process is None:
             self._process = CandidateProcess(candidate.command, candidate.directory)
-            seconds += 2 * (self._start_up or 0.25) if care == "impatient" else candidate.timeout
+            # It may read first and get ready afterwards.
+            extra = 2 * (self._start_up or 0.25) if care == "impatient" else given.timeout
+            timeout, to_start = timeout + extra, to_start + extra * (care == "impatient")
         self._history.append(case)
-        line = self._process.ask(
-            request(candidate.problem, case), seconds, BASE_BYTES + BYTES_PER_ELEMENT * size
+        most_bytes = BASE_BYTES + BYTES_PER_ELEMENT * size
+        # What a process takes to get going is not known apart from the rest, so its memory is never cut.
+        limits = Limits(
+            min(timeout, MOST_SECONDS), candidate.limits.memory + BYTES_PER_ELEMENT * size // 10**9
         )
+        line = self._process.ask(request(candidate.problem, case), limits, to_start, most_bytes)
         if is_new:
+            if self._start_up is None and (self._process.start_up or 0) > candidate.limits.timeout:
+                waited = f"it took {self._process.start_up:.0f} s to start"
+                note(str(candidate), f"{waited}; it may take {START_UP_FACTOR} times --timeout")
             self._start_up = monotonic() - started
         return self._process, line

@@ -24,6 +24,7 @@ from reference.algorithms.programs import program_for
 from reference.model.network import Round
 from reference.model.parameters import Parameters
 from reference.model.randomness import WORD_MASK, coin, random_real, splitmix
+from reference.model.violation import Violation
 
 Vector = dict[str, Any]
 
@@ -99,13 +100,13 @@ def _expected(suite: str, given: Mapping[str, Any]) -> Vector:
     program = program_for(suite, case.source)
     judgement, stats = judge_run(suite, case.instance(), program, case.seed, observers=[log, digest])
     if judgement.violation:
-        return {"violation": str(judgement.violation)}
+        raise judgement.violation
     trace = {"rounds": stats.rounds, "messages": stats.messages, "sha256": digest.sha256.hexdigest()}
     return {"answer": judgement.answer, "phases": log.phases, "trace": trace}
 
 
 def write_vectors(directory: FilePath, small: bool) -> dict[str, int]:
-    """Write one file a suite, and return the number of vectors in each."""
+    """Write one file a suite, and return the number of vectors in each. Raises `Violation` if a run fails."""
     Path(directory).mkdir(parents=True, exist_ok=True)
     counts = {}
     for suite in SUITES:
@@ -125,7 +126,11 @@ def check_vectors(directory: FilePath) -> tuple[dict[str, int], list[str]]:
             if stored["suite"] != suite or not stored["vectors"]:
                 raise InputError(f"it holds no vectors for {suite}")
             for number, vector in enumerate(stored["vectors"]):
-                then, now = vector["expected"], _expected(suite, vector["input"])
+                try:
+                    then, now = vector["expected"], _expected(suite, vector["input"])
+                except Violation as violation:
+                    differences.append(f"{suite}.json, vector {number}: the reference fails: {violation}")
+                    continue
                 keys = [
                     key for key in {**then, **now} if json.dumps(then.get(key)) != json.dumps(now.get(key))
                 ]

@@ -1,16 +1,24 @@
-"""An executor on a Dask cluster, whose workers need nodecap installed and none of the user's files."""
+"""An executor on a Dask cluster. Its workers need this very nodecap, and none of the user's files."""
 
+import hashlib
 import logging
+import pickle
+import sys
+from contextlib import suppress
+from functools import cache, partial
+from importlib.metadata import PackageNotFoundError, version
 from multiprocessing.connection import Connection
 from queue import Empty, SimpleQueue
 from typing import Any, Generic
 
 from nodecap.errors import InputError
 from nodecap.parallel.executor import ATTEMPTS, Result, Task, Work
-from nodecap.parallel.forking import Child, send_outcome, unwrap
+from nodecap.parallel.parcel import OURS, CannotTravel, Parcel
+from nodecap.parallel.starting import send_outcome, start, unwrap
 
 SECONDS_TO_CONNECT = 10
 SECONDS_FOR_A_WORKER = 60
+SECONDS_BETWEEN_LOOKS = 0.2
 
 
 class ClusterExecutor(Generic[Task, Result]):
@@ -20,7 +28,10 @@ class ClusterExecutor(Generic[Task, Result]):
         except ImportError:
             raise InputError('--scheduler needs the cluster extra: pip install ".[cluster]"') from None
         logging.getLogger("distributed").setLevel(logging.ERROR)
-        self._work = work
+        try:
+            self._work = Parcel(work)
+        except CannotTravel as error:
+            raise InputError(f"the variant cannot travel to a cluster: {error}") from None
         self._address = address
         self._running: dict[Any, Task] = {}
         self._done: SimpleQueue[Any] = SimpleQueue()
@@ -33,7 +44,9 @@ class ClusterExecutor(Generic[Task, Result]):
         return not self._running or len(self._running) < sum(self._client.nthreads().values())
 
     def submit(self, task: Task) -> None:
-        future = self._client.submit(_in_a_child, self._work, task, pure=False, retries=ATTEMPTS - 1)
+        # The scheduler unpickles what it passes on. It sees only bytes, and so needs no nodecap.
+        call = pickle.dumps(_Call(build(), pickle.dumps((self._work, task))))
+        future = self._client.submit(pickle.loads, call, pure=False, retries=ATTEMPTS - 1)
         self._running[future] = task
         future.add_done_callback(self._done.put)
 
@@ -45,27 +58,74 @@ class ClusterExecutor(Generic[Task, Result]):
             except Empty:
                 if self._client.status != "running" or not self._client.nthreads():
                     raise InputError(f"the Dask scheduler at {self._address} has no worker") from None
+            except (ImportError, AttributeError) as error:
+                raise InputError(_mismatch("a worker", f"no nodecap, or another version ({error})")) from None
             except Exception as error:
                 raise InputError(f"the Dask cluster at {self._address} failed: {error!r}") from None
             else:
-                return self._running.pop(future), unwrap(outcome)
+                if isinstance(outcome, tuple):
+                    raise InputError(_mismatch(*outcome))
+                return self._running.pop(future), unwrap(pickle.loads(outcome))
 
     def close(self) -> None:
+        """The scheduler then cancels this client's tasks, and each ends its process."""
         self._client.close()
 
 
-def _in_a_child(work: Work[Task, Result], task: Task) -> object:
-    """A worker outlives the campaign, so the user's modules are loaded into a copy of it."""
+@cache
+def build() -> str:
+    """What decides a result. Two checkouts can differ under one version number, so the source counts too."""
+    digest = hashlib.sha256()
+    for package in OURS:
+        for path in sorted(package.rglob("*.py")):
+            digest.update(path.read_text(encoding="utf-8").encode())
+    number = "of no version"
+    with suppress(PackageNotFoundError):
+        number = version("nodecap")
+    python = f"Python {sys.version_info.major}.{sys.version_info.minor}"
+    return f"nodecap {number} (source {digest.hexdigest()[:8]}) on {python}"
 
-    def do_task() -> Result:
-        with work() as do:
+
+def _mismatch(worker: str, theirs: str) -> str:
+    return f"{worker} has {theirs}, but this is {build()}; install the same version on every worker"
+
+
+class _Call:
+    """Unpickling it runs a task. Other versions must understand as much of this as shows the mismatch."""
+
+    def __init__(self, wanted_build: str, task: bytes) -> None:
+        self._arguments = wanted_build, task
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _on_a_worker, self._arguments
+
+
+def _on_a_worker(wanted_build: str, task: bytes) -> bytes | tuple[str, str]:
+    """The pickled outcome, or this worker's name and build.
+
+    A worker outlives the campaign, so the user's code runs in a child that ends with the task or the worker.
+    """
+    import distributed
+
+    worker = distributed.get_worker()
+    if build() != wanted_build:
+        return f"the worker {worker.address}", build()
+    state = worker.state.tasks[worker.get_current_task()]
+    child = start(partial(_do, task))
+    try:
+        # Dask cannot stop a task that has begun. It only marks it.
+        while not child.pipe.poll(SECONDS_BETWEEN_LOOKS):
+            if state.state == "cancelled":
+                return b""
+        return child.pipe.recv_bytes()
+    finally:
+        child.end(gently=True)
+
+
+def _do(pickled: bytes, pipe: Connection) -> None:
+    def do_task() -> object:
+        work, task = pickle.loads(pickled)
+        with work.open()() as do:
             return do(task)
 
-    def body(pipe: Connection) -> None:
-        send_outcome(pipe, do_task)
-
-    child = Child(body)
-    try:
-        return child.pipe.recv()
-    finally:
-        child.end()
+    send_outcome(pipe, do_task)

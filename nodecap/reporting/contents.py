@@ -3,17 +3,23 @@
 from collections.abc import Collection, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from typing import Any
 
 from invariants.answer_form import PROBLEMS, Answer, MalformedAnswer, read_id_answer
 from invariants.findings import Check
 from invariants.instance import Instance
-from invariants.judge import Judgement, judge_answer, judge_run, verdict_on_reference
+from invariants.judge import Judgement, judge_answer, judge_run
+from invariants.luck import verdict_on_run
 from nodecap.errors import InputError
+from nodecap.fuzzing.attempt import Runner
+from nodecap.fuzzing.campaign import verdict_on
+from nodecap.fuzzing.case import Case
 from nodecap.fuzzing.case_file import SavedCase
-from nodecap.fuzzing.isolation import Beat, crash, isolated
+from nodecap.fuzzing.isolation import isolated
 from nodecap.fuzzing.variant import Variant
+from nodecap.fuzzing.watchdog import Beat, crash
 from nodecap.json_form import check_json, stats_json
 from nodecap.replaying import subject_of
 from nodecap.reporting import butterfly
@@ -91,7 +97,7 @@ def contents_of_a_run(
     progress: Observer,
 ) -> Contents:
     watch = _Watch(problem, instance, labels, [instance.source] if instance.n else [])
-    stats = None
+    stats, program = None, program_for(problem, instance.source)
     if engine == "sequential":
         phases = count(1)
 
@@ -103,42 +109,42 @@ def contents_of_a_run(
 
         judgement = judge_answer(problem, instance, twin, skip)
     else:
-        program, observers = program_for(problem, instance.source), [*watch.observers, progress]
+        observers = [*watch.observers, progress]
         judgement, stats = judge_run(problem, instance, program, seed, skip=skip, observers=observers)
-    verdict = verdict_on_reference(judgement.violation, instance.parameters, stats.dropped if stats else 0)
+    verdict = verdict_on_run(problem, instance, program, seed, judgement, stats, skip=skip)
     return watch.contents(judgement, stats) | {"seed": str(seed), "verdict": verdict}
 
 
 def contents_of_a_case(stored: SavedCase) -> Contents:
     """The finding is the saved one. A node program also runs again, from the case's own copy."""
-    case, finding, instance = stored.case, stored.finding, stored.case.instance()
-    subject = subject_of(stored, saved=True)
-    watch = _Watch(stored.problem, instance, range(case.n), finding.nodes)
-
-    def with_finding(judgement: Judgement, stats: Stats | None) -> Contents:
-        others = [check for check in judgement.checks if check.name != finding.check]
-        contents = watch.contents(replace(judgement, checks=[Check(finding.check, finding), *others]), stats)
-        return {
-            **contents,
-            "seed": str(case.seed),
-            "verdict": subject.verdict(case, finding),
-            "subject": str(subject),
-        }
-
+    case, finding, subject = stored.case, stored.finding, subject_of(stored, saved=True)
+    contents, verdict = None, "violated"
     if isinstance(subject, Variant):
         # A variant that hangs, or cannot be loaded here, still gets its graph and witness drawn.
         with suppress(Violation, InputError), subject.opened() as examiner:
+            verdict = verdict_on(subject, examiner, case, finding)
+            if not examiner.host.facts:
+                job = partial(_run_again, stored.problem, case, finding)
+                contents = isolated(examiner.host, job, subject.limits, tries=1)
+    if contents is None:
+        answer = None
+        if stored.problem in PROBLEMS:
+            with suppress(MalformedAnswer, Violation):
+                answer = read_id_answer(stored.problem, finding.evidence.get("answer"), case.n)
+        watch = _Watch(stored.problem, case.instance(), range(case.n), finding.nodes)
+        contents = _with_finding(watch, finding, Judgement([], answer), None)
+    return {**contents, "seed": str(case.seed), "verdict": verdict, "subject": str(subject)}
 
-            def run(beat: Beat) -> Contents:
-                try:
-                    return with_finding(*examiner.runner.judge(case, instance, [beat, *watch.observers]))
-                except BaseException as error:
-                    return with_finding(Judgement([Check("run.crash", crash(error))]), None)
 
-            if examiner.runner.function is None:
-                return isolated(run, subject.timeout)
-    answer = None
-    if stored.problem in PROBLEMS:
-        with suppress(MalformedAnswer, Violation):
-            answer = read_id_answer(stored.problem, finding.evidence.get("answer"), case.n)
-    return with_finding(Judgement([], answer), None)
+def _run_again(problem: str, case: Case, finding: Violation, runner: Runner, beat: Beat) -> Contents:
+    instance = case.instance()
+    watch = _Watch(problem, instance, range(case.n), finding.nodes)
+    try:
+        return _with_finding(watch, finding, *runner.judge(case, instance, [beat, *watch.observers]))
+    except BaseException as error:
+        return _with_finding(watch, finding, Judgement([Check("run.crash", crash(error))]), None)
+
+
+def _with_finding(watch: _Watch, finding: Violation, judgement: Judgement, stats: Stats | None) -> Contents:
+    others = [check for check in judgement.checks if check.name != finding.check]
+    return watch.contents(replace(judgement, checks=[Check(finding.check, finding), *others]), stats)

@@ -6,7 +6,8 @@ from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
-from invariants.judge import judge_run, verdict_on_reference
+from invariants.judge import judge_run
+from invariants.luck import verdict_on_run
 from nodecap.fuzzing.recipe import Recipe
 from nodecap.fuzzing.shapes import SHAPES, of_arboricity
 from nodecap.settings import parse_parameters
@@ -79,7 +80,7 @@ def measure(point: Point) -> Result:
     judgement, stats = judge_run(method.problem, instance, program, point.seed)
     a, depth = instance.arboricity, instance.depth
     bound = max(1, round(method.bound(point.n, log_n(point.n), max(1, a), depth)))
-    verdict = verdict_on_reference(judgement.violation, parameters, stats.dropped)
+    verdict = verdict_on_run(method.problem, instance, program, point.seed, judgement, stats)
     return Result(
         len(case.edges),
         a,

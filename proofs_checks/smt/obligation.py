@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import z3
 
@@ -68,11 +70,26 @@ class Proof:
 def find_model(constraints: Sequence[Term]) -> Term:
     """An instance to replay."""
     solver = z3.Solver()
-    solver.set(rlimit=Z3_RESOURCES)
     solver.add(*constraints)
-    if solver.check() != z3.sat:
+    if _solved(solver) != z3.sat:
         raise Undecided("Z3 gave no instance to replay")
     return solver.model()
+
+
+def _solved(solver: Any) -> Any:
+    """By itself Z3 would swallow Ctrl-C and answer "unknown". In a thread, it leaves this one free for it."""
+    solver.set(rlimit=Z3_RESOURCES, ctrl_c=False)
+    with ThreadPoolExecutor(1) as thread:
+        solving = thread.submit(solver.check)
+        try:
+            result = solving.result()
+        finally:
+            while not solving.done():
+                solver.interrupt()
+                wait([solving], 0.05)
+    if result == z3.unknown and "memory" in solver.reason_unknown():
+        raise MemoryError
+    return result
 
 
 def _smt_lib(assertions: Sequence[Term]) -> str:
@@ -86,9 +103,8 @@ def _smt_lib(assertions: Sequence[Term]) -> str:
 def _z3_model(name: str, query: str) -> str | None:
     # A context of its own makes the step count independent of what was solved before.
     solver = z3.Solver(ctx=z3.Context())
-    solver.set(rlimit=Z3_RESOURCES)
     solver.from_string(query)
-    result = solver.check()
+    result = _solved(solver)
     if result == z3.unknown:
         raise Undecided(f"{name}: Z3 answered unknown ({solver.reason_unknown()})")
     return " ".join(str(solver.model()).split()) if result == z3.sat else None

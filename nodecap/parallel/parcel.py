@@ -1,0 +1,188 @@
+"""Takes functions and data to a process that is no copy of this one.
+
+cloudpickle sends what no module offers by name: lambdas, closures, and the functions of a notebook or script.
+A module is imported anew, so that its threads and handles are alive, and then gets the values that its
+globals have here.
+"""
+
+import ctypes
+import io
+import pickle
+import sys
+import sysconfig
+import threading
+import warnings
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from types import CellType, CodeType, FunctionType, ModuleType
+from typing import Any, Generic, TypeVar
+
+import cloudpickle
+
+import reference.algorithms.programs  # noqa: F401 (so that all of it is in `_AS_IMPORTED`)
+from nodecap.shadowing import PACKAGES
+
+Contents = TypeVar("Contents")
+
+OURS = [Path(__file__).parents[2] / name for name in ("nodecap", *PACKAGES)]
+_STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
+_FUNCTION_STATE = "__defaults__", "__kwdefaults__", "__dict__", "__module__", "__name__", "__qualname__"
+_LOCKS = {type(lock()): lock for lock in (threading.Lock, threading.RLock)}
+
+# By these it shows what a caller has patched in the reference, as tests that plant a bug do.
+_AS_IMPORTED = {
+    name: dict(vars(module)) for name, module in sys.modules.items() if name.startswith("reference.")
+}
+
+
+class CannotTravel(Exception):
+    """Something cannot be pickled, so only a copy of this process can have it."""
+
+
+class Parcel(Generic[Contents]):
+    """Pickled at once, and unpickled only by `open`: the processes that pass it on run none of its code."""
+
+    def __init__(self, contents: Contents) -> None:
+        self._globals: dict[str, dict[str, bytes]] = {}
+        met = set(_AS_IMPORTED)
+        self._contents = _pickled(contents, met)
+        while unseen := met - set(self._globals):
+            for module in unseen:
+                self._globals[module] = dict(_pickled_globals(module, met))
+        self._globals = {module: values for module, values in self._globals.items() if values}
+
+    def open(self) -> Contents:
+        for name, values in self._globals.items():
+            namespace = vars(import_module(name))
+            for key, data in values.items():
+                # What is as the import left it stays the very object, which others may refer to.
+                with suppress(CannotTravel):
+                    if key in namespace and _pickled(namespace[key], set()) == data:
+                        continue
+                with suppress(Exception):
+                    namespace[key] = pickle.loads(data)
+        contents: Contents = pickle.loads(self._contents)
+        return contents
+
+
+def is_users(path: Path) -> bool:
+    """Whether a file is neither ours nor a library's."""
+    is_installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    return not (is_installed or any(map(path.is_relative_to, (*OURS, _STANDARD_LIBRARY))))
+
+
+def is_users_module(module: object) -> bool:
+    file = vars(module).get("__file__") if isinstance(module, ModuleType) else None
+    return isinstance(file, str) and file.endswith(".py") and is_users(Path(file))
+
+
+def _pickled_globals(module: str, met: set[str]) -> Iterator[tuple[str, bytes]]:
+    as_imported = _AS_IMPORTED.get(module, {})
+    for key, value in list(vars(sys.modules[module]).items()):
+        if not key.startswith("__") and (key not in as_imported or as_imported[key] is not value):
+            with suppress(CannotTravel):  # It is then as the import makes it.
+                yield key, _pickled(value, met)
+
+
+def _pickled(value: object, met: set[str]) -> bytes:
+    """Adds to `met` the user's modules that the pickle refers to."""
+    file = io.BytesIO()
+    try:
+        with ExitStack() as stack, warnings.catch_warnings(action="ignore"):
+            _Pickler(file, met, stack).dump(value)
+    except MemoryError:
+        raise
+    except Exception as error:
+        raise CannotTravel(str(error)) from None
+    return file.getvalue()
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def __init__(self, file: io.BytesIO, met: set[str], stack: ExitStack) -> None:
+        super().__init__(file)
+        self._met = met
+        self._stack = stack
+        self._is_imported_there = cache(self._meet)
+
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, ModuleType):
+            self._is_imported_there(value.__name__)
+        elif callable(value):
+            self._is_imported_there(getattr(value, "__module__", None))
+        reduced = super().reducer_override(value)
+        if reduced is NotImplemented:
+            return _made_anew(value)
+        if not isinstance(value, FunctionType):
+            return reduced
+        # cloudpickle would give the function globals and cells of its own, which it must share.
+        module = value.__globals__.get("__name__")
+        if self._is_imported_there(module) and vars(sys.modules[str(module)]) is value.__globals__:
+            state = {name: getattr(value, name) for name in _FUNCTION_STATE}
+            return _function, (value.__code__, module, value.__closure__), (None, state)
+        make, (*arguments, _), *rest = reduced
+        return make, (*arguments, value.__closure__), *rest
+
+    def _meet(self, name: str | None) -> bool:
+        module = sys.modules.get(name or "__main__")
+        if module is None or name in (None, "__main__"):
+            return False
+        if not is_users_module(module):
+            return True
+        if _can_be_imported(module):
+            self._met.add(module.__name__)
+            return True
+        if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
+            cloudpickle.register_pickle_by_value(module)
+            self._stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        return False
+
+
+def _can_be_imported(module: ModuleType) -> bool:
+    """Not if it was loaded from a path, or if its import is what has started this campaign."""
+    spec = module.__spec__
+    if spec is None or getattr(spec, "_initializing", False):
+        return False
+    package = sys.modules.get(spec.name.rpartition(".")[0])
+    path = getattr(package, "__path__", None)
+    found = next(filter(None, (finder.find_spec(spec.name, path) for finder in sys.meta_path)), None)
+    return found is not None and found.origin == spec.origin and (not package or _can_be_imported(package))
+
+
+def _made_anew(value: Any) -> Any:
+    """What belongs to one process, and has an equal in another."""
+    kind = type(value)
+    if kind is CellType:
+        with suppress(ValueError):  # It is empty.
+            return _cell, (), (None, {"cell_contents": value.cell_contents})
+        return _cell, ()
+    if kind in _LOCKS:
+        return _LOCKS[kind], ()
+    if kind is ThreadPoolExecutor and getattr(value, "_initializer", None) is None:
+        return ThreadPoolExecutor, (value._max_workers,)
+    if kind is ctypes.CDLL:
+        used = {
+            name: (f.argtypes, f.restype) for name, f in vars(value).items() if isinstance(f, value._FuncPtr)
+        }
+        return _library, (value._name, used)
+    return NotImplemented
+
+
+def _cell() -> CellType:
+    return CellType()
+
+
+def _function(code: CodeType, module: str, cells: tuple[CellType, ...] | None) -> FunctionType:
+    return FunctionType(code, vars(import_module(module)), None, None, cells)
+
+
+def _library(name: str, signatures: Mapping[str, Any]) -> ctypes.CDLL:
+    library = ctypes.CDLL(name)
+    for function, (arguments, result) in signatures.items():
+        getattr(library, function).restype = result
+        if arguments is not None:
+            getattr(library, function).argtypes = arguments
+    return library

@@ -1,0 +1,144 @@
+"""Starts a child from a clean process: one with no threads, none of the caller's files, and no user's code.
+
+`multiprocessing` is not used, as it runs the caller's main script again, and refuses to start inside a
+daemon, which a Dask worker is.
+"""
+
+import atexit
+import os
+import signal
+import subprocess
+import sys
+import threading
+import traceback
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
+from typing import Any
+
+from nodecap.errors import InputError
+from nodecap.parallel.origin import Body, Child, fork, serve
+from nodecap.parallel.parcel import OURS, CannotTravel, Parcel
+
+_BE_THE_ORIGIN = f"import sys; sys.path[:] = sys.argv[2:]; import {__name__} as m; m.be_the_origin()"
+
+
+class _CleanOrigin:
+    """A new interpreter, started on first use and kept, so that only the first campaign waits for it."""
+
+    def __init__(self) -> None:
+        self.is_ancestor = False  # Then this process is clean itself.
+        self._requests: Connection | None = None
+        self._process: subprocess.Popen[bytes] | None = None
+        self._lock = threading.Lock()
+
+    def requests(self) -> Connection:
+        if not hasattr(os, "fork"):
+            raise InputError("this command needs a system that can fork: Linux, macOS or WSL")
+        with self._lock:
+            if self._requests is None or self._requests.poll():  # It never writes, so it has died.
+                self.close()
+                self._requests, theirs = Pipe()
+                # It must find this very nodecap, even if the path to it was a relative one.
+                home = str(OURS[0].parent)
+                path = [home] * (home not in sys.path) + [str(entry) for entry in sys.path]
+                with theirs:
+                    self._process = subprocess.Popen(
+                        [sys.executable, "-c", _BE_THE_ORIGIN, str(theirs.fileno()), *path],
+                        stdin=subprocess.DEVNULL,
+                        stdout=subprocess.DEVNULL,
+                        pass_fds=[theirs.fileno()],
+                        start_new_session=True,
+                    )
+            return self._requests
+
+    def close(self) -> None:
+        if self._requests and self._process:
+            self._requests.close()
+            if self._process.poll() is None:
+                self._process.terminate()
+            self._process.wait()
+
+
+_origin = _CleanOrigin()
+atexit.register(_origin.close)
+
+
+def be_the_origin() -> None:
+    _origin.is_ancestor = True
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit())
+    try:
+        serve(Connection(int(sys.argv[1])), _as_the_caller)
+    finally:
+        os._exit(0)  # Python's own tidying would keep the caller waiting.
+
+
+def get_ready() -> None:
+    """Let the origin start while this process does something else."""
+    if not _origin.is_ancestor:
+        _origin.requests()
+
+
+def start(body: Body) -> Child:
+    """A child that runs `body` in this process's directory and environment.
+
+    A `body` that cannot be pickled gets a copy of this process in place of a clean one.
+    """
+    if not _origin.is_ancestor:
+        with suppress(CannotTravel):
+            surroundings = os.getcwd(), dict(os.environ), sys.path, sys.argv, sys.getrecursionlimit()
+            parcel = Parcel(body)
+            child = Child(_origin.requests())
+            child.pipe.send((surroundings, parcel))
+            return child
+    return _from_a_copy(body)
+
+
+def _as_the_caller(pipe: Connection) -> None:
+    (directory, environment, sys.path[:], sys.argv[:], depth), parcel = pipe.recv()
+    os.chdir(directory)
+    os.environ.clear()
+    os.environ.update(environment)
+    sys.setrecursionlimit(depth)
+    parcel.open()(pipe)
+
+
+def _from_a_copy(body: Body) -> Child:
+    ours, theirs = Pipe()
+
+    def as_an_origin() -> None:
+        _origin.is_ancestor = True
+        ours.close()
+        serve(theirs, body)
+
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        stream.flush()  # Or the copy would print what is buffered once more.
+    with ours:
+        # Python's warning about threads would not say what to do. Whoever made `body` stay here does.
+        with theirs, warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            origin = fork(as_an_origin)
+        child = Child(ours)
+    child.after_its_end = partial(os.waitpid, origin, 0)
+    return child
+
+
+def send_outcome(pipe: Connection, job: Callable[[], object]) -> None:
+    """Send what `job` returns or raises, for `unwrap` to hand on at the other end."""
+    try:
+        pipe.send((job(), None))
+    except InputError as error:
+        pipe.send((None, error))
+    except MemoryError:
+        pipe.send((None, MemoryError()))
+    except Exception:
+        pipe.send((None, RuntimeError(f"in a child process:\n{traceback.format_exc()}")))
+
+
+def unwrap(outcome: tuple[Any, Exception | None]) -> Any:
+    value, error = outcome
+    if error is not None:
+        raise error
+    return value
