@@ -5,6 +5,7 @@ from random import Random
 
 import jsonschema
 import networkx as nx
+import psutil
 import pytest
 from hypothesis import strategies as st
 
@@ -57,6 +58,13 @@ def wait_for(condition, seconds=60):
         assert time.monotonic() < deadline, "it did not happen"
         time.sleep(0.05)
     return value
+
+
+def has_ended(pid):
+    try:
+        return psutil.Process(int(pid)).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def greedy(graph, seed=0):

@@ -2,14 +2,14 @@
 
 import json
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import networkx as nx
-import psutil
 import pytest
-from helpers import ROOT, assert_fits_schema, failure_of, wait_for
+from helpers import ROOT, assert_fits_schema, failure_of, has_ended, wait_for
 
 import nodecap
 
@@ -55,13 +55,7 @@ def c_client(right="", wrong=""):
 
 
 def all_have_ended():
-    def runs(pid):
-        try:
-            return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return False
-
-    return not any(runs(int(pid)) for pid in Path("starts").read_text().split())
+    return all(map(has_ended, Path("starts").read_text().split()))
 
 
 @pytest.mark.parametrize(
@@ -125,6 +119,8 @@ LEAVES_A_CHILD = "open('starts', 'a').write(f\"{subprocess.Popen(['sleep', '600'
         ("1 / 0", "run.crash", "status 1"),
         (LEAVES_A_CHILD + "os.abort()", "run.crash", "signal 6"),
         (LEAVES_A_CHILD + "time.sleep(600)", "run.hang", "flush"),
+        (LEAVES_A_CHILD + "print(end='{}', flush=True); time.sleep(600)", "run.hang", "line end"),
+        ("hoard = [b'x' * 10**7 for _ in range(60)]; time.sleep(600)", "run.memory", "--memory"),
         ("os.close(1); time.sleep(600)", "run.crash", "closed its output"),
         ("while True: sys.stdout.write('x' * 99999)", "oracle.flood", "bytes"),
         ("while True: sys.stdout.write('\\n' * 99999)", "oracle.flood", "bytes"),
@@ -142,7 +138,7 @@ LEAVES_A_CHILD = "open('starts', 'a').write(f\"{subprocess.Popen(['sleep', '600'
 )
 def test_a_misdeed_gets_its_finding_and_leaves_no_process(misdeed, check, words):
     command = candidate(misdeed)
-    found = failure_of(nodecap.compare, "mis", command, cases=20, timeout=1).counterexample
+    found = failure_of(nodecap.compare, "mis", command, cases=20, timeout=1, memory=0.1).counterexample
     assert (found.finding.check, found.case.n) == (check, 2) and words in found.finding.reason
     assert "about to misbehave" in found.finding.evidence["stderr"]
     wait_for(all_have_ended, 5)
@@ -170,3 +166,61 @@ def test_a_command_that_cannot_start_is_bad_input(cli):
         2,
         "nodecap: cannot start ./missing: No such file or directory\n",
     )
+
+
+def test_a_slow_start_is_waited_for_and_then_named(capfd):
+    command = candidate()
+    Path("candidate.py").write_text(f"import time; time.sleep(2.5)\n{Path('candidate.py').read_text()}")
+    assert nodecap.compare("mis", command, cases=5, timeout=1) and "--timeout" in capfd.readouterr().err
+    found = failure_of(
+        nodecap.compare, "mis", command, cases=5, timeout=0.05, shrink_seconds=0
+    ).counterexample
+    assert "slow to start, raise --timeout" in found.finding.reason and "flush" not in found.finding.reason
+
+
+@pytest.mark.parametrize(
+    ("script", "command", "cause"),
+    [
+        (b"#!/bin/sh\r\ncat\r\n", "./script", "Windows line ends"),
+        (b"#!/usr/bin/env sh\r\ncat\r\n", "./script", "Windows line ends"),
+        (b"while read line; do\r\n echo\r\ndone\r\n", "sh script", "Windows line ends"),
+        (b"\xef\xbb\xbf#!/bin/sh\ncat\n", "./script", "byte-order mark"),
+        (b"#!/no/such/python\n", "./script", "/no/such/python, does not exist"),
+        (b"print(1)\n", "./script", "no #! line"),
+    ],
+)
+def test_a_script_that_cannot_start_is_told_why(cli, script, command, cause):
+    Path("script").write_bytes(script)
+    Path("script").chmod(0o755)
+    status, _, err = cli(f"compare mis --cases 3 -- {command}")
+    assert status == 2 and cause in err
+
+
+def test_python_takes_windows_line_ends():
+    command = candidate()
+    Path("candidate.py").write_bytes(Path("candidate.py").read_bytes().replace(b"\n", b"\r\n"))
+    assert nodecap.compare("mis", command, cases=5)
+
+
+def test_a_program_that_exits_after_one_reply_is_told_so():
+    command = candidate()
+    Path("candidate.py").write_text(Path("candidate.py").read_text() + "    break\n")
+    found = failure_of(nodecap.compare, "mis", command, cases=5).counterexample
+    for finding in (found.finding, failure_of(nodecap.replay, found.file).counterexample.finding):
+        assert finding.check == "oracle.protocol" and "exited after one reply" in finding.reason
+        assert "outlives" not in finding.reason
+
+
+def test_whole_numbers_may_be_written_as_floats():
+    as_floats = "print((lambda line: json.dumps(json.loads(line, parse_int=float)))(json.dumps("
+    command = numpy_client("print(json.dumps(", as_floats)
+    Path(command[1]).write_text(Path(command[1]).read_text().replace(", flush=True", "), flush=True"))
+    for problem in ("matching", "coloring"):
+        campaign = nodecap.compare(problem, command, exact=True, cases=10)
+        assert campaign.coverage.compared_phases == 10
+
+
+@pytest.mark.parametrize("stop", ["SIGSTOP", "SIGKILL"])
+def test_a_candidate_that_was_stopped_once_is_not_accused(stop):
+    once = f"if not os.path.exists('once'): open('once', 'w'); os.kill(os.getpid(), {getattr(signal, stop)})"
+    assert nodecap.compare("mis", candidate(once), cases=10, timeout=0.5).coverage.cut_short >= 1

@@ -60,12 +60,20 @@ def swallowing_loop():
         ("run.crash", "signal 11", lambda: ctypes.string_at(0)),
         ("run.hang", "swallowing_loop", swallowing_loop),
         ("run.hang", "no progress", lambda: time.sleep(1000)),
+        ("run.memory", "test_fuzz.py", lambda: [time.sleep(0.002) or b"x" * 10**6 for _ in range(999)]),
         ("answer.form", "a list of nodes", lambda: None),
         ("answer.nodes", "no node 999", lambda: [999]),
     ],
 )
 def test_each_kind_of_finding_is_shrunk_to_its_cause(check, words, misdeed):
-    found = failure_of(nodecap.fuzz, "mis", on_a_triangle(misdeed), cases=30, timeout=0.4).counterexample
+    found = failure_of(
+        nodecap.fuzz,
+        "mis",
+        on_a_triangle(misdeed),
+        cases=30,
+        timeout=0.4 + 9 * (check == "run.memory"),
+        memory=0.1,
+    ).counterexample
     assert (found.finding.check, found.case.n, len(found.case.edges), found.minimal) == (check, 3, 3, True)
     assert words in found.finding.reason
 
@@ -148,13 +156,16 @@ def test_a_failure_in_a_large_family_ends_where_nothing_can_be_removed():
     def wrong_with_two_hubs(graph, seed):
         return [] if sum(len(graph[u]) >= 12 for u in graph) >= 2 else greedy(graph)
 
+    def holds(case):
+        return nodecap.check("mis", case.graph(), wrong_with_two_hubs(case.graph(), 0))
+
     found = failure_of(nodecap.fuzz, "mis", wrong_with_two_hubs, cases=100).counterexample
     case = found.case
     assert found.minimal and found.found_in[1] > case.n
     for u in range(case.n):
-        nodecap.assert_holds("mis", case.renumbered(v for v in range(case.n) if v != u), wrong_with_two_hubs)
+        assert holds(case.renumbered(v for v in range(case.n) if v != u))
     for edge in case.edges:
-        nodecap.assert_holds("mis", replace(case, edges=set(case.edges) - {edge}), wrong_with_two_hubs)
+        assert holds(replace(case, edges=set(case.edges) - {edge}))
 
 
 def test_shrinking_says_when_it_is_cut_short():

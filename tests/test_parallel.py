@@ -3,17 +3,22 @@
 import inspect
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+import psutil
 import pytest
-from helpers import greedy, wait_for
+from helpers import ROOT, greedy, has_ended, wait_for
 
-# `sabotage` kills the worker that runs it, once. The variant's process is that worker's child.
+import nodecap
+
+# `sabotage` kills an ancestor of its process, once: 0 is its origin, and 2 the worker.
 VARIANTS = """
-import os, time
+import os, psutil, time
 from greedy import greedy
 
 def wrong(graph, seed):
@@ -22,8 +27,12 @@ def wrong(graph, seed):
 def sabotage(graph, seed):
     if len(graph) > 60 and not os.path.exists({mark!r}):
         open({mark!r}, "w").close()
-        os.kill(os.getppid(), 9)
+        os.kill(psutil.Process().parents()[2].pid, 9)
     return wrong(graph, seed)
+
+def spins(graph, seed):
+    open({mark!r}, "a").write(f"{{os.getpid()}}\\n")
+    sum(range(10**15))
 
 def slowly_wrong(graph, seed):
     time.sleep(0.3)
@@ -42,39 +51,57 @@ def variants(tmp_path):
     (tmp_path / "greedy.py").write_text(inspect.getsource(greedy))
 
 
-@pytest.fixture(scope="module")
-def cluster(tmp_path_factory):
-    directory = tmp_path_factory.mktemp("cluster")
-    dask = [sys.executable, "-m", "dask"]
-    common = [
-        "--host",
-        "127.0.0.1",
-        "--scheduler-file",
-        "scheduler.json",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-    ]
-    options = {
-        "cwd": directory,
-        "stdout": subprocess.DEVNULL,
-        "stderr": subprocess.DEVNULL,
-        "start_new_session": True,
-    }
-    processes = [subprocess.Popen([*dask, "scheduler", "--port", "0", *common], **options)]
-    try:
-        processes += [
-            subprocess.Popen([*dask, "worker", "--nthreads", "1", *common], **options) for _ in range(2)
-        ]
-        from distributed import Client
+WITHOUT_NODECAP = "import sys; sys.modules['nodecap'] = None; "
 
-        with Client(scheduler_file=directory / "scheduler.json", timeout=60, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
-            yield client
+
+@contextmanager
+def dask(directory, role, *arguments, prelude=""):
+    """A real process of its own on loopback. A worker has no nanny, so what is killed stays dead."""
+    command = [sys.executable, "-c", f"{prelude}from dask.__main__ import main; main()", role, *arguments]
+    command += ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    command += ["--nthreads", "1", "--no-nanny"] * (role == "worker")
+    nowhere = subprocess.DEVNULL
+    process = subprocess.Popen(command, cwd=directory, stdout=nowhere, stderr=nowhere, start_new_session=True)
+    try:
+        yield process
     finally:
-        for process in processes:
+        with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
+        process.wait()
+
+
+@pytest.fixture(scope="module")
+def scheduler(tmp_path_factory):
+    from distributed import Client
+
+    file = tmp_path_factory.mktemp("scheduler") / "scheduler.json"
+    with (
+        dask(file.parent, "scheduler", "--port", "0", "--scheduler-file", file, prelude=WITHOUT_NODECAP),
+        Client(scheduler_file=file, timeout=60, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@pytest.fixture
+def workers(scheduler, tmp_path_factory):
+    @contextmanager
+    def running(count, **options):
+        wait_for(lambda: not scheduler.nthreads())
+        with ExitStack() as stack:
+            directory, address = tmp_path_factory.mktemp("worker"), scheduler.scheduler.address
+            processes = [
+                stack.enter_context(dask(directory, "worker", address, **options)) for _ in range(count)
+            ]
+            scheduler.wait_for_workers(count, timeout=60)
+            yield processes
+
+    return running
+
+
+@pytest.fixture
+def cluster(scheduler, workers):
+    with workers(2):
+        yield scheduler
 
 
 def outcome(cli, arguments):
@@ -103,18 +130,78 @@ def test_the_split_changes_nothing(cli, cluster):
         assert outcome(cli, f"mine.py:sabotage --cases 200 {split}")[3:] == expected[3:]
         Path("mark").unlink()
 
-    # Now a whole Dask worker goes, in the middle of its task.
-    pid = next(iter(cluster.run(os.getpid).values()))
-    Path("mine.py").write_text(Path("mine.py").read_text().replace("os.getppid()", str(pid)))
-    assert (
-        outcome(cli, f"mine.py:sabotage --cases 200 {splits[2]}")[3:] == expected[3:]
-        and Path("mark").exists()
+    Path("mine.py").write_text(Path("mine.py").read_text().replace("parents()[2]", "parents()[0]"))
+    assert outcome(cli, "mine.py:sabotage --cases 200")[3:] == expected[3:] and Path("mark").exists()
+
+
+def test_a_notebooks_function_travels_to_a_cluster(cluster):
+    cell = {"__name__": "__main__"}
+    exec(f"{inspect.getsource(greedy)}\nsolve = lambda graph, seed: greedy(graph)", cell)
+    assert nodecap.fuzz("mis", cell["solve"], cases=12, scheduler=cluster.scheduler.address)
+    cell["numbers"] = (number for number in range(9))
+    with pytest.raises(ValueError, match=r"cannot travel to a cluster.*generator"):
+        nodecap.fuzz("mis", eval("lambda g, s: numbers", cell), cases=1, scheduler=cluster.scheduler.address)
+
+
+def started(variant, where="--jobs 2"):
+    command = f"-m nodecap fuzz mis mine.py:{variant} {where} --json --seconds 600 --timeout 600"
+    return subprocess.Popen(
+        [sys.executable, *command.split()], stdout=subprocess.PIPE, start_new_session=True
     )
 
 
-def started(variant):
-    command = [sys.executable, "-m", "nodecap", "fuzz", "mis", f"mine.py:{variant}", "--jobs", "2", "--json"]
-    return subprocess.Popen([*command, "--seconds", "600"], stdout=subprocess.PIPE, start_new_session=True)
+def spinning(count):
+    """The processes that the variant `spins` is stuck in, once there have been so many."""
+    return wait_for(
+        lambda: Path("mark").exists() and len(pids := Path("mark").read_text().split()) >= count and pids
+    )
+
+
+def test_the_task_of_a_killed_dask_worker_is_handed_on(scheduler, workers):
+    with workers(2) as processes:
+        process = started("spins", f"--scheduler {scheduler.scheduler.address} --cases 1")
+        try:
+            [first] = spinning(1)
+            ancestors = {parent.pid for parent in psutil.Process(int(first)).parents()}
+            next(worker for worker in processes if worker.pid in ancestors).kill()
+            second = spinning(2)[1]
+            wait_for(lambda: has_ended(first))
+        finally:
+            process.kill()
+            process.communicate()
+        wait_for(lambda: has_ended(second))
+
+
+def test_ctrl_c_ends_the_work_on_a_cluster(cli, cluster):
+    where = f"--scheduler {cluster.scheduler.address}"
+    process = started("spins", where)
+    pids = spinning(2)
+    os.killpg(process.pid, signal.SIGINT)
+    assert (json.loads(process.communicate()[0])["verdict"], process.returncode) == ("interrupted", 130)
+    wait_for(lambda: all(map(has_ended, pids)))
+    assert cli(f"fuzz mis greedy.py:greedy --cases 5 {where}")[0] == 0
+
+
+def test_no_process_outlives_a_killed_campaign():
+    process = started("spins")
+    spinning(2)
+    descendants = psutil.Process(process.pid).children(recursive=True)
+    process.kill()
+    process.communicate()
+    wait_for(lambda: all(has_ended(descendant.pid) for descendant in descendants))
+
+
+@pytest.mark.parametrize("cause", ["no nodecap", "(source "])
+def test_a_worker_with_another_nodecap_is_named(cli, scheduler, workers, tmp_path, cause):
+    for package in ("nodecap", "proofs_checks", "invariants", "reference"):
+        shutil.copytree(ROOT / package, tmp_path / "other" / package)
+    with (tmp_path / "other/reference/algorithms/mis.py").open("a") as file:
+        file.write("# Any edit could change a result.\n")
+    other = f"import sys; sys.path.insert(0, {str(tmp_path / 'other')!r}); "
+    with workers(1, prelude=WITHOUT_NODECAP if cause == "no nodecap" else other):
+        for command in ("fuzz mis --cases 1", "sweep mis --sizes 4"):
+            status, _, err = cli(f"{command} --scheduler {scheduler.scheduler.address}")
+            assert status == 2 and cause in err.partition("but this is")[0] and "same version" in err
 
 
 def test_ctrl_c_keeps_the_finding():

@@ -1,20 +1,29 @@
 """Ways in which wrong code could pass, each seen to fail; and their mirror images in right code."""
 
 import gc
+import inspect
+import json
 from collections import UserDict
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
+from pathlib import Path
 from types import FunctionType, MappingProxyType, ModuleType
 
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import failure_of
+from helpers import failure_of, greedy
 
 import nodecap
 from invariants.answer_form import assemble
 from nodecap import STEPS, SUM, AggregateFunction, Node, Violation, barrier, simulate
+from nodecap.fuzzing.kinds import KindLog
+from nodecap.fuzzing.plan import STEADY, plan
+from nodecap.fuzzing.shapes import SHAPES
+from reference.algorithms import find_min, mis, orientation
 from reference.model.port import PORTS
+from reference.model.randomness import coin
 from reference.primitives.trees import set_up_trees
 
 
@@ -217,3 +226,104 @@ def test_numbers_and_flags_count_in_any_type_where_they_belong():
     assert nodecap.check("mis", nx.Graph([(False, True)]), [np.True_])
     assert assemble("mis", list(np.array([False, True]))) == [1]
     assert assemble("matching", [np.int64(1), np.int8(0)]) == [(0, 1)]
+
+
+async def spells_its_data(node):
+    """In no run has it more than 200 kinds."""
+    node.send(node.id, (), f"{node.coin('data') % 200} of {node.n}")
+    return await nodecap.maximal_independent_set(node, await nodecap.broadcast_trees(node))
+
+
+def test_kinds_are_counted_over_the_whole_campaign():
+    first, second = (
+        failure_of(nodecap.fuzz, "mis", spells_its_data, cases=200, jobs=jobs).counterexample
+        for jobs in (1, 2)
+    )
+    assert first.finding.check == "message.form" and first.case.earlier and first.case == second.case
+    assert failure_of(nodecap.replay, first.file).counterexample.finding.reason == first.finding.reason
+    assert nodecap.assert_holds("mis", replace(first.case, earlier=first.case.earlier[1:]), spells_its_data)
+
+
+def test_256_kinds_are_allowed():
+    log, case = KindLog(), nodecap.Case(1)
+    assert [log.add(case, frozenset([str(kind % 256)])) for kind in range(300)] == [None] * 300
+    assert len(log.add(case, frozenset(["one more"]))[0].earlier) == 256
+
+
+def test_a_pass_names_the_checks_that_never_fired(cli):
+    by_a_function = nodecap.fuzz("mis", greedy, cases=3, skip=["mis.maximal"]).coverage.never_fired
+    assert {"mis.maximal", "capacity.send", "aggregation.fold"} <= set(by_a_function)
+    assert not {"mis.independent", "mst.find-min", "matching.valid"} & set(by_a_function)
+    line = "checks that never fired: gather.delivery, multicast.delivery\n"
+    assert line in cli("run mis karate")[1] and line in cli("fuzz mis --cases 1")[1]
+    assert "rounds.theorem" in json.loads(cli("run all path:3 --engine sequential --json")[1])["never_fired"]
+    assert nodecap.check("mis", nx.path_graph(2), [], skip=["mis.maximal"]).never_fired == ["mis.maximal"]
+    assert "barrier.release" not in simulate(nx.path_graph(2), barrier).never_fired
+
+
+def livelock_on_one_node(own, lowest):
+    return lowest is not None and own < lowest
+
+
+def in_the_reference(monkeypatch, module, name, right, wrong):
+    source = inspect.getsource(getattr(module, name))
+    assert source.count(right) == 1
+    namespace = dict(getattr(module, name).__globals__)
+    exec(source.replace(right, wrong), namespace)
+    monkeypatch.setattr(module, name, namespace[name])
+
+
+def test_a_livelock_in_the_reference_is_no_bad_luck_in_any_command(cli, monkeypatch):
+    monkeypatch.setattr(mis, "mis_joins", livelock_on_one_node)
+    status, out, _ = cli("fuzz mis --cases 20")
+    assert status == 1 and "1 node, 0 edges" in out and "no bad luck" in out
+    [case] = Path("counterexamples").iterdir()
+    commands = (
+        f"replay {case}",
+        f"report {case}",
+        "run mis empty:1",
+        "report mis empty:1",
+        "vectors v --small",
+    )
+    assert [cli(command)[0] for command in (*commands, "sweep mis --families star --sizes 1")] == [1] * 6
+
+
+def test_stage_3_meeting_at_node_0_is_no_bad_luck(monkeypatch):
+    in_the_reference(monkeypatch, orientation, "find_active_neighbors", "meeting_node(edge) % node.n", "0")
+    campaign = failure_of(nodecap.fuzz, "orientation", cases=200, shrink_seconds=0)
+    assert (campaign.verdict, campaign.counterexample.finding.check) == ("violated", "capacity.receive")
+
+
+def test_sketches_that_always_cancel_are_no_bad_luck(monkeypatch):
+    monkeypatch.setattr(find_min, "arc_id", lambda tail, head, bits: 0)
+    solution = nodecap.solve("mst", nx.path_graph(2))
+    assert (solution.verdict, solution.violation.check) == ("violated", "mst.sketch-collision")
+
+
+def slow_at(seeds):
+    """A priority that takes too many phases, but only with these seeds."""
+    keys, right = {coin(seed, "key", 0) for seed in seeds}, STEPS["mis_priority"]
+
+    def priority(node, phase):
+        if node.coin("key") in keys:
+            raise Violation("rounds.phases", "too many")
+        return right(node, phase)
+
+    return priority
+
+
+def test_what_does_not_repeat_is_bad_luck(cli, monkeypatch):
+    monkeypatch.setattr(mis, "mis_priority", slow_at([7]))
+    status, out, _ = cli("run mis path:3 --seed 7")
+    assert status == 3 and "16 fresh seeds passed" in out
+
+
+def test_a_rare_failure_that_other_cases_show_too_is_no_bad_luck(cli, monkeypatch):
+    def seeds_of(campaign_seed):
+        return [p.recipe.build(SHAPES[p.family], p.n).seed for p in islice(plan(campaign_seed, STEADY, 0), 1)]
+
+    monkeypatch.setattr(mis, "mis_priority", slow_at(seeds_of(0)))
+    assert cli("fuzz mis --cases 3 --out once")[0] == 3
+    monkeypatch.setattr(mis, "mis_priority", slow_at(seeds_of(0) + seeds_of(coin(0, "again", 0))))
+    status, out, _ = cli("fuzz mis --cases 3 --out twice")
+    assert status == 1 and "on another case" in out and cli(f"replay {next(Path('twice').iterdir())}")[0] == 1

@@ -151,7 +151,7 @@ def _shrink(subject: Subject, examine: Examine, options: Options, best: _Best, f
         hasty = shrinker(lambda case, finding: None)
         minimal = hasty.run("impatient", deadline)
         finding = found.finding if hasty.case == found.case else examine(hasty.case, "once").finding
-        if finding and kind_of(finding) == kind:
+        if finding and exceeds_a_limit(finding):
             best.keep(replace(found, case=hasty.case, finding=finding, minimal=minimal))
             return
         care = "thorough"

@@ -82,10 +82,11 @@ def _turns(band: int, share: float) -> Iterator[tuple[float, int, int]]:
 
 def _recipes(seed: int) -> Iterator[Recipe]:
     for draw in count():
+        # In a thread of its own, Hypothesis does not take the draw for part of a test that is running.
+        with ThreadPoolExecutor(1) as thread:
+            recipes = thread.submit(_draw, coin(seed, "draw", draw)).result()
         # Hypothesis begins each draw with its simplest values and repeats parts of earlier ones.
-        drawn = sorted(
-            enumerate(_draw(coin(seed, "draw", draw))), key=lambda pair: coin(seed, "mix", pair[0])
-        )
+        drawn = sorted(enumerate(recipes), key=lambda pair: coin(seed, "mix", pair[0]))
         for place, recipe in drawn:
             yield replace(recipe, entropy=coin(seed, "entropy", draw, place, recipe.entropy))
 
@@ -118,9 +119,7 @@ def _draw(seed: int) -> list[Recipe]:
     with TemporaryDirectory() as directory:
         set_hypothesis_home_dir(directory)
         try:
-            # In a thread of its own, Hypothesis does not take this for part of a test that is running.
-            with ThreadPoolExecutor(1) as thread:
-                thread.submit(keep).result()
+            keep()
         finally:
             set_hypothesis_home_dir(getattr(home, "path", home))
     return drawn

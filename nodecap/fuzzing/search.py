@@ -74,10 +74,10 @@ class Search:
     def run(self, on_failure: Callable[[Tried], None], on_progress: Callable[[int], None]) -> None:
         options = self._options
         seconds = options.seconds or (math.inf if options.cases else DEFAULT_SECONDS)
-        slots = self._slots()
-        upcoming = list(islice(slots, BATCH_SIZE))
-        deadline, submitted = monotonic() + seconds, 0
         with executor_for(partial(batch_worker, self._subject), options.jobs, options.scheduler) as executor:
+            slots = self._slots()
+            upcoming = list(islice(slots, BATCH_SIZE))
+            deadline, submitted = monotonic() + seconds, 0
             while self._counted <= self._failed_batch:
                 while upcoming and not self.failure and self._may_start(submitted) and executor.has_room():
                     left = deadline - monotonic()

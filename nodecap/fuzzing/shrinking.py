@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from nodecap.fuzzing import moves
 from nodecap.fuzzing.case import Case
-from nodecap.fuzzing.trial import Care, Examine, OutOfTime, Trial, kind_of
+from nodecap.fuzzing.trial import Care, Examine, OutOfTime, Trial, exceeds_a_limit, kind_of
 from reference.model.parameters import Parameters
 from reference.model.violation import Violation
 
@@ -102,6 +102,8 @@ class Shrinker:
                 return None
             self._tried[case] = trial
         finding = self._trial(case).finding
+        if self._care == "impatient" and exceeds_a_limit(finding):
+            return finding  # Under tight limits, either may come first.
         return finding if finding and kind_of(finding) == kind_of(self.finding) else None
 
     def _stops_early(self, case: Case) -> bool:

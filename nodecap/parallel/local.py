@@ -15,7 +15,7 @@ class LocalExecutor(Generic[Task, Result]):
     def __init__(self, work: Work[Task, Result], jobs: int) -> None:
         self._work = work
         self._jobs = jobs
-        self._idle: list[Child] = []
+        self._idle = [start(partial(_serve, work))]  # It gets ready while the first task is made.
         self._busy: dict[Child, tuple[Task, int]] = {}  # each with its task and that task's attempt
 
     def has_room(self) -> bool:
@@ -51,6 +51,8 @@ class LocalExecutor(Generic[Task, Result]):
 def _serve(work: Work[Task, Result], pipe: Connection) -> None:
     with ExitStack() as stack:
         opened = cache(lambda: stack.enter_context(work()))
+        with suppress(Exception):  # The first task meets the error again, and reports it.
+            opened()
         while True:
             task = pipe.recv()
             send_outcome(pipe, lambda: opened()(task))  # noqa: B023 (called at once)

@@ -7,6 +7,7 @@ globals have here.
 
 import ctypes
 import io
+import marshal
 import pickle
 import sys
 import sysconfig
@@ -153,12 +154,15 @@ def _can_be_imported(module: ModuleType) -> bool:
 
 
 def _made_anew(value: Any) -> Any:
-    """What belongs to one process, and has an equal in another."""
+    """How to make the equal of what pickle would refuse or distort."""
     kind = type(value)
     if kind is CellType:
         with suppress(ValueError):  # It is empty.
             return _cell, (), (None, {"cell_contents": value.cell_contents})
         return _cell, ()
+    if kind is CodeType:
+        # cloudpickle drops the file's name, which a finding needs. In version 2 equal code has equal bytes.
+        return marshal.loads, (marshal.dumps(value, 2),)
     if kind in _LOCKS:
         return _LOCKS[kind], ()
     if kind is ThreadPoolExecutor and getattr(value, "_initializer", None) is None:
