@@ -9,7 +9,7 @@ from pathlib import Path
 import networkx as nx
 
 import nodecap
-from nodecap.fuzzing.workloads import PRIMITIVES
+from nodecap.cases.workloads import PRIMITIVES
 from nodecap.sweeping.direct import direct_mis
 
 EXAMPLES = Path(__file__).parents[1] / "examples"

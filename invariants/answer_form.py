@@ -1,24 +1,32 @@
 """Bringing answers of unknown origin into the one form that checkers and comparisons use."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from numbers import Integral, Real
-from typing import Any, Literal
+from typing import Any
 
+from invariants.problems import SPECIFICATIONS, Specified, specification_of
+from invariants.specification import Shape
 from reference.model.violation import Violation
 
-# Sorted pairs of ids (edges, arcs, partners), sorted ids (nodes), or a dict by id (visits, numbers).
+# In the form that its `Shape` has.
 Answer = Any
 
-SHAPE_OF: Mapping[str, Literal["edges", "arcs", "partners", "nodes", "visits", "numbers"]] = {
-    "mst": "edges",
-    "orientation": "arcs",
-    "bfs": "visits",
-    "mis": "nodes",
-    "matching": "partners",
-    "coloring": "numbers",
-}
-BY_NODE = ("visits", "numbers")
-PROBLEMS = tuple(SHAPE_OF)
+SHAPE_OF: Mapping[str, Shape] = {name: problem.shape for name, problem in SPECIFICATIONS.items()}
+BY_NODE = ("visits", "numbers", "outputs")
+PROBLEMS = tuple(SPECIFICATIONS)
+
+
+class Items(tuple[Any, ...]):
+    """A tuple that also equals the list of its entries, since an answer in JSON cannot tell the two apart."""
+
+    def __eq__(self, other: object) -> bool:
+        return tuple.__eq__(self, tuple(other) if isinstance(other, list) else other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
 
 
 class MalformedAnswer(ValueError):
@@ -26,8 +34,7 @@ class MalformedAnswer(ValueError):
 
 
 def require_problem(problem: str) -> None:
-    if problem not in PROBLEMS:
-        raise ValueError(f"unknown problem {problem!r}; choose from {', '.join(PROBLEMS)}")
+    specification_of(problem)
 
 
 def is_flag(value: object) -> bool:
@@ -45,17 +52,15 @@ def is_whole(value: Any) -> bool:
     return isinstance(value, Real) and float(value).is_integer()
 
 
-def read_answer(problem: str, raw: object, id_of: Callable[[object], int]) -> Answer:
+def read_answer(problem: Specified, raw: object, id_of: Callable[[object], int]) -> Answer:
     """Check the shape of a whole answer, and name its nodes by id. Repeats stay for the checkers to find."""
-    shape = SHAPE_OF[problem]
+    shape = specification_of(problem).shape
     if shape == "nodes":
         return sorted(id_of(node) for node in _items(raw, "a list of nodes"))
     if shape in BY_NODE:
         if not isinstance(raw, Mapping):
             raise MalformedAnswer(f"expected a mapping from nodes, not {raw!r:.60}")
-        read = {
-            id_of(u): _visit(v, id_of) if shape == "visits" else _count(v, "a colour") for u, v in raw.items()
-        }
+        read = {id_of(u): _entry(shape, value, id_of) for u, value in raw.items()}
         if len(read) < len(raw):
             raise MalformedAnswer("a node is listed twice, under two spellings")
         return dict(sorted(read.items()))
@@ -66,7 +71,7 @@ def read_answer(problem: str, raw: object, id_of: Callable[[object], int]) -> An
     return sorted(arcs if shape == "arcs" else [(min(arc), max(arc)) for arc in arcs])
 
 
-def read_id_answer(problem: str, raw: object, n: int, floats: bool = False) -> Answer:
+def read_id_answer(problem: Specified, raw: object, n: int, floats: bool = False) -> Answer:
     """`read_answer` where nodes are ids. JSON turns the ids that are keys into strings.
 
     With `floats`, 2.0 is an id too. The model has none, but code outside it may have nothing else.
@@ -75,8 +80,8 @@ def read_id_answer(problem: str, raw: object, n: int, floats: bool = False) -> A
     def id_of(node: object) -> int:
         if not floats and isinstance(node, float):
             raise MalformedAnswer(f"expected a node as an int, not {node!r}")
-        spelled = isinstance(node, str) and node.isascii() and node.isdigit() and len(node) < 20
-        number = int(str(node)) if spelled else _count(node, "a node")
+        spelled = isinstance(node, str) and re.fullmatch(r"([0-9]{1,19})(\.0+)?", node)
+        number = int(spelled[1]) if spelled else _count(node, "a node")
         if number >= n:
             raise Violation("answer.nodes", f"the graph has no node {number}")
         return number
@@ -84,9 +89,14 @@ def read_id_answer(problem: str, raw: object, n: int, floats: bool = False) -> A
     return read_answer(problem, raw, id_of)
 
 
-def assemble(problem: str, outputs: Sequence[Any]) -> Answer:
+def settled(output: Any) -> Any:
+    """An iterator can be read only once, and equals no other."""
+    return list(output) if isinstance(output, Iterator) else output
+
+
+def assemble(problem: Specified, outputs: Sequence[Any]) -> Answer:
     """The whole answer that the nodes' outputs make."""
-    shape, n = SHAPE_OF[problem], len(outputs)
+    shape, n = specification_of(problem).shape, len(outputs)
     if shape == "nodes":
         for output in outputs:
             if not is_flag(output):
@@ -104,9 +114,25 @@ def assemble(problem: str, outputs: Sequence[Any]) -> Answer:
         for u, v in pairs:
             if outputs[int(v)] is None or int(outputs[int(v)]) != u:
                 reason = f"node {u} names {v} as its partner, but node {v} names {outputs[int(v)]}"
-                raise Violation("matching.valid", reason, (u, int(v)))
+                raise Violation(f"{specification_of(problem).name}.valid", reason, (u, int(v)))
     # Both ends may name an edge of a forest or a matching; an arc named twice is a fault.
     return answer if shape == "arcs" else sorted(set(answer))
+
+
+def _entry(shape: Shape, raw: object, id_of: Callable[[object], int]) -> object:
+    if shape == "visits":
+        return _visit(raw, id_of)
+    return _count(raw, "a colour") if shape == "numbers" else _output(raw)
+
+
+def _output(raw: Any, depth: int = 0) -> object:
+    if raw is None or is_flag(raw):
+        return None if raw is None else bool(raw)
+    if is_whole(raw):
+        return int(raw)
+    if depth < 50 and (isinstance(raw, tuple | list) or getattr(raw, "ndim", 0) > 0):
+        return Items(_output(item, depth + 1) for item in raw)
+    raise MalformedAnswer(f"expected None, a bool, an int, or a tuple or list of such, not {raw!r:.60}")
 
 
 def _items(raw: object, wanted: str) -> list[Any]:

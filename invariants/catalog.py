@@ -1,14 +1,12 @@
 """Every check under its stable name. docs/invariants.md says what each one means."""
 
-from collections.abc import Callable, Collection
-from typing import Any
+from collections.abc import Collection
 
-from invariants import answers, boruvka, butterfly, levels, primitives, rounds
-from invariants.findings import Finding
-from invariants.instance import Instance
+from invariants import boruvka, butterfly, levels, primitives, rounds
+from invariants.problems import SPECIFICATIONS
+from invariants.specification import Checker as Checker
+from invariants.specification import Specification
 from reference.model import events
-
-Checker = Callable[[Instance, Any], Finding]
 
 # The network enforces these itself, and they cannot be switched off.
 MODEL_CHECKS = (
@@ -74,24 +72,7 @@ EVENT_CHECKS: dict[type[events.Event], dict[str, Checker]] = {
     events.PhaseEnded: {"rounds.phases": rounds.phase_count},
 }
 
-ANSWER_CHECKS: dict[str, dict[str, Checker]] = {
-    "mst": {"mst.forest": answers.forest, "mst.spanning": answers.spanning, "mst.minimum": answers.minimum},
-    "orientation": {"orientation.edges": answers.each_edge_once, "orientation.outdegree": answers.outdegree},
-    "bfs": {"bfs.distances": answers.distances, "bfs.parents": answers.parents},
-    "mis": {"mis.independent": answers.independent, "mis.maximal": answers.dominating},
-    "matching": {"matching.valid": answers.matching, "matching.maximal": answers.no_free_edge},
-    "coloring": {"coloring.proper": answers.proper, "coloring.palette": answers.within_palette},
-}
-
-_ORIENTING = events.Identified, events.ActivityDecided, events.Oriented, events.PhaseEnded
-
-# What each algorithm reports besides its primitives.
-_EVENTS_OF: dict[str, tuple[type[events.Event], ...]] = {
-    **dict.fromkeys(ANSWER_CHECKS, _ORIENTING),
-    "mst": (events.LightestEdgeFound, events.ComponentsMerged, events.PhaseEnded),
-    "coloring": (*_ORIENTING, events.PaletteRemains),
-    "identification": (events.Identified,),
-}
+ANSWER_CHECKS = {name: dict(problem.answer_checks) for name, problem in SPECIFICATIONS.items()}
 
 OPTIONAL_CHECKS = frozenset(MONITOR_CHECKS).union(*EVENT_CHECKS.values(), *ANSWER_CHECKS.values())
 
@@ -112,19 +93,20 @@ PROBABLE_BOUNDS = frozenset(
 )
 
 
-def never_fired(problem: str | None, fired: Collection[str]) -> list[str]:
-    """The checks that a run of this problem could meet, and that were not evaluated."""
-    possible = {*MODEL_CHECKS, *MONITOR_CHECKS, *ANSWER_CHECKS.get(problem or "", ())}
+def possible_checks(problem: Specification | None) -> frozenset[str]:
+    """The checks that a run of this problem, or of any program, could meet."""
+    possible = {*MODEL_CHECKS, *MONITOR_CHECKS, *(problem.own_checks if problem else ())}
     for event, checks in EVENT_CHECKS.items():
-        if issubclass(event, events.PrimitiveEnded) or event in _EVENTS_OF.get(problem or "", ()):
+        if issubclass(event, events.PrimitiveEnded) or (problem and event in problem.events):
             possible.update(checks)
-    if problem not in ANSWER_CHECKS:
+    if not (problem and problem.round_limit):
         possible.remove("rounds.theorem")
-    return sorted(possible.difference(fired))
+    return frozenset(possible)
 
 
-def require_optional(names: Collection[str]) -> None:
+def require_optional(names: Collection[str], problem: Specification | None = None) -> None:
+    optional = OPTIONAL_CHECKS.union(problem.own_checks if problem else ())
     for name in names:
-        if name not in OPTIONAL_CHECKS:
-            known = ", ".join(sorted(OPTIONAL_CHECKS))
+        if name not in optional:
+            known = ", ".join(sorted(optional))
             raise ValueError(f"{name!r} is no check that can be switched off; choose from {known}")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from invariants.arboricity import arboricity
 from invariants.degeneracy import Degeneracy, degeneracy, forests_needed
@@ -19,6 +20,7 @@ class Instance:
     parameters: Parameters = field(default_factory=Parameters)
     source: int = 0
     exact: bool = False
+    inputs: Sequence[Any] = ()  # by id
 
     @property
     def n(self) -> int:

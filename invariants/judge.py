@@ -4,17 +4,20 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from invariants.answer_form import Answer, MalformedAnswer, assemble
-from invariants.catalog import ANSWER_CHECKS, COLLISIONS, MODEL_CHECKS, PROBABLE_BOUNDS
+from invariants.answer_form import Answer, MalformedAnswer, assemble, settled
+from invariants.catalog import COLLISIONS, MODEL_CHECKS, PROBABLE_BOUNDS
 from invariants.findings import Check, Measure, Verdict, first_violation
 from invariants.instance import Instance
 from invariants.monitor import Monitor
+from invariants.problems import Specified, specification_of
 from invariants.rounds import round_limit, theorem_rounds
 from invariants.scorecard import Scorecard
+from invariants.specification import CheckerError, Specification
 from reference.model.costs import Stats
 from reference.model.network import DEFAULT_ROUND_BUDGET, Adversary, Network, Observer
 from reference.model.node import Program, Replacements, Setting
 from reference.model.parameters import Parameters
+from reference.model.scheduler import is_a_programs_error
 from reference.model.violation import Violation
 
 
@@ -27,6 +30,7 @@ class Judgement:
     outputs: Sequence[Any] = ()
     reached: set[str] = field(default_factory=set)
     kinds: frozenset[str] = frozenset()
+    weights_were_read: bool = False
 
     @property
     def violation(self) -> Violation | None:
@@ -52,15 +56,18 @@ def verdict_on_reference(violation: Violation | None, parameters: Parameters, dr
 
 
 def judge_answer(
-    problem: str, instance: Instance, read: Callable[[], Answer], skip: Collection[str] = ()
+    problem: Specified, instance: Instance, read: Callable[[], Answer], skip: Collection[str] = ()
 ) -> Judgement:
     """Judge the answer that `read` gives. Reading is part of what is judged."""
-    scorecard = Scorecard(skip)
+    problem = specification_of(problem)
+    scorecard = Scorecard(skip, problem)
     answer = _check_answer(problem, instance, read, scorecard)
     return Judgement(list(scorecard.checks.values()), answer)
 
 
-def _check_answer(problem: str, instance: Instance, read: Callable[[], Answer], card: Scorecard) -> Answer:
+def _check_answer(
+    problem: Specification, instance: Instance, read: Callable[[], Answer], card: Scorecard
+) -> Answer:
     try:
         answer = read()
     except MalformedAnswer as error:
@@ -69,14 +76,14 @@ def _check_answer(problem: str, instance: Instance, read: Callable[[], Answer], 
     except Violation as violation:
         card.fail(violation)
         return None
-    for name, checker in ANSWER_CHECKS[problem].items():
+    for name, checker in problem.answer_checks.items():
         if name not in card.skip:
             card.enter(name, checker(instance, answer))
     return answer
 
 
 def judge_run(
-    problem: str | None,
+    problem: Specified | None,
     instance: Instance,
     program: Program[Any],
     seed: int = 0,
@@ -86,18 +93,20 @@ def judge_run(
     observers: Sequence[Observer] = (),
     adversary: Adversary | None = None,
     shuffle: int | None = None,
+    on_crash: Callable[[BaseException], Violation] | None = None,
 ) -> tuple[Judgement, Stats]:
     """Run a program under the monitor. With a `problem`, its outputs are judged as an answer to it.
 
-    An exception of the program's own passes through, unless dropped messages may have caused it.
+    An exception of the program's own becomes what `on_crash` makes of it. Without that it passes through,
+    unless dropped messages may have caused it.
     """
-    parameters = instance.parameters
-    if problem and parameters.round_budget is None:
+    parameters, problem = instance.parameters, specification_of(problem) if problem else None
+    if problem and problem.round_limit and parameters.round_budget is None:
         # The default budget must not cut short a run that its theorem allows.
         enough = 2 * round_limit(problem, instance, max(1, instance.degeneracy.value))
         parameters = replace(parameters, round_budget=max(DEFAULT_ROUND_BUDGET, enough))
-    setting = Setting(seed, parameters, replacements or {})
-    card = Scorecard(skip)
+    setting = Setting(seed, parameters, replacements or {}, instance.inputs)
+    card = Scorecard(skip, problem)
     for name in MODEL_CHECKS:
         card.enter(name, None)
     monitor = Monitor(instance, card, problem)
@@ -109,13 +118,18 @@ def judge_run(
         judgement.outputs = network.run(program)
     except Violation as violation:
         card.fail(violation)
-    except (LookupError, ValueError, ArithmeticError) as error:
-        if not (problem and stats.dropped):
+    except (Exception, SystemExit) as error:
+        if on_crash and is_a_programs_error(error):
+            card.fail(on_crash(error))
+        elif problem and stats.dropped and _may_follow_from_a_drop(error):
+            card.fail(Violation("run.crash", f"after {stats.dropped} dropped messages: {error!r}"))
+        else:
             raise
-        card.fail(Violation("run.crash", f"after {stats.dropped} dropped messages: {error!r}"))
     else:
-        if problem:
+        if problem and problem.round_limit:
             card.enter("rounds.theorem", theorem_rounds(problem, instance, stats.rounds), stats.rounds)
+        if problem:
+            judgement.outputs = list(map(settled, judgement.outputs))
             judgement.answer = _check_answer(
                 problem, instance, lambda: assemble(problem, judgement.outputs), card
             )
@@ -123,4 +137,11 @@ def judge_run(
     card.checks["capacity.receive"].closest = Measure("messages received", stats.max_received, stats.capacity)
     card.checks["message.size"].closest = Measure("message bits", stats.max_message_bits, stats.message_bits)
     judgement.checks, judgement.kinds = list(card.checks.values()), frozenset(network.kinds)
+    judgement.weights_were_read = network.weights_were_read
     return judgement, stats
+
+
+def _may_follow_from_a_drop(error: BaseException) -> bool:
+    return isinstance(error, LookupError | ValueError | ArithmeticError) and not isinstance(
+        error, CheckerError
+    )

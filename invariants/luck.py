@@ -1,13 +1,10 @@
 """Bad luck does not repeat. A failure of the reference that could be bad luck is tried with fresh seeds."""
 
 from collections.abc import Callable
-from typing import Any
 
 from invariants.findings import Verdict
 from invariants.instance import Instance
-from invariants.judge import Judgement, judge_run, verdict_on_reference
-from reference.model.costs import Stats
-from reference.model.node import Program
+from invariants.judge import verdict_on_reference
 from reference.model.parameters import Parameters
 from reference.model.randomness import coin
 from reference.model.violation import Violation
@@ -41,25 +38,6 @@ def verdict_after_fresh_seeds(
             return "violated"
     violation.evidence["fresh_seeds_passed"] = FRESH_SEEDS
     return "unlucky"
-
-
-def verdict_on_run(
-    problem: str,
-    instance: Instance,
-    program: Program[Any],
-    seed: int,
-    judgement: Judgement,
-    stats: Stats | None,
-    **options: Any,
-) -> Verdict:
-    """The verdict on what `judge_run` gave for a program of the reference, with these `options`."""
-
-    def fails(fresh: int) -> bool:
-        return judge_run(problem, instance, program, fresh, **options)[0].violation is not None
-
-    return verdict_after_fresh_seeds(
-        judgement.violation, instance, seed, fails, stats.dropped if stats else 0
-    )
 
 
 def remark_on_luck(violation: Violation, verdict: str) -> str | None:

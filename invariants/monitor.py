@@ -1,7 +1,8 @@
 """The observer that runs the in-run checks."""
 
-from collections import Counter
-from collections.abc import Sequence
+import math
+from collections import Counter, deque
+from collections.abc import Mapping, Sequence
 from operator import itemgetter
 from typing import Any
 
@@ -9,9 +10,19 @@ from invariants.butterfly import one_packet_per_edge
 from invariants.catalog import EVENT_CHECKS
 from invariants.findings import Witness
 from invariants.instance import Instance
-from invariants.rounds import primitive_rounds, round_limit, theorem_rounds
+from invariants.problems import SPECIFICATIONS, Specified, specification_of
+from invariants.rounds import primitive_rounds, theorem_rounds
 from invariants.scorecard import Scorecard
-from reference.model.events import Collective, Event, PrimitiveEnded, Reached, Released, StraightHop
+from invariants.specification import Checker
+from reference.model.events import (
+    Collective,
+    Event,
+    PhaseEnded,
+    PrimitiveEnded,
+    Reached,
+    Released,
+    StraightHop,
+)
 from reference.model.message import PACKET
 from reference.model.network import Round
 
@@ -19,13 +30,16 @@ from reference.model.network import Round
 class Monitor:
     """Raises a `Violation` in the round in which a check fails. With a `problem`, its theorem applies."""
 
-    def __init__(self, instance: Instance, scorecard: Scorecard, problem: str | None = None) -> None:
+    def __init__(self, instance: Instance, scorecard: Scorecard, problem: Specified | None = None) -> None:
         self.reached: set[str] = set()
         self._instance = instance
         self._scorecard = scorecard
+        self._early: dict[type[Event], list[deque[Any]]] = {}
         self._ids = list(range(instance.n))
-        self._problem = None if "rounds.theorem" in scorecard.skip else problem
-        self._rounds_known_to_pass = round_limit(problem, instance, a=1) if problem else 0
+        self._problem = known = specification_of(problem) if problem else None
+        self._rounds_known_to_pass: float = math.inf
+        if known and known.round_limit and "rounds.theorem" not in scorecard.skip:
+            self._rounds_known_to_pass = known.round_limit(instance, 1)
 
     def __call__(self, round: Round) -> None:
         require, now = self._scorecard.require, round.number
@@ -52,14 +66,28 @@ class Monitor:
         )
         name = "barrier.release" if kind is Released else "run.lockstep"
         require(name, None if together else self._stragglers(kind, reporters), now)
-        if not together:
-            return
-        for index in range(times):
-            events = list(map(itemgetter(1), reports[index::times]))
-            for name, checker in EVENT_CHECKS.get(kind, {}).items():
-                require(name, checker(instance, events), now)
-            if issubclass(kind, PrimitiveEnded):
+        if together and not any(self._early.get(kind, ())):
+            steps = [list(map(itemgetter(1), reports[index::times])) for index in range(times)]
+        else:
+            steps = self._completed(kind, reports)
+        for events in steps:
+            for name, checker in self._checks_of(events[0]).items():
+                if name not in self._scorecard.skip:
+                    require(name, checker(instance, events), now)
+            if together and issubclass(kind, PrimitiveEnded):
                 require("rounds.primitive", primitive_rounds(instance, events, now), now)
+
+    def _completed(self, kind: type[Event], reports: Sequence[tuple[int, Any]]) -> list[list[Any]]:
+        """Where nodes need not end a step together, its result is judged when the last of them has."""
+        waiting = self._early.setdefault(kind, [deque() for _ in self._ids])
+        for u, event in reports:
+            waiting[u].append(event)
+        return [[events.popleft() for events in waiting] for _ in range(min(map(len, waiting)))]
+
+    def _checks_of(self, event: Event) -> Mapping[str, Checker]:
+        if isinstance(event, PhaseEnded) and event.problem not in SPECIFICATIONS:
+            return self._problem.phase_checks if self._problem and self._problem.name == event.problem else {}
+        return EVENT_CHECKS.get(type(event), {})
 
     def _stragglers(self, kind: type[Event], reporters: Sequence[int]) -> Witness:
         counts = Counter(reporters)

@@ -4,6 +4,9 @@ from collections.abc import Sequence
 
 from invariants.findings import Measure
 from invariants.instance import Instance
+from invariants.problems import EXTRA_PHASES as EXTRA_PHASES
+from invariants.problems import SPECIFICATIONS, Specified
+from invariants.specification import Specification
 from reference.model.events import (
     Aggregated,
     AggregatedAndBroadcast,
@@ -16,9 +19,6 @@ from reference.model.events import (
     Released,
     TreesBuilt,
 )
-
-# "O(log n) phases w.h.p." says nothing at n = 4. This many more make the exception rarer than 2⁻³⁰.
-EXTRA_PHASES = 30
 
 # The primitives whose time depends on no coin.
 WITHOUT_COINS = (Released, AggregatedAndBroadcast, Broadcast, Gathered)
@@ -52,56 +52,34 @@ def primitive_rounds(instance: Instance, reports: Sequence[PrimitiveEnded], now:
     return Measure(f"the number of rounds until {type(reports[0]).__name__}", rounds, int(limit), (), certain)
 
 
-def phase_limit(problem: str, instance: Instance) -> int:
-    halvings = instance.log_n + EXTRA_PHASES
-    match problem:
-        case "mst" | "matching":
-            return 3 * halvings
-        case "orientation":
-            return instance.log_n
-        case "bfs":
-            return instance.depth + 1
-        case "mis":
-            return len(instance.graph.edges).bit_length() + EXTRA_PHASES + 1
-        case "coloring":
-            return instance.log_n * halvings
-    raise ValueError(f"the phases of {problem!r} have no limit in invariants/rounds.py")
+def _known(problem: Specified) -> Specification | None:
+    return SPECIFICATIONS.get(problem) if isinstance(problem, str) else problem
+
+
+def phase_limit(problem: Specified, instance: Instance) -> int:
+    known = _known(problem)
+    if known is None or known.phases is None:
+        raise ValueError(f"the phases of {known.name if known else problem!r} have no limit")
+    return known.phases.limit(instance)
 
 
 def phase_count(instance: Instance, reports: Sequence[PhaseEnded]) -> Measure:
     """Stops an algorithm that makes no progress long before the bound on its rounds would."""
     problem, phase = reports[0].problem, reports[0].phase
-    # Only in these three does every node get a state in the end.
-    undecided = [
-        u for u, r in enumerate(reports) if r.state is None and problem in ("mis", "coloring", "orientation")
-    ]
-    certain = problem in ("orientation", "bfs")
-    limit = phase_limit(problem, instance)
-    return Measure(f"the number of {problem} phases", phase, limit, undecided, certain)
+    limit, phases = phase_limit(problem, instance), SPECIFICATIONS[problem].phases
+    undecided = [u for u, r in enumerate(reports) if r.state is None and phases and phases.all_get_a_state]
+    return Measure(
+        f"the number of {problem} phases", phase, limit, undecided, bool(phases and phases.certain)
+    )
 
 
-def round_limit(problem: str, instance: Instance, a: int) -> int:
+def round_limit(problem: Specified, instance: Instance, a: int) -> int:
     """The most rounds that a whole run may take, on a graph of arboricity a."""
-    parameters, log_n = instance.parameters, instance.log_n
-    phases = log_n + EXTRA_PHASES
-    match problem:
-        case "mst":
-            repeats = 1 if parameters.packed_trials else parameters.parity_trials(instance.n)
-            return parameters.mst_rounds_factor * (log_n + 1) ** 2 * phases * repeats
-        case "orientation":
-            after_orientation = 0.0
-        case "bfs":
-            # The depth is at most D, so this is the tighter reading of the theorem.
-            after_orientation = (a + instance.depth + log_n) * log_n
-        case "mis" | "matching":
-            after_orientation = (a + log_n) * phases
-        case "coloring":
-            after_orientation = (a + log_n) * (log_n**1.5 + EXTRA_PHASES)
-        case _:
-            raise ValueError(f"the rounds of {problem!r} have no limit in invariants/rounds.py")
-    orientation = parameters.orientation_rounds_factor * (a + log_n) * log_n
-    return orientation + int(parameters.application_rounds_factor * after_orientation)
+    known = _known(problem)
+    if known is None or known.round_limit is None:
+        raise ValueError(f"the rounds of {known.name if known else problem!r} have no limit")
+    return known.round_limit(instance, a)
 
 
-def theorem_rounds(problem: str, instance: Instance, rounds: int) -> Measure:
+def theorem_rounds(problem: Specified, instance: Instance, rounds: int) -> Measure:
     return instance.measure("the number of rounds", rounds, lambda a: round_limit(problem, instance, a))

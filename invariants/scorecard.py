@@ -4,12 +4,13 @@ from collections.abc import Collection
 
 from invariants.catalog import require_optional
 from invariants.findings import Check, Finding, Measure
+from invariants.specification import Specification
 from reference.model.violation import Violation
 
 
 class Scorecard:
-    def __init__(self, skip: Collection[str] = ()) -> None:
-        require_optional(skip)
+    def __init__(self, skip: Collection[str] = (), problem: Specification | None = None) -> None:
+        require_optional(skip, problem)
         self.skip = frozenset(skip)
         self.checks: dict[str, Check] = {}
 

@@ -1,6 +1,6 @@
 """The executable edition of "Distributed Computation in Node-Capacitated Networks"."""
 
-import nodecap.shadowing  # noqa: F401
+import nodecap.base.shadowing  # noqa: F401
 
 # isort: split
 from importlib import import_module
@@ -9,18 +9,22 @@ from types import ModuleType
 from invariants.answer_form import PROBLEMS
 from invariants.findings import Check
 from nodecap import steps
-from nodecap.api import check, simulate, solve
-from nodecap.errors import InputError
-from nodecap.facts import Info, info
+from nodecap.base.errors import CheckerError, InputError
+from nodecap.cases.case import Case
 from nodecap.files.graphs import read_graph
-from nodecap.fuzzing.api import FuzzFailure, fuzz
-from nodecap.fuzzing.campaign import Campaign
-from nodecap.fuzzing.case import Case
-from nodecap.oracle.api import compare
+from nodecap.fuzzing.api import FuzzFailure, compare, fuzz
+from nodecap.fuzzing.outcome import Campaign
+from nodecap.fuzzing.replaying import assert_holds, replay
+from nodecap.graphs.facts import Info, info
 from nodecap.oracle.trace_diff import trace_diff
-from nodecap.replaying import assert_holds, replay
-from nodecap.results import Report, Run, Solution
+from nodecap.problems.paper import PAPERS_PROBLEMS
+from nodecap.problems.problem import Problem
+from nodecap.proving.api import Proofs, prove
+from nodecap.reporting.api import Page, report
+from nodecap.solving.api import check, simulate, solve
+from nodecap.solving.results import Report, Run, Solution
 from nodecap.steps import STEPS
+from nodecap.sweeping.api import Sweep, sweep
 from reference.algorithms.bfs import breadth_first_search
 from reference.algorithms.broadcast_trees import broadcast_trees
 from reference.algorithms.coloring import color_by_levels
@@ -32,7 +36,7 @@ from reference.algorithms.orientation import Orientation, orient
 from reference.algorithms.peeling import peel, sketch_of
 from reference.model.aggregates import COUNT, MAX, MIN, OR, SUM, XOR, AggregateFunction
 from reference.model.costs import Stats
-from reference.model.events import Event
+from reference.model.events import Event, PhaseEnded
 from reference.model.k_machine import KMachine, congested_clique
 from reference.model.message import Message, Payload
 from reference.model.network import Round
@@ -53,6 +57,7 @@ __all__ = [
     "MAX",
     "MIN",
     "OR",
+    "PAPERS_PROBLEMS",
     "PROBLEMS",
     "STEPS",
     "SUM",
@@ -61,6 +66,7 @@ __all__ = [
     "Campaign",
     "Case",
     "Check",
+    "CheckerError",
     "Event",
     "FuzzFailure",
     "Info",
@@ -70,14 +76,19 @@ __all__ = [
     "MulticastTrees",
     "Node",
     "Orientation",
+    "Page",
     "Parameters",
     "Payload",
+    "PhaseEnded",
+    "Problem",
+    "Proofs",
     "Report",
     "Round",
     "Run",
     "SharedRandomness",
     "Solution",
     "Stats",
+    "Sweep",
     "Violation",
     "aggregate",
     "aggregate_and_broadcast",
@@ -103,14 +114,17 @@ __all__ = [
     "multicast",
     "orient",
     "peel",
+    "prove",
     "read_graph",
     "replay",
+    "report",
     "set_up_trees",
     "share_randomness",
     "simulate",
     "sketch_of",
     "solve",
     "steps",
+    "sweep",
     "trace_diff",
 ]
 

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from nodecap.errors import InputError
+from nodecap.base.errors import InputError
 from reference.algorithms.active_neighbors import find_active_neighbors
 from reference.algorithms.coloring import draw_color, keeps_color, narrow_palette
 from reference.algorithms.find_min import edge_key, range_parity

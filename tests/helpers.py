@@ -10,7 +10,7 @@ import pytest
 from hypothesis import strategies as st
 
 import nodecap
-from nodecap.labels import LabelledGraph
+from nodecap.graphs.labels import LabelledGraph
 
 seeds = st.integers(0, 2**64 - 1)
 # Both sides of powers of two: n = 2^k has no node outside the butterfly.

@@ -14,7 +14,7 @@ from helpers import ROOT
 
 from invariants import catalog
 from nodecap import STEPS, Parameters
-from nodecap.fuzzing.trial import KINDS
+from nodecap.trials.trial import KINDS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -10,7 +10,7 @@ from helpers import ROOT, assert_fits_schema
 
 import nodecap
 from invariants import catalog
-from nodecap.fuzzing.trial import KINDS
+from nodecap.trials.trial import KINDS
 from proofs_checks.ledger import select
 
 RELEASED = json.loads((ROOT / "tests/stored/surface.json").read_text())

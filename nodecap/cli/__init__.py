@@ -9,15 +9,15 @@ from contextlib import suppress
 
 import typer
 
+from nodecap.base.text import printable
+from nodecap.cli.campaigns import compare, fuzz, replay
 from nodecap.cli.check import check
-from nodecap.cli.fuzz import fuzz, replay
 from nodecap.cli.info import info
-from nodecap.cli.oracle import compare, trace_diff, vectors
+from nodecap.cli.oracle import trace_diff, vectors
 from nodecap.cli.prove import prove
 from nodecap.cli.report import report
 from nodecap.cli.run import run
 from nodecap.cli.sweep import sweep
-from nodecap.text import printable
 
 BAD_INPUT = 2
 OUR_FAULT = 70

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from invariants.answer_form import require_problem
-from nodecap import api
+from nodecap.base.errors import InputError
+from nodecap.base.settings import parse_parameters
 from nodecap.cli import display
 from nodecap.cli.options import (
     EXIT_STATUS,
@@ -14,6 +14,7 @@ from nodecap.cli.options import (
     FileFormat,
     GraphArgument,
     Index,
+    Inputs,
     Json,
     Problem,
     Settings,
@@ -21,11 +22,13 @@ from nodecap.cli.options import (
     Source,
     Weight,
 )
-from nodecap.errors import InputError
+from nodecap.cli.progress import Progress
 from nodecap.files.answers import read_answer_file
 from nodecap.files.graphs import read_graph
-from nodecap.json_form import report_json
-from nodecap.settings import parse_parameters
+from nodecap.solving import api
+from nodecap.solving.json_results import report_json
+from nodecap.solving.task import task_of
+from nodecap.variants.variant import Variant
 
 
 def check(
@@ -33,6 +36,8 @@ def check(
     graph: GraphArgument,
     answer: Annotated[str, typer.Argument(help="A JSON file: a bare answer, or the output of run --json.")],
     source: Source = None,
+    inputs: Inputs = None,
+    seed: Annotated[int, typer.Option(help="Decides the inputs, if none are given.")] = 0,
     settings: Settings = None,
     skip: Skip = None,
     format: FileFormat = None,
@@ -42,12 +47,14 @@ def check(
     as_json: Json = False,
 ) -> int:
     """Judge an answer from anywhere."""
-    require_problem(problem)
     parameters = parse_parameters(settings or ())
-    network = read_graph(graph, format=format, weight=weight, index=index, encoding=encoding)
-    claimed, stored_source = read_answer_file(answer, problem)
-    origin = stored_source if source is None else source
-    report = api.check(problem, network, claimed, origin, parameters=parameters, skip=skip or ())
+    with Progress(problem), Variant.of(problem).loaded() as runner:
+        known, problem = runner.whole_problem, runner.name
+        network = read_graph(graph, format=format, weight=weight, index=index, encoding=encoding)
+        claimed, run = read_answer_file(answer, known.specification)
+        origin = run.get("source") if source is None else source
+        task = task_of(known, network, seed, origin, parameters, inputs or run.get("inputs"))
+        report = api.check_task(runner, task, claimed, skip or ())
     if report.violation and report.violation.check == "answer.form":
         raise InputError(f"{answer}: not an answer to {problem}: {report.violation.reason}")
     if as_json:

@@ -1,6 +1,5 @@
 """Output for people."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from rich.console import Console
@@ -8,8 +7,8 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from invariants.luck import remark_on_luck
-from nodecap.results import Report, Solution
-from nodecap.text import listed, printable
+from nodecap.base.text import listed, printable
+from nodecap.solving.results import Report, Solution
 from reference.model.costs import Stats
 
 
@@ -23,34 +22,13 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     console.print(table)
 
 
-def summary(solution: Solution) -> str:
-    answer = solution.answer
-    if answer is None:
-        return "none"
-    match solution.problem:
-        case "mst":
-            return f"{len(answer)} edges, weight {solution.weight}"
-        case "orientation":
-            tails = Counter(tail for tail, _ in answer)
-            return f"outdegree {max(tails.values(), default=0)}"
-        case "bfs":
-            return f"{len(answer)} reached, depth {max((d for d, _ in answer.values()), default=0)}"
-        case "mis":
-            return f"{len(answer)} nodes"
-        case "matching":
-            return f"{len(answer)} edges"
-        case "coloring":
-            return f"{len(set(answer.values()))} colours"
-    raise ValueError(f"an answer to {solution.problem} has no summary")
-
-
 def tally(report: Report) -> str:
     held = sum(check.ok for check in report.checks)
     return f"{held}/{len(report.checks)} {report.verdict}"
 
 
 def print_solutions(solutions: Sequence[Solution]) -> None:
-    rows = [(s.problem, summary(s), *(_costs(s.stats) if s.stats else ()), tally(s)) for s in solutions]
+    rows = [(s.problem, s.summary, *(_costs(s.stats) if s.stats else ()), tally(s)) for s in solutions]
     costs = ("rounds", "messages", "peak load") if solutions[0].stats else ()
     print_table(("problem", "answer", *costs, "checks"), rows)
     for solution in solutions:

@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from nodecap import facts
+from nodecap.base.json_form import FORMAT
 from nodecap.cli import display
 from nodecap.cli.options import Encoding, FileFormat, GraphArgument, Index, Json, Weight
 from nodecap.files.graphs import read_graph
-from nodecap.json_form import FORMAT
+from nodecap.graphs import facts
 
 
 def info(
@@ -25,8 +25,7 @@ def info(
 ) -> int:
     """Show a graph's figures, with its exact arboricity."""
     found = facts.info(read_graph(graph, format=format, weight=weight, index=index, encoding=encoding))
-    names = "nodes", "edges", "components", "max_degree", "degeneracy", "arboricity"
-    figures = {name: getattr(found, name) for name in names}
+    figures = {name: getattr(found, name) for name in facts.FIGURES}
     if certificate:
         labels = found.labels
         figures["forests"] = [[(labels[u], labels[v]) for u, v in f] for f in found.certificate.forests]
@@ -35,6 +34,6 @@ def info(
         print(json.dumps({"format": FORMAT, **figures}))
     else:
         display.print_table(
-            [name.replace("_", " ") for name in names], [[f"{v:,}" for v in figures.values()]]
+            [name.replace("_", " ") for name in facts.FIGURES], [[f"{v:,}" for v in figures.values()]]
         )
     return 0

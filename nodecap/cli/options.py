@@ -1,17 +1,20 @@
 """The arguments that several commands share."""
 
-from collections.abc import Iterable
 from typing import Annotated
 
 import typer
 
 from invariants.answer_form import PROBLEMS
-from nodecap.families import FAMILIES
+from nodecap.base.errors import InputError
 from nodecap.files.graphs import FORMATS
+from nodecap.graphs.catalogue import NAMED
+from nodecap.steps import STEPS
 
 EXIT_STATUS = {"ok": 0, "violated": 1, "unlucky": 3, "interrupted": 130}
 
-_GRAPH_HELP = f"A graph file, - for standard input, or {', '.join(f.usage for f in FAMILIES.values())}."
+_GRAPH_HELP = (
+    f"A graph file, - for standard input, or {', '.join(name + f.numbers for name, f in NAMED.items())}."
+)
 GraphArgument = Annotated[str, typer.Argument(help=_GRAPH_HELP)]
 FileFormat = Annotated[str | None, typer.Option("--format", help=f"The file's format: {', '.join(FORMATS)}.")]
 Weight = Annotated[str | None, typer.Option(metavar="COLUMN", help="The weights' column or attribute.")]
@@ -19,7 +22,15 @@ Index = Annotated[int | None, typer.Option(metavar="N", help="Which of the file'
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The file's encoding, such as cp1251.")]
 Engine = Annotated[str, typer.Option(help="network, or sequential: the same answer with no messages.")]
 Force = Annotated[bool, typer.Option("--force", help="Simulate even if that takes hours.")]
-Problem = Annotated[str, typer.Argument(help=f"{', '.join(PROBLEMS)}.")]
+Problem = Annotated[str, typer.Argument(help=f"{', '.join(PROBLEMS)}, or FILE.py:NAME of your own.")]
+OtherProgram = Annotated[
+    str | None,
+    typer.Option("--variant", metavar="FILE.py:NAME", help="Run this in place of the problem's program."),
+]
+Replace = Annotated[
+    list[str] | None, typer.Option(metavar="STEP=FILE.py:NAME", help=f"Replace one of {', '.join(STEPS)}.")
+]
+Inputs = Annotated[str | None, typer.Option(metavar="FILE", help="Each node's input by its label, as JSON.")]
 Seed = Annotated[int, typer.Option(help="Decides every coin.")]
 Source = Annotated[str | None, typer.Option(metavar="LABEL", help="The BFS source; by default id 0.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
@@ -29,5 +40,11 @@ Jobs = Annotated[int, typer.Option(metavar="N", help="Use N local processes.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")]
 
 
-def worst(verdicts: Iterable[str]) -> str:
-    return min(verdicts, key=["violated", "unlucky", "ok"].index)
+def steps_of(assignments: list[str] | None) -> dict[str, str]:
+    steps = {}
+    for assignment in assignments or ():
+        name, equals, code = assignment.partition("=")
+        if not equals or name in steps:
+            raise InputError(f"--replace {assignment}: expected STEP=FILE.py:NAME, once for each step")
+        steps[name] = code
+    return steps

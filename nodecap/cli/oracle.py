@@ -1,54 +1,16 @@
-"""`compare`, `vectors` and `trace-diff`."""
+"""`vectors` and `trace-diff`."""
 
 import json
 from typing import Annotated
 
 import typer
 
-from nodecap.cli.fuzz import CampaignSeed, Cases, Memory, Out, Seconds, ShrinkSeconds, Timeout, conclude
-from nodecap.cli.options import Jobs, Json, Problem, Scheduler, Settings, Skip
-from nodecap.cli.progress import Progress
-from nodecap.files.graphs import read_graph
-from nodecap.fuzzing.search import DEFAULT_DIRECTORY, DEFAULT_SHRINK_SECONDS, Options
-from nodecap.fuzzing.trial import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits
-from nodecap.json_form import FORMAT
+from nodecap.base.json_form import FORMAT
+from nodecap.base.text import counted, printable
+from nodecap.cli.options import Json
 from nodecap.oracle import trace_diff as diffing
-from nodecap.oracle.api import compare_candidate
-from nodecap.oracle.candidate import Candidate
 from nodecap.oracle.vectors import check_vectors, write_vectors
-from nodecap.settings import parse_parameters
-from nodecap.text import counted, printable
 from reference.model.violation import Violation
-
-
-def compare(
-    problem: Problem,
-    command: Annotated[list[str], typer.Argument(help="After --, the command that answers the cases.")],
-    exact: Annotated[bool, typer.Option("--exact", help="Demand the reference's very answer.")] = False,
-    graphs: Annotated[
-        list[str] | None, typer.Option("--graph", metavar="FILE", help="Try this graph too.")
-    ] = None,
-    seconds: Seconds = None,
-    cases: Cases = None,
-    seed: CampaignSeed = 0,
-    jobs: Jobs = 1,
-    scheduler: Scheduler = None,
-    skip: Skip = None,
-    settings: Settings = None,
-    timeout: Timeout = DEFAULT_TIMEOUT,
-    memory: Memory = DEFAULT_MEMORY,
-    shrink_seconds: ShrinkSeconds = DEFAULT_SHRINK_SECONDS,
-    out: Out = DEFAULT_DIRECTORY,
-    as_json: Json = False,
-) -> int:
-    """Search for the smallest case that a program in any language answers wrongly."""
-    candidate = Candidate(problem, command, exact, skip or (), Limits(timeout, memory))
-    options = Options(
-        cases, seconds, seed, jobs, scheduler, shrink_seconds, out, parse_parameters(settings or ())
-    )
-    with Progress(problem) as progress:
-        campaign = compare_candidate(candidate, map(read_graph, graphs or ()), options, progress.show)
-    return conclude(campaign, as_json)
 
 
 def vectors(

@@ -1,24 +1,32 @@
 """Progress of long work, on standard error."""
 
 import sys
+from contextlib import redirect_stdout
 from time import monotonic
 
+from nodecap.base.text import printable
 from reference.model.network import Round
 
 
 class Progress:
-    """Rewrites one line on a terminal, and adds a line now and then elsewhere."""
+    """Rewrites one line on a terminal, and adds a line now and then elsewhere.
+
+    Meanwhile, what a user's code prints goes to standard error too, so that it cannot spoil the result.
+    """
 
     def __init__(self, title: str) -> None:
-        self._title = title
+        self._title = printable(title)
+        self._aside = redirect_stdout(sys.stderr)
         self._terminal = sys.stderr.isatty()
         self._interval = 0.5 if self._terminal else 10.0
         self._started = self._shown = monotonic()
 
     def __enter__(self) -> "Progress":
+        self._aside.__enter__()
         return self
 
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        self._aside.__exit__(None, None, None)
         if self._terminal:
             sys.stderr.write("\r\x1b[K")
             sys.stderr.flush()

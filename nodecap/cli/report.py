@@ -2,13 +2,15 @@
 
 import json
 import os
+from functools import partial
 from typing import Annotated
 
 import typer
 
-from invariants.answer_form import PROBLEMS, require_problem
-from invariants.instance import Instance
-from nodecap.api import require_engine
+from invariants.answer_form import PROBLEMS
+from nodecap.base.json_form import FORMAT
+from nodecap.base.settings import parse_parameters
+from nodecap.base.text import printable
 from nodecap.cli.effort import announce_a_large_file, announce_effort
 from nodecap.cli.options import (
     EXIT_STATUS,
@@ -17,34 +19,38 @@ from nodecap.cli.options import (
     FileFormat,
     Force,
     Index,
+    Inputs,
     Json,
+    OtherProgram,
+    Replace,
     Seed,
     Settings,
     Skip,
     Source,
     Weight,
+    steps_of,
 )
 from nodecap.cli.progress import Progress
-from nodecap.errors import InputError
 from nodecap.files.graphs import read_graph
-from nodecap.files.output import refuse_to_overwrite, whole_file
-from nodecap.fuzzing.case_file import read_case
-from nodecap.json_form import FORMAT
-from nodecap.labels import LabelledGraph
-from nodecap.reporting.contents import contents_of_a_case, contents_of_a_run
-from nodecap.reporting.page import page
-from nodecap.settings import parse_parameters
-from nodecap.text import printable
-from reference.model.randomness import require_seed
+from nodecap.files.output import refuse_to_overwrite
+from nodecap.reporting.api import report_a_case, written
+from nodecap.reporting.contents import contents_of_a_run
+from nodecap.solving.task import task_of
+from nodecap.variants.variant import Variant
 
 
 def report(
-    problem: Annotated[str, typer.Argument(help=f"{', '.join(PROBLEMS)}; or a saved counterexample alone.")],
+    problem: Annotated[
+        str, typer.Argument(help=f"{', '.join(PROBLEMS)}, FILE.py:NAME; or a saved counterexample alone.")
+    ],
     graph: Annotated[str | None, typer.Argument(help="As for run.")] = None,
     output: Annotated[str, typer.Option("--output", "-o", metavar="FILE")] = "run.html",
     seed: Seed = 0,
     source: Source = None,
     engine: Engine = "network",
+    variant: OtherProgram = None,
+    replace: Replace = None,
+    inputs: Inputs = None,
     settings: Settings = None,
     skip: Skip = None,
     force: Force = False,
@@ -55,38 +61,24 @@ def report(
     as_json: Json = False,
 ) -> int:
     """Write a page that shows a run, or a counterexample with its witness."""
-    if graph is None and problem in PROBLEMS:
-        raise InputError(f"report {problem} needs a graph")
-    name = graph or problem
-    refuse_to_overwrite(output, name)
-    # Opened first, so that a place that cannot be written shows before a long run.
-    with whole_file(output) as file:
-        if graph is None or graph.lower().endswith(".json"):
-            stored = read_case(name)
-            if graph and problem != stored.problem:
-                raise InputError(f"{name} is a case of {stored.problem}, not of {problem}")
-            contents = contents_of_a_case(stored)
-        else:
-            require_problem(problem)
-            require_engine(engine)
-            parameters = parse_parameters(settings or ())
-            require_seed(seed)
+    if graph is None or graph.lower().endswith(".json"):
+        with Progress(problem):
+            made = report_a_case(graph or problem, output, bool(variant or replace), graph and problem)
+    else:
+        for file in filter(None, (graph, inputs)):
+            refuse_to_overwrite(output, file)
+        chosen, parameters = Variant.of(problem, variant, steps_of(replace)), parse_parameters(settings or ())
+        with Progress(problem) as progress, chosen.loaded() as runner:
             if engine == "network":
                 announce_a_large_file(graph)
             network = read_graph(graph, format=format, weight=weight, index=index, encoding=encoding)
+            task = task_of(runner.whole_problem, network, seed, source, parameters, inputs)
             if engine == "network":
-                announce_effort([problem], network, source, parameters, force)
-            labelled = LabelledGraph.of(network)
-            instance = Instance(labelled.graph, parameters, labelled.source_id(source))
-            with Progress(problem) as progress:
-                contents = contents_of_a_run(
-                    problem, instance, labelled.labels, seed, engine, skip or (), progress.observe
-                )
-        file.write(page(os.path.basename(name), contents))
-    verdict: str = contents["verdict"]
-    print(
-        json.dumps({"format": FORMAT, "verdict": verdict, "file": output})
-        if as_json
-        else printable(f"{output}: {verdict}")
-    )
-    return EXIT_STATUS[verdict]
+                announce_effort([(runner, task)], force)
+            gather = partial(
+                contents_of_a_run, runner, chosen.label, task, engine, skip or (), [progress.observe]
+            )
+            made = written(output, os.path.basename(graph), gather)
+    result = {"format": FORMAT, "verdict": made.verdict, "file": output}
+    print(json.dumps(result) if as_json else printable(f"{output}: {made.verdict}"))
+    return EXIT_STATUS[made.verdict]

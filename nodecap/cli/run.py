@@ -1,13 +1,16 @@
 """`run`."""
 
 import json
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from invariants.answer_form import PROBLEMS, require_problem
-from nodecap import api
+from invariants.answer_form import PROBLEMS
+from nodecap.base.errors import InputError
+from nodecap.base.settings import parse_parameters
+from nodecap.base.text import printable
 from nodecap.cli import display
 from nodecap.cli.effort import announce_a_large_file, announce_effort
 from nodecap.cli.options import (
@@ -18,32 +21,40 @@ from nodecap.cli.options import (
     Force,
     GraphArgument,
     Index,
+    Inputs,
     Json,
+    OtherProgram,
+    Replace,
     Seed,
     Settings,
     Skip,
     Source,
     Weight,
-    worst,
+    steps_of,
 )
 from nodecap.cli.progress import Progress
-from nodecap.errors import InputError
 from nodecap.files.graphs import read_graph
 from nodecap.files.output import refuse_to_overwrite
-from nodecap.json_form import all_json, solution_json
-from nodecap.labels import LabelledGraph
-from nodecap.settings import parse_parameters
-from nodecap.text import printable
+from nodecap.graphs.labels import LabelledGraph
+from nodecap.solving import api
+from nodecap.solving.json_results import all_json, solution_json
+from nodecap.solving.results import worst
+from nodecap.solving.task import task_of
+from nodecap.variants.variant import Variant
+from reference.model.collector import rare_collections
 from reference.model.k_machine import KMachine
 from reference.model.network import Observer
 
 
 def run(
-    problem: Annotated[str, typer.Argument(help=f"{', '.join(PROBLEMS)} or all.")],
+    problem: Annotated[str, typer.Argument(help=f"{', '.join(PROBLEMS)}, all, or FILE.py:NAME of your own.")],
     graph: GraphArgument,
     seed: Seed = 0,
     source: Source = None,
     engine: Engine = "network",
+    variant: OtherProgram = None,
+    replace: Replace = None,
+    inputs: Inputs = None,
     trace: Annotated[
         str | None, typer.Option(metavar="FILE", help="Write every message; for all, one file a problem.")
     ] = None,
@@ -61,38 +72,48 @@ def run(
     as_json: Json = False,
 ) -> int:
     """Solve a problem in the model, checking every invariant."""
-    if problem != "all":
-        require_problem(problem)
     if engine == "sequential" and (machines or costs):
         raise InputError("the sequential engine has no rounds, so --machines and --costs do not apply")
-    parameters = parse_parameters(settings or ())
-    if engine == "network":
-        announce_a_large_file(graph)
-    network = read_graph(graph, format=format, weight=weight, index=index, encoding=encoding)
-    traces = {name: _trace_path(trace, graph, name, problem) for name in PROBLEMS if problem in (name, "all")}
-    if engine == "network":
-        announce_effort(list(traces), network, source, parameters, force)
-    labelled = LabelledGraph.of(network)
-    solutions, on_machines = [], {}
-    for name, path in traces.items():
-        hosts = [KMachine(labelled.graph.n, machines, seed)] if machines else []
-        with Progress(name) as progress:
-            observers: list[Observer] = [progress.observe, *hosts] if engine == "network" else []
-            options: dict[str, Any] = {"parameters": parameters, "skip": skip or (), "trace": path}
-            solution = api.solve(name, labelled, seed, engine, source, observers=observers, **options)
-        solutions.append(solution)
-        if hosts and solution.stats:
-            rounds, messages = hosts[0].rounds(solution.stats.rounds), hosts[0].link_messages
-            on_machines[name] = {"machines": machines, "rounds": rounds, "link_messages": messages}
+    if problem == "all" and variant:
+        raise InputError("a variant is a program for one problem, so name that one in place of all")
+    parameters, solutions, on_machines = parse_parameters(settings or ()), [], {}
+    variants = [
+        Variant.of(name, variant, steps_of(replace)) for name in (PROBLEMS if problem == "all" else [problem])
+    ]
+    with ExitStack() as stack:
+        runners = [stack.enter_context(chosen.loaded()) for chosen in variants]
+        if runners[0].function and (machines or costs):
+            raise InputError("a plain function has no rounds, so --machines and --costs do not apply")
+        if is_simulated := engine == "network" and not runners[0].function:
+            announce_a_large_file(graph)
+        with rare_collections():
+            labelled = LabelledGraph.of(
+                read_graph(graph, format=format, weight=weight, index=index, encoding=encoding)
+            )
+        runs = [(r, task_of(r.whole_problem, labelled, seed, source, parameters, inputs)) for r in runners]
+        traces = [_trace_path(trace, [graph, inputs], runner.name, problem) for runner in runners]
+        if is_simulated:
+            announce_effort(runs, force)
+        for (runner, task), path in zip(runs, traces, strict=True):
+            hosts = [KMachine(labelled.graph.n, machines, seed)] if machines else []
+            with Progress(runner.name) as progress, rare_collections():
+                observers: list[Observer] = [progress.observe, *hosts] if is_simulated else []
+                solution = api.solve_task(runner, task, engine, skip or (), path, observers)
+            solutions.append(solution)
+            if hosts and solution.stats:
+                rounds, messages = hosts[0].rounds(solution.stats.rounds), hosts[0].link_messages
+                on_machines[runner.name] = {"machines": machines, "rounds": rounds, "link_messages": messages}
 
     verdict, first = worst(solution.verdict for solution in solutions), solutions[0]
     if as_json:
-        runs = [{**solution_json(solution), "source": source} for solution in solutions]
-        for entry in runs if machines else ():
+        entries = [{**solution_json(solution), "source": source} for solution in solutions]
+        for entry in entries if machines else ():
             entry["k_machine"] = on_machines[entry["problem"]]
-        print(json.dumps(all_json(runs, verdict) if problem == "all" else runs[0]))
+        print(json.dumps(all_json(entries, verdict) if problem == "all" else entries[0]))
     else:
-        print(printable(f"{graph}: {first.nodes:,} nodes, {first.edges:,} edges, seed {seed}"))
+        facts = [f"{first.nodes:,} nodes, {first.edges:,} edges, seed {seed}", variants[0].label]
+        facts += ["inputs drawn from the seed"] * runs[0][1].inputs_were_drawn
+        print(printable(f"{graph}: {', '.join(filter(None, facts))}"))
         display.print_solutions(solutions)
         for name, counts in on_machines.items():
             print(f"{name} on {machines} machines: {counts['rounds']:,} rounds")
@@ -102,11 +123,12 @@ def run(
     return EXIT_STATUS[verdict]
 
 
-def _trace_path(trace: str | None, graph: str, problem: str, asked: str) -> Path | None:
+def _trace_path(trace: str | None, inputs: list[str | None], problem: str, asked: str) -> Path | None:
     if trace is None:
         return None
     path = Path(trace)
     if asked == "all":
         path = path.with_name(f"{path.stem}.{problem}{path.suffix}")
-    refuse_to_overwrite(path, graph)
+    for file in filter(None, inputs):
+        refuse_to_overwrite(path, file)
     return path

@@ -7,23 +7,26 @@ from typing import Annotated
 import typer
 
 from invariants.answer_form import PROBLEMS
+from nodecap.base.errors import InputError
+from nodecap.base.json_form import FORMAT
+from nodecap.base.settings import parse_parameters
+from nodecap.base.text import printable
 from nodecap.cli.display import print_table
-from nodecap.cli.options import EXIT_STATUS, Jobs, Json, Scheduler, Settings, worst
+from nodecap.cli.options import EXIT_STATUS, Jobs, Json, OtherProgram, Replace, Scheduler, Settings, steps_of
 from nodecap.cli.progress import Progress
-from nodecap.errors import InputError
-from nodecap.json_form import FORMAT
-from nodecap.settings import parse_parameters
-from nodecap.sweeping.measurement import FAMILIES, METHODS
-from nodecap.sweeping.plot import require_plotting, write_plot
-from nodecap.sweeping.sweep import constants, grid, run_sweep
-from nodecap.text import printable
+from nodecap.graphs.catalogue import DRAWS
+from nodecap.sweeping import api
+from nodecap.sweeping.measurement import Point
+from nodecap.sweeping.methods import METHODS
 
 
 def sweep(
     problems: Annotated[
-        list[str] | None, typer.Argument(help=f"{', '.join(METHODS)}; by default the six.")
+        list[str] | None, typer.Argument(help=f"{', '.join(METHODS)}, or FILE.py:NAME; by default the six.")
     ] = None,
-    families: Annotated[str, typer.Option(metavar="A,B", help=f"Of {', '.join(FAMILIES)}.")] = "forests",
+    variant: OtherProgram = None,
+    replace: Replace = None,
+    families: Annotated[str, typer.Option(metavar="A,B", help=f"Of {', '.join(DRAWS)}.")] = "forests",
     sizes: Annotated[str, typer.Option(metavar="N,N", help="Numbers of nodes.")] = "16,32,64",
     arboricities: Annotated[str, typer.Option(metavar="A,A", help="For the family forests.")] = "1,4",
     seeds: Annotated[str, typer.Option(metavar="S,S", help="Each decides a graph and a run.")] = "0",
@@ -37,36 +40,34 @@ def sweep(
     as_json: Json = False,
 ) -> int:
     """Measure rounds against the theorems' bounds. Run it again to go on after an interruption."""
-    changed = parse_parameters(settings or ()).changed()
-    numbers = _numbers("--sizes", sizes), _numbers("--arboricities", arboricities), _numbers("--seeds", seeds)
-    parameters = " ".join(f"{name}={value}" for name, value in changed.items())
-    points = grid(
-        problems if problems and problems != ["all"] else PROBLEMS, families.split(","), *numbers, parameters
-    )
-    if plot:
-        require_plotting(plot)
     with Progress("sweep") as progress:
-        results = run_sweep(points, output, jobs, scheduler, progress.show)
-    if plot:
-        write_plot(plot, results)
-
-    verdict, summary = worst(results[point].verdict for point in points), constants(results)
-    if as_json:
-        print(
-            json.dumps(
-                {
-                    "format": FORMAT,
-                    "verdict": verdict,
-                    "runs": len(points),
-                    "file": output,
-                    "constants": summary,
-                }
-            )
+        done = api.sweep(
+            problems if problems and problems != ["all"] else PROBLEMS,
+            variant=variant,
+            replace=steps_of(replace),
+            families=families.split(","),
+            sizes=_numbers("--sizes", sizes),
+            arboricities=_numbers("--arboricities", arboricities),
+            seeds=_numbers("--seeds", seeds),
+            parameters=parse_parameters(settings or ()),
+            output=output,
+            plot=plot,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress.show,
         )
-        return EXIT_STATUS[verdict]
+    if as_json:
+        result = {
+            "verdict": done.verdict,
+            "runs": len(done.rows),
+            "file": output,
+            "constants": done.constants,
+        }
+        print(json.dumps({"format": FORMAT, **result}))
+        return EXIT_STATUS[done.verdict]
     rows = [
         (
-            row["problem"],
+            f"{row['problem']} {row['variant']}".strip(),
             f"{row['family']} {row['parameters']}".strip(),
             str(row["runs"]),
             _span(row["n"]),
@@ -74,13 +75,14 @@ def sweep(
             row["bound"],
             _span(row["constant"]),
         )
-        for row in summary
+        for row in done.constants
     ]
     print_table(("problem", "family", "runs", "n", "a", "bound", "rounds / bound"), rows)
-    for point in points:
-        if results[point].verdict != "ok":
-            print(printable(f"{results[point].verdict}: {point}"))
-    return EXIT_STATUS[verdict]
+    for row in done.rows:
+        if row["verdict"] != "ok":
+            asked = ", ".join(f"{name} {row[name]}" for name in Point._fields if row[name] != "")
+            print(printable(f"{row['verdict']}: {asked}"))
+    return EXIT_STATUS[done.verdict]
 
 
 def _numbers(option: str, text: str) -> list[int]:

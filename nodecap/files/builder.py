@@ -11,11 +11,10 @@ from typing import NoReturn
 
 import networkx as nx
 
-from nodecap.errors import InputError
+from nodecap.base.errors import InputError
+from nodecap.base.text import counted, note
 from nodecap.files.limits import MAX_EDGES, MAX_NODES
-from nodecap.files.text import note
-from nodecap.labels import INTEGER
-from nodecap.text import counted
+from nodecap.graphs.labels import INTEGER
 
 # Fortran writes its exponents with a D.
 NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eEdD][+-]?[0-9]+)?")

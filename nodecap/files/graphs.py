@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from nodecap.errors import InputError
-from nodecap.families import FAMILIES, generate
+from nodecap.base.errors import InputError
 from nodecap.files.builder import Builder, Choices
 from nodecap.files.formats import (
     adjacency_list,
@@ -26,6 +25,7 @@ from nodecap.files.formats import (
 )
 from nodecap.files.output import FilePath
 from nodecap.files.text import read_text
+from nodecap.graphs.catalogue import NAMED, generate, is_a_name
 from reference.model.collector import rare_collections
 
 
@@ -91,14 +91,14 @@ def read_graph(
     if index is not None and index < 0:
         raise InputError(f"--index counts from 0, so it cannot be {index}")
     if name != "-" and not os.path.isfile(name):
-        if name.partition(":")[0] in FAMILIES:
+        if is_a_name(name):
             if format or encoding or choices != Choices():
                 raise InputError(
                     f"{name} is no file, so --format, --weight, --index and --encoding do not apply"
                 )
             return generate(name)
         if not os.path.exists(name):
-            raise InputError(f"{name}: no such file, and no such graph ({', '.join(FAMILIES)})")
+            raise InputError(f"{name}: no such file, and no such graph ({', '.join(NAMED)})")
 
     with rare_collections():
         text, builder = read_text(name, encoding), Builder(name, choices)

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from nodecap.errors import InputError
+from nodecap.base.errors import InputError
+from nodecap.base.json_form import FORMAT
 from nodecap.files.output import FilePath
 from nodecap.files.text import read_text
-from nodecap.json_form import FORMAT
 
 
 def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

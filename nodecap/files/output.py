@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
-from nodecap.errors import InputError
+from nodecap.base.errors import InputError
 
 FilePath = str | os.PathLike[str]
 

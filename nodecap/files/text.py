@@ -4,7 +4,6 @@ import bz2
 import codecs
 import gzip
 import io
-import logging
 import lzma
 import os
 import re
@@ -14,10 +13,10 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from nodecap.errors import InputError
+from nodecap.base.errors import InputError
+from nodecap.base.text import note
 from nodecap.files.limits import MAX_BYTES, MAX_LINE_BYTES
 from nodecap.files.output import FilePath
-from nodecap.text import printable
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 MARKS = (
@@ -39,11 +38,6 @@ CONTROL_CHARACTER = re.compile("[\0-\x08\x0e-\x19\x1c-\x1f]")
 
 class CutOff(InputError):
     """The file stops in the middle of something."""
-
-
-def note(name: str, remark: str) -> None:
-    """Tell the user what was dropped, merged or assumed."""
-    logging.getLogger("nodecap").warning("%s", printable(f"{name}: {remark}"))
 
 
 @contextmanager

@@ -1,1 +1,1 @@
-"""Searching for a case on which a variant fails, and making that case small."""
+"""Whole campaigns: `fuzz`, `compare` and `replay`."""

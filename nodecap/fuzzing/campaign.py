@@ -1,57 +1,35 @@
 """A whole campaign: search, shrink, and save every better counterexample as it appears."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from time import monotonic
-from typing import Literal
+from typing import Literal, TypeVar
 
 from invariants.findings import Verdict
 from invariants.judge import verdict_on_reference
 from invariants.luck import verdict_after_fresh_seeds
-from nodecap.fuzzing.batch import Tried
-from nodecap.fuzzing.case import Case
+from nodecap.base.errors import require_positive
+from nodecap.cases.case import Case
+from nodecap.cases.plan import Pace
 from nodecap.fuzzing.case_file import CaseSaver
-from nodecap.fuzzing.coverage import Coverage
-from nodecap.fuzzing.kinds import is_about_many_cases
-from nodecap.fuzzing.plan import Pace
-from nodecap.fuzzing.search import Options, Search, least_nodes
-from nodecap.fuzzing.shrinking import Shrinker
-from nodecap.fuzzing.trial import Care, Examine, Subject, amended, exceeds_a_limit, kind_of
+from nodecap.fuzzing.options import Options, directory_of
+from nodecap.fuzzing.outcome import Campaign, Counterexample
+from nodecap.parallel.parcel import CannotTravel
+from nodecap.problems.inputs import drawn_inputs, pool_of
+from nodecap.searching.batch import Making, Tried
+from nodecap.searching.coverage import Coverage
+from nodecap.searching.search import Budget, Search
+from nodecap.shrinking.shrinker import Shrinker
+from nodecap.trials.kinds import is_about_many_cases
+from nodecap.trials.subject import Subject
+from nodecap.trials.trial import Care, TryCase, amended, exceeds_a_limit, kind_of
+from reference.model.parameters import Parameters
 from reference.model.randomness import coin
 from reference.model.violation import Violation
 
+AnySubject = TypeVar("AnySubject", bound=Subject)
 Progress = Callable[[str], None]
-
-
-@dataclass(frozen=True)
-class Counterexample:
-    """`minimal` says that no node or edge can be removed. `found_in` is the first family and size."""
-
-    case: Case
-    finding: Violation
-    file: Path | None = None
-    minimal: bool | None = None
-    found_in: tuple[str, int] | None = None
-
-
-@dataclass(frozen=True)
-class Campaign:
-    """The outcome of `fuzz`, `compare` or `replay`. It is true only if every case held."""
-
-    subject: Subject
-    verdict: Verdict | Literal["interrupted"]
-    seconds: float
-    coverage: Coverage
-    counterexample: Counterexample | None = None
-    interrupted: bool = False
-
-    @property
-    def cases(self) -> int:
-        return self.coverage.cases
-
-    def __bool__(self) -> bool:
-        return self.verdict == "ok"
 
 
 class _Best:
@@ -65,7 +43,7 @@ class _Best:
 
     def found(self, tried: Tried) -> None:
         if tried.trial.finding:
-            self._subject.vouch_for(tried.trial.finding)
+            self._subject.vouch_for(tried.case, tried.trial.finding)
             self.keep(
                 Counterexample(tried.case, tried.trial.finding, None, False, (tried.family, tried.case.n))
             )
@@ -81,24 +59,38 @@ class _Best:
 
 
 def run_campaign(
-    subject: Subject, examine: Examine, options: Options, pace: Pace, vary_constants: bool, progress: Progress
+    subject: Subject,
+    try_case: TryCase,
+    options: Options,
+    pace: Pace,
+    vary_constants: bool,
+    progress: Progress,
+    given: Sequence[Case] = (),
 ) -> Campaign:
-    """`examine` is the opened subject. It does all but the search, for which each worker opens its own."""
-    started, interrupted = monotonic(), False
-    search, best = Search(subject, options, pace, vary_constants), _Best(subject, options.directory, progress)
+    """`try_case` is the opened subject. It does all but the search, for which each worker opens its own."""
+    started, interrupted, problem = monotonic(), False, subject.variant.plain.problem
+    budget = Budget(
+        options["cases"], options["seconds"], options["seed"], options["jobs"], options["scheduler"], given
+    )
+    if options["shrink_seconds"] != 0:
+        require_positive("the time for shrinking", options["shrink_seconds"])
+    parameters = with_what_it_needs(
+        subject, Case(0, parameters=options["parameters"] or Parameters(), inputs=())
+    ).parameters
+    pool = pool_of(problem.inputs, budget.seed) if problem and problem.inputs is not None else ()
+    making = Making(pace, parameters, vary_constants, subject.takes_a_source, pool)
+    search, best = Search(subject, budget, making), _Best(subject, directory_of(options), progress)
     verdict: Verdict | Literal["interrupted"] = "ok"
     try:
         search.run(best.found, lambda cases: progress(f"{cases:,} cases"))
         if first := best.counterexample:
-            _shrink(subject, examine, options, best, first)
+            _shrink(try_case, making, options["shrink_seconds"], best, first)
             found = best.counterexample
-            verdict = verdict_on(subject, examine, found.case, found.finding)
+            verdict = verdict_on(subject, try_case, found.case, found.finding)
             if "fresh_seeds_passed" in found.finding.evidence:
                 progress("searching again, as it may be bad luck")
-                other = Search(
-                    subject, replace(options, seed=coin(options.seed, "again", 0)), pace, vary_constants
-                )
-                if _repeats_elsewhere(subject, examine, first, other):
+                other = Search(subject, replace(budget, seed=coin(budget.seed, "again", 0)), making)
+                if _repeats_elsewhere(subject, try_case, first, other):
                     found.finding.evidence["repeats"], verdict = "on another case", "violated"
             best.keep(found)
     except KeyboardInterrupt:
@@ -115,42 +107,52 @@ def run_campaign(
     )
 
 
+def with_what_it_needs(subject: Subject, case: Case) -> Case:
+    """With the problem's defaults for the constants, and with inputs from the seed if it has none."""
+    problem = subject.variant.plain.problem
+    if problem is None:
+        return case
+    if case.inputs is None and problem.inputs is not None:
+        case = replace(case, inputs=drawn_inputs(problem.inputs, case.n, case.seed))
+    return replace(case, parameters=problem.with_its_defaults(case.parameters))
+
+
 def _could_be_bad_luck(subject: Subject, case: Case, finding: Violation) -> bool:
     return subject.is_reference and verdict_on_reference(finding, case.parameters) == "unlucky"
 
 
-def verdict_on(subject: Subject, examine: Examine, case: Case, finding: Violation) -> Verdict:
+def verdict_on(subject: Subject, try_case: TryCase, case: Case, finding: Violation) -> Verdict:
     def fails(seed: int) -> bool:
-        return examine(replace(case, seed=seed), "once").finding is not None
+        return try_case(replace(case, seed=seed), "once").finding is not None
 
     if not subject.is_reference:
         return "violated"
     return verdict_after_fresh_seeds(finding, case.instance(), case.seed, fails)
 
 
-def _repeats_elsewhere(subject: Subject, examine: Examine, first: Counterexample, other: Search) -> bool:
+def _repeats_elsewhere(subject: Subject, try_case: TryCase, first: Counterexample, other: Search) -> bool:
     """Shrinking leads to where a bug only just shows, and few seeds fail there."""
-    if verdict_on(subject, examine, first.case, amended(first.finding)) == "violated":
+    if verdict_on(subject, try_case, first.case, amended(first.finding)) == "violated":
         return True
     other.run(lambda tried: None, lambda cases: None)
     return other.failure is not None
 
 
-def _shrink(subject: Subject, examine: Examine, options: Options, best: _Best, found: Counterexample) -> None:
+def _shrink(try_case: TryCase, making: Making, seconds: float, best: _Best, found: Counterexample) -> None:
     if is_about_many_cases(found.finding):
         return
-    deadline, kind = monotonic() + options.shrink_seconds, kind_of(found.finding)
+    deadline, kind = monotonic() + seconds, kind_of(found.finding)
     care: Care = "thorough" if kind in ("not repeatable", "shared state") else "once"
 
     def shrinker(on_better: Callable[[Case, Violation], None]) -> Shrinker:
-        least = least_nodes(subject.problem)
-        return Shrinker(examine, found.case, found.finding, least, options.parameters, on_better)
+        least, pinned = making.takes_a_source, making.parameters
+        return Shrinker(try_case, found.case, found.finding, least, pinned, making.inputs, on_better)
 
     if exceeds_a_limit(found.finding):
         # Waiting in full for every step would use up the time. Only the last one is confirmed.
         hasty = shrinker(lambda case, finding: None)
         minimal = hasty.run("impatient", deadline)
-        finding = found.finding if hasty.case == found.case else examine(hasty.case, "once").finding
+        finding = found.finding if hasty.case == found.case else try_case(hasty.case, "once").finding
         if finding and exceeds_a_limit(finding):
             best.keep(replace(found, case=hasty.case, finding=finding, minimal=minimal))
             return
@@ -160,20 +162,35 @@ def _shrink(subject: Subject, examine: Examine, options: Options, best: _Best, f
     best.keep(replace(found, case=patient.case, finding=patient.finding, minimal=minimal))
 
 
-def try_one(
+def _try_one(
     subject: Subject, case: Case, file: Path | None = None, saved: Violation | None = None
 ) -> Campaign:
     """`saved` is what the case's file says was found."""
-    started, coverage = monotonic(), Coverage(subject.problem)
-    with subject.opened() as examine:
-        trial = examine(case, "thorough")
+    case = with_what_it_needs(subject, case)
+    started, coverage = monotonic(), Coverage(subject.possible_checks)
+    with subject.opened() as try_case:
+        trial = try_case(case, "thorough")
         coverage.add(Tried("given", case, trial))
         if trial.finding is None:
             return Campaign(subject, "ok", monotonic() - started, coverage)
-        subject.vouch_for(trial.finding)
+        subject.vouch_for(case, trial.finding)
         if saved and saved.check == trial.finding.check and "repeats" in saved.evidence:
             trial.finding.evidence["repeats"] = saved.evidence["repeats"]
-        verdict = verdict_on(subject, examine, case, trial.finding)
+        verdict = verdict_on(subject, try_case, case, trial.finding)
     return Campaign(
         subject, verdict, monotonic() - started, coverage, Counterexample(case, trial.finding, file)
     )
+
+
+def try_one(
+    subject: Subject, case: Case, file: Path | None = None, saved: Violation | None = None
+) -> Campaign:
+    return in_a_copy_if_need_be(subject, lambda kept: _try_one(kept, case, file, saved))
+
+
+def in_a_copy_if_need_be(subject: AnySubject, work: Callable[[AnySubject], Campaign]) -> Campaign:
+    """Start again in copies of this process, if the user's objects do not reach a new one unharmed."""
+    try:
+        return work(subject)
+    except CannotTravel as error:
+        return work(replace(subject, variant=subject.variant.kept_here(str(error))))

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from nodecap.base.json_form import FORMAT, plain
+from nodecap.base.text import note
+from nodecap.cases.case import Case
 from nodecap.files.json_input import read_stored
 from nodecap.files.output import FilePath, whole_file
-from nodecap.files.text import note
-from nodecap.fuzzing.case import Case
-from nodecap.fuzzing.trial import Subject, kind_of
-from nodecap.json_form import FORMAT, plain
+from nodecap.trials.subject import Subject
+from nodecap.trials.trial import kind_of
 from reference.model.violation import Violation
 
 

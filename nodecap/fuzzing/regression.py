@@ -1,11 +1,12 @@
 """A counterexample as the source of a test that the user can paste."""
 
+import json
 import re
 import textwrap
 
-from nodecap.fuzzing.campaign import Counterexample
-from nodecap.fuzzing.case import Case
-from nodecap.fuzzing.trial import Subject
+from nodecap.cases.case import Case
+from nodecap.fuzzing.outcome import Counterexample
+from nodecap.trials.subject import Subject
 
 # Beyond this, the edges are in the file only, and the test reads them from there.
 EDGES_SHOWN = 300
@@ -16,7 +17,8 @@ def pytest_source(subject: Subject, found: Counterexample) -> str:
     if found.file and (len(found.case.edges) > EDGES_SHOWN or found.case.earlier):
         body = f"nodecap.replay({str(found.file.resolve())!r})"
     else:
-        body = f"case = {_case_source(found.case)}\n    {subject.test_call()}"
+        call = f"nodecap.assert_holds({', '.join(subject.test_arguments())})"
+        body = f"case = {_case_source(found.case)}\n    {call}"
     return f"import nodecap\n\n\ndef test_{name}():\n    {body}\n"
 
 
@@ -24,6 +26,8 @@ def _case_source(case: Case) -> str:
     arguments = [f"n={case.n}", f"edges={list(case.edges)}", f"seed={case.seed}"]
     if case.source:
         arguments.append(f"source={case.source}")
+    if case.inputs is not None:
+        arguments.append(f"inputs={list(case.inputs)}")
     if changed := case.parameters.changed():
         arguments.append(
             f"parameters=nodecap.Parameters({', '.join(f'{k}={v!r}' for k, v in changed.items())})"
@@ -31,6 +35,8 @@ def _case_source(case: Case) -> str:
     if case.earlier:  # Only where Ctrl-C came before the file was written.
         arguments.append(f"earlier=[{', '.join(map(_case_source, case.earlier))}]")
     source = f"nodecap.Case({', '.join(arguments)})"
+    if '"' in json.dumps(case.inputs):
+        return source  # A line must not break inside a string.
     # A non-breaking space keeps each edge on one line.
     source = re.sub(r"(?<=\d), (?=-?\d)", ",\xa0", source)
     return textwrap.fill(source, 95, subsequent_indent=" " * 8, break_long_words=False).replace("\xa0", " ")

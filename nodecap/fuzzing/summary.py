@@ -5,18 +5,18 @@ import textwrap
 from typing import Any
 
 from invariants.luck import remark_on_luck
-from nodecap.fuzzing.campaign import Campaign, Counterexample
-from nodecap.fuzzing.case import Case
+from nodecap.base.json_form import FORMAT
+from nodecap.base.text import counted, listed, printable
+from nodecap.cases.case import Case
+from nodecap.cases.plan import NODES_TO_OVERLOAD, band_of
+from nodecap.cases.workloads import primitive_instance
 from nodecap.fuzzing.case_file import finding_json
-from nodecap.fuzzing.coverage import Coverage
-from nodecap.fuzzing.kinds import is_about_many_cases
-from nodecap.fuzzing.plan import NODES_TO_OVERLOAD, band_of
+from nodecap.fuzzing.outcome import Campaign, Counterexample
 from nodecap.fuzzing.regression import pytest_source
-from nodecap.fuzzing.shapes import SHAPES
-from nodecap.fuzzing.trial import Subject
-from nodecap.fuzzing.workloads import PRIMITIVES, primitive_instance
-from nodecap.json_form import FORMAT
-from nodecap.text import counted, listed, printable
+from nodecap.graphs.catalogue import DRAWS
+from nodecap.searching.coverage import Coverage
+from nodecap.trials.kinds import is_about_many_cases
+from nodecap.trials.subject import Subject
 from reference.model.violation import Violation
 
 CALLS_SHOWN = 6  # nodes
@@ -63,7 +63,9 @@ def _failure(campaign: Campaign, found: Counterexample) -> list[str]:
     if remark := remark_on_luck(found.finding, campaign.verdict):
         lines.append(remark)
     if found.file and found.found_in:
-        lines.append(f"replay: nodecap replay {shlex.quote(str(found.file))}{subject.replay_arguments()}")
+        lines.append(
+            f"replay: nodecap replay {shlex.quote(str(found.file))}{subject.variant.replay_arguments()}"
+        )
     test = ["", "As a test:", "", *pytest_source(subject, found).splitlines()] if found.found_in else []
     return ["", str(found.finding), *(f"  {line}" for line in lines), *test]
 
@@ -86,11 +88,13 @@ def _witness(finding: Violation) -> list[str]:
 
 def _input(subject: Subject, case: Case) -> list[str]:
     facts = [counted(case.n, "node"), counted(len(case.edges), "edge"), f"seed {case.seed}"]
-    facts += [f"source {case.source}"] * (subject.problem == "bfs")
+    facts += [f"source {case.source}"] * subject.takes_a_source
     facts += [f"{name}={value}" for name, value in case.parameters.changed().items()]
     lines = [f"case: {', '.join(facts)}"]
-    if subject.problem in PRIMITIVES and case.n <= CALLS_SHOWN:
-        for u, calls in enumerate(primitive_instance(subject.problem, case).calls):
+    if case.inputs:
+        lines.append(f"  inputs: {_shortened(list(case.inputs))}")
+    if subject.variant.plain.problem is None and case.n <= CALLS_SHOWN:
+        for u, calls in enumerate(primitive_instance(subject.problem, case, with_a_wide_call=True).calls):
             lines += [
                 f"  node {u}, call {number}: {_shortened(call)}" for number, call in enumerate(calls, start=1)
             ]
@@ -112,7 +116,7 @@ def _coverage(coverage: Coverage) -> list[str]:
     families = [f"{family} ({count:,})" for family, count in sorted(coverage.families.items())]
     lines = ["", *listed("nodes (cases)", sizes), *listed("families (cases)", families)]
     if "given" not in coverage.families or len(coverage.families) > 1:
-        if untried := [family for family in SHAPES if family not in coverage.families]:
+        if untried := [family for family in DRAWS if family not in coverage.families]:
             lines += listed("families not tried", untried)
         if max(coverage.sizes) < NODES_TO_OVERLOAD:
             lines.append("no graph was large enough to overload a hub; search for longer")

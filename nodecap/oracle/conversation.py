@@ -1,18 +1,23 @@
 """Trying cases on one long-lived candidate, and pinning a failure to the input that causes it."""
 
 import math
+import shlex
 from collections import deque
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from time import monotonic
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
-from nodecap.errors import MOST_SECONDS
-from nodecap.files.text import note
-from nodecap.fuzzing.case import Case
-from nodecap.fuzzing.trial import (
+from nodecap.base.errors import MOST_SECONDS
+from nodecap.base.text import note
+from nodecap.cases.case import Case
+from nodecap.oracle.process import CandidateProcess
+from nodecap.oracle.protocol import excerpt, judge_reply, read_reply, request
+from nodecap.problems.problem import Problem
+from nodecap.sandbox.limits import Limits
+from nodecap.trials.trial import (
     Care,
-    Limits,
     Trial,
     amended,
     blame_history,
@@ -21,12 +26,7 @@ from nodecap.fuzzing.trial import (
     kind_of,
     may_come_from_outside,
 )
-from nodecap.oracle.process import CandidateProcess
-from nodecap.oracle.protocol import excerpt, judge_reply, read_reply, request
 from reference.model.violation import Violation
-
-if TYPE_CHECKING:
-    from nodecap.oracle.candidate import Candidate
 
 CASES_REMEMBERED = 1024
 REPEATS = 5
@@ -40,9 +40,20 @@ START_UP_FACTOR = 5
 OUT_OF_STEP = ("crash", "hang", "out of memory", "flood", "broken protocol")
 
 
+class Terms(NamedTuple):
+    """What to start, where and under which limits, and how its replies are judged."""
+
+    command: Sequence[str]
+    directory: str | None
+    limits: Limits
+    problem: Problem
+    exact: bool
+    skip: Collection[str]
+
+
 class Conversation:
-    def __init__(self, candidate: "Candidate") -> None:
-        self._candidate = candidate
+    def __init__(self, terms: Terms) -> None:
+        self._terms = terms
         self._process: CandidateProcess | None = None
         self._history: deque[Case] = deque(maxlen=CASES_REMEMBERED)
         self._start_up: float | None = None  # the seconds until a new process first answered
@@ -85,7 +96,7 @@ class Conversation:
 
     def _alone(self, case: Case, care: Care) -> Trial:
         """Try it in a new process, which gets nothing but the case and its `earlier` ones."""
-        other = Conversation(self._candidate)
+        other = Conversation(self._terms)
         other._start_up = self._start_up
         try:
             for earlier in case.earlier:
@@ -101,7 +112,7 @@ class Conversation:
         return trial
 
     def _ask(self, case: Case, care: Care, last: bool = False) -> Trial:
-        candidate = self._candidate
+        terms = self._terms
         try:
             process, line = self._reply_to(case, care)
             reply = read_reply(line, case.n)
@@ -109,7 +120,7 @@ class Conversation:
                 raise Violation(
                     "oracle.protocol", f"the candidate printed {excerpt(unasked)} after its answer"
                 )
-            trial = judge_reply(candidate.problem, case, reply, candidate.exact, candidate.skip)
+            trial = judge_reply(terms.problem, case, reply, terms.exact, terms.skip)
         except Violation as violation:
             trial = Trial(violation)
         if trial.finding is None or self._process is None:
@@ -120,25 +131,23 @@ class Conversation:
         return replace(trial, finding=finding)
 
     def _reply_to(self, case: Case, care: Care) -> tuple[CandidateProcess, bytes]:
-        candidate, size, started = self._candidate, case.n + len(case.edges), monotonic()
-        given = candidate.limits.with_care(care)
+        terms, size, started = self._terms, case.n + len(case.edges), monotonic()
+        given = terms.limits.impatient(care == "impatient")
         timeout = given.timeout * (1 + size // ELEMENTS_PER_TIMEOUT)
         is_new, to_start = self._process is None, START_UP_FACTOR * given.timeout
         if self._process is None:
-            self._process = CandidateProcess(candidate.command, candidate.directory)
+            self._process = CandidateProcess(terms.command, terms.directory)
             # It may read first and get ready afterwards.
             extra = 2 * (self._start_up or 0.25) if care == "impatient" else given.timeout
             timeout, to_start = timeout + extra, to_start + extra * (care == "impatient")
         self._history.append(case)
         most_bytes = BASE_BYTES + BYTES_PER_ELEMENT * size
         # What a process takes to get going is not known apart from the rest, so its memory is never cut.
-        limits = Limits(
-            min(timeout, MOST_SECONDS), candidate.limits.memory + BYTES_PER_ELEMENT * size // 10**9
-        )
-        line = self._process.ask(request(candidate.problem, case), limits, to_start, most_bytes)
+        limits = Limits(min(timeout, MOST_SECONDS), terms.limits.memory + BYTES_PER_ELEMENT * size // 10**9)
+        line = self._process.ask(request(terms.problem.name, case), limits, to_start, most_bytes)
         if is_new:
-            if self._start_up is None and (self._process.start_up or 0) > candidate.limits.timeout:
+            if self._start_up is None and (self._process.start_up or 0) > terms.limits.timeout:
                 waited = f"it took {self._process.start_up:.0f} s to start"
-                note(str(candidate), f"{waited}; it may take {START_UP_FACTOR} times --timeout")
+                note(shlex.join(terms.command), f"{waited}; it may take {START_UP_FACTOR} times --timeout")
             self._start_up = monotonic() - started
         return self._process, line

@@ -11,13 +11,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from time import monotonic
 
-from nodecap.errors import InputError
-from nodecap.fuzzing.trial import Limits
-from nodecap.fuzzing.watchdog import out_of_memory
+from nodecap.base.errors import InputError
 from nodecap.oracle.scripts import fault_of_the_script
 from nodecap.parallel.memory import MemoryWatch
 from nodecap.parallel.origin import describe_status
 from nodecap.parallel.stopwatch import TICK_SECONDS, Stopwatch
+from nodecap.sandbox.limits import Limits
+from nodecap.sandbox.watchdog import out_of_memory
 from reference.model.violation import Violation
 
 STDERR_KEPT = 4000
@@ -172,5 +172,6 @@ class CandidateProcess:
         if not self._replies and (fault := fault_of_the_script(self._command, self._directory)):
             raise InputError(f"cannot start {self._command[0]}: {fault}")
         fate = "closed its output" if status is None else describe_status(status)
+        deed = "answered" if self._replies or self._has_read() else "read or answered anything"
         evidence = {} if status is None else {"status": status}
-        return Violation("run.crash", f"the candidate {fate} before it answered", evidence=evidence)
+        return Violation("run.crash", f"the candidate {fate} before it {deed}", evidence=evidence)

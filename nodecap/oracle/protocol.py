@@ -10,12 +10,12 @@ from invariants.findings import Witness
 from invariants.instance import Instance
 from invariants.judge import judge_answer
 from invariants.refinement import PhaseLog, first_differing_entry, first_differing_state
+from nodecap.base.json_form import answer_json
+from nodecap.cases.case import Case
 from nodecap.files.json_input import without_repeats
-from nodecap.fuzzing.case import Case
-from nodecap.fuzzing.trial import Trial, amended
-from nodecap.json_form import answer_json
+from nodecap.problems.problem import Problem
+from nodecap.trials.trial import Trial, amended
 from reference.model.violation import Violation
-from reference.sequential.twins import run_twin
 
 
 class _AsJson(str):
@@ -26,6 +26,8 @@ class _AsJson(str):
 
 def request(problem: str, case: Case) -> bytes:
     line = {"problem": problem, "n": case.n, "edges": case.edges, "seed": case.seed, "source": case.source}
+    if case.inputs is not None:
+        line["inputs"] = case.inputs
     return f"{json.dumps(line)}\n".encode()
 
 
@@ -57,13 +59,16 @@ def read_reply(line: bytes, n: int) -> dict[str, Any]:
     return reply
 
 
-def judge_reply(problem: str, case: Case, reply: dict[str, Any], exact: bool, skip: Collection[str]) -> Trial:
+def judge_reply(
+    problem: Problem, case: Case, reply: dict[str, Any], exact: bool, skip: Collection[str]
+) -> Trial:
     # On a user's large graph the exact arboricity is computed only if a bound needs it.
     instance = case.instance(exact=case.n <= 300)
+    specification = problem.specification
     judgement = judge_answer(
-        problem, instance, lambda: read_id_answer(problem, reply["answer"], case.n), skip
+        specification, instance, lambda: read_id_answer(specification, reply["answer"], case.n), skip
     )
-    phases = reply.get("phases")
+    phases = reply.get("phases") if specification.phases else None  # A user's twin shows none.
     trial = Trial.of(judgement, compared_phases=phases is not None if exact else None)
     if judgement.answer is None or not (exact or (trial.finding and phases)):
         return trial
@@ -83,10 +88,12 @@ def judge_reply(problem: str, case: Case, reply: dict[str, Any], exact: bool, sk
     return replace(trial, finding=finding)
 
 
-def _departure(problem: str, instance: Instance, seed: int, answer: Answer, phases: Any) -> Witness | None:
-    log = PhaseLog(problem)
+def _departure(
+    problem: Problem, instance: Instance, seed: int, answer: Answer, phases: Any
+) -> Witness | None:
+    log = PhaseLog(problem.name)
     on_phase = None if phases is None else log.add
-    expected = run_twin(problem, instance.graph, seed, instance.source, instance.parameters, on_phase)
+    expected = problem.answer_of_the_twin(instance, seed, on_phase)
     if phases is not None and json.dumps(phases) != json.dumps(log.phases):
         given, right = (
             [[_AsJson(json.dumps(s)) for s in states] for states in side] for side in (phases, log.phases)

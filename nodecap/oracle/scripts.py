@@ -13,8 +13,9 @@ def fault_of_the_script(
     command: Sequence[str], directory: str | None, error: OSError | None = None
 ) -> str | None:
     """`error` is what starting it raised. With none, it started and ended without an answer."""
-    is_run_by_a_shell = Path(command[0]).name in SHELLS and len(command) > 1
-    word = command[1] if is_run_by_a_shell else command[0]
+    operands = [word for word in command[1:] if not word.startswith("-")]
+    is_run_by_a_shell = Path(command[0]).name in SHELLS and bool(operands)
+    word = operands[0] if is_run_by_a_shell else command[0]
     path = (
         Path(directory or ".", word) if "/" in word or is_run_by_a_shell else Path(shutil.which(word) or "")
     )

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from nodecap.errors import InputError
+from nodecap.base.errors import InputError
 from nodecap.files.json_input import blamed_on, require_format
 from nodecap.files.output import FilePath
 from nodecap.files.text import CutOff, stream_lines

@@ -12,13 +12,14 @@ from typing import Any
 from invariants.answer_form import PROBLEMS
 from invariants.judge import judge_run
 from invariants.refinement import PhaseLog
-from nodecap.errors import InputError
+from nodecap.base.errors import InputError
+from nodecap.base.json_form import FORMAT
+from nodecap.cases.case import Case
+from nodecap.cases.recipe import IDS, WEIGHTS, Recipe
 from nodecap.files.json_input import read_stored
 from nodecap.files.output import FilePath, whole_file
-from nodecap.fuzzing.case import Case
-from nodecap.fuzzing.recipe import IDS, WEIGHTS, Recipe
-from nodecap.fuzzing.shapes import SHAPES
-from nodecap.json_form import FORMAT
+from nodecap.graphs.catalogue import DRAWS
+from nodecap.problems.paper import PAPERS_PROBLEMS
 from reference.algorithms.peeling import peel, sketch_of
 from reference.algorithms.programs import program_for
 from reference.model.network import Round
@@ -39,7 +40,7 @@ _SMALL_GRAPHS = [
     ("disconnected", 9),
     ("levels", 17),
 ]
-_MORE_GRAPHS = [*zip(SHAPES, cycle((15, 16, 31, 33))), ("hubs", 65), ("levels", 161)]
+_MORE_GRAPHS = [*zip(DRAWS, cycle((15, 16, 31, 33))), ("hubs", 65), ("levels", 161)]
 
 
 class TraceDigest:
@@ -76,11 +77,16 @@ def _inputs(suite: str, small: bool) -> Iterator[Vector]:
                 "blue": [edge for edge in edges if random.random() < 0.4],
             }
     else:
+        problem = PAPERS_PROBLEMS[suite]
         graphs = _SMALL_GRAPHS + ([] if small else _MORE_GRAPHS)
         for number, ((family, n), ids, weights) in enumerate(zip(graphs, cycle(IDS), cycle(WEIGHTS))):
-            if (n > 0 or suite != "bfs") and (n < 100 or suite != "mst"):
-                case = Recipe(ids, weights, Parameters(), number).build(SHAPES[family], n)
-                yield {"problem": suite, **case.to_json(), "source": case.source if suite == "bfs" else 0}
+            if problem.takes_a_source <= n <= 4 * problem.nodes_in_a_second:
+                case = Recipe(ids, weights, Parameters(), number).build(DRAWS[family], n)
+                yield {
+                    "problem": suite,
+                    **case.to_json(),
+                    "source": case.source if problem.takes_a_source else 0,
+                }
 
 
 def _expected(suite: str, given: Mapping[str, Any]) -> Vector:

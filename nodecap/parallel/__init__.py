@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from nodecap.errors import InputError
+from nodecap.base.errors import InputError
 from nodecap.parallel.cluster import ClusterExecutor
 from nodecap.parallel.executor import Executor, Result, Task, Work
 from nodecap.parallel.local import LocalExecutor

@@ -11,8 +11,8 @@ from multiprocessing.connection import Connection
 from queue import Empty, SimpleQueue
 from typing import Any, Generic
 
-from nodecap.errors import InputError
-from nodecap.parallel.executor import ATTEMPTS, Result, Task, Work
+from nodecap.base.errors import InputError
+from nodecap.parallel.executor import MOST_STARTS, Result, Task, Work
 from nodecap.parallel.parcel import OURS, CannotTravel, Parcel
 from nodecap.parallel.starting import send_outcome, start, unwrap
 
@@ -46,7 +46,7 @@ class ClusterExecutor(Generic[Task, Result]):
     def submit(self, task: Task) -> None:
         # The scheduler unpickles what it passes on. It sees only bytes, and so needs no nodecap.
         call = pickle.dumps(_Call(build(), pickle.dumps((self._work, task))))
-        future = self._client.submit(pickle.loads, call, pure=False, retries=ATTEMPTS - 1)
+        future = self._client.submit(pickle.loads, call, pure=False, retries=MOST_STARTS - 1)
         self._running[future] = task
         future.add_done_callback(self._done.put)
 

@@ -12,7 +12,7 @@ Result_co = TypeVar("Result_co", covariant=True)
 Work = Callable[[], AbstractContextManager[Callable[[Task], Result]]]
 
 # How often a task is started before the deaths of its workers are blamed on it.
-ATTEMPTS = 4
+MOST_STARTS = 4
 
 
 class Executor(Protocol[Task, Result_co]):

@@ -5,8 +5,8 @@ from functools import cache, partial
 from multiprocessing.connection import Connection, wait
 from typing import Generic
 
-from nodecap.errors import InputError
-from nodecap.parallel.executor import ATTEMPTS, Result, Task, Work
+from nodecap.base.errors import InputError
+from nodecap.parallel.executor import MOST_STARTS, Result, Task, Work
 from nodecap.parallel.origin import Child, describe_status
 from nodecap.parallel.starting import send_outcome, start, unwrap
 
@@ -16,14 +16,14 @@ class LocalExecutor(Generic[Task, Result]):
         self._work = work
         self._jobs = jobs
         self._idle = [start(partial(_serve, work))]  # It gets ready while the first task is made.
-        self._busy: dict[Child, tuple[Task, int]] = {}  # each with its task and that task's attempt
+        self._busy: dict[Child, tuple[Task, int]] = {}  # each with its task and how often that was started
 
     def has_room(self) -> bool:
         return len(self._busy) < self._jobs
 
-    def submit(self, task: Task, attempt: int = 1) -> None:
+    def submit(self, task: Task, starts: int = 1) -> None:
         worker = self._idle.pop() if self._idle else start(partial(_serve, self._work))
-        self._busy[worker] = task, attempt
+        self._busy[worker] = task, starts
         with suppress(OSError):  # A worker that died while idle is noticed by `collect`.
             worker.pipe.send(task)
 
@@ -34,11 +34,11 @@ class LocalExecutor(Generic[Task, Result]):
             try:
                 outcome = worker.pipe.recv()
             except (EOFError, OSError):
-                task, attempt = self._busy.pop(worker)
+                task, starts = self._busy.pop(worker)
                 cause = describe_status(worker.end())
-                if attempt == ATTEMPTS:
-                    raise InputError(f"{ATTEMPTS} workers died on one task; the last {cause}") from None
-                self.submit(task, attempt + 1)
+                if starts == MOST_STARTS:
+                    raise InputError(f"{MOST_STARTS} workers died on one task; the last {cause}") from None
+                self.submit(task, starts + 1)
             else:
                 self._idle.append(worker)
                 return self._busy.pop(worker)[0], unwrap(outcome)

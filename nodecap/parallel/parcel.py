@@ -19,13 +19,14 @@ from contextlib import ExitStack, suppress
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from types import CellType, CodeType, FunctionType, ModuleType
+from types import CellType, CodeType, FunctionType, MemberDescriptorType, ModuleType
 from typing import Any, Generic, TypeVar
 
 import cloudpickle
 
 import reference.algorithms.programs  # noqa: F401 (so that all of it is in `_AS_IMPORTED`)
-from nodecap.shadowing import PACKAGES
+from nodecap.base.errors import InputError
+from nodecap.base.shadowing import PACKAGES
 
 Contents = TypeVar("Contents")
 
@@ -34,38 +35,49 @@ _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 _FUNCTION_STATE = "__defaults__", "__kwdefaults__", "__dict__", "__module__", "__name__", "__qualname__"
 _LOCKS = {type(lock()): lock for lock in (threading.Lock, threading.RLock)}
 
+
+class CannotTravel(InputError):
+    """Something cannot be pickled, or arrives changed, so only a copy of this process can have it."""
+
+
+def _namespaces(module: str) -> Iterator[tuple[str, Mapping[str, Any]]]:
+    """A module's globals under "", and by name the state of each class and function that it defines."""
+    own = vars(sys.modules[module])
+    yield "", {key: value for key, value in own.items() if not key.startswith("__")}
+    for name, value in list(own.items()):
+        if isinstance(value, type | FunctionType) and (value.__module__, value.__name__) == (module, name):
+            state = {key: item for key, item in vars(value).items() if not key.startswith(("__", "_abc"))}
+            if isinstance(value, FunctionType):
+                state |= {"__defaults__": value.__defaults__, "__kwdefaults__": value.__kwdefaults__}
+            yield name, state
+
+
 # By these it shows what a caller has patched in the reference, as tests that plant a bug do.
-_AS_IMPORTED = {
-    name: dict(vars(module)) for name, module in sys.modules.items() if name.startswith("reference.")
-}
-
-
-class CannotTravel(Exception):
-    """Something cannot be pickled, so only a copy of this process can have it."""
+_AS_IMPORTED = {name: dict(_namespaces(name)) for name in list(sys.modules) if name.startswith("reference.")}
 
 
 class Parcel(Generic[Contents]):
     """Pickled at once, and unpickled only by `open`: the processes that pass it on run none of its code."""
 
     def __init__(self, contents: Contents) -> None:
-        self._globals: dict[str, dict[str, bytes]] = {}
-        met = set(_AS_IMPORTED)
+        met, seen = set(_AS_IMPORTED), set[str]()
         self._contents = _pickled(contents, met)
-        while unseen := met - set(self._globals):
-            for module in unseen:
-                self._globals[module] = dict(_pickled_globals(module, met))
-        self._globals = {module: values for module, values in self._globals.items() if values}
+        self._state: dict[tuple[str, str, str], bytes] = {}  # by module, class or function, and name
+        while unseen := met - seen:
+            seen |= unseen
+            for module in sorted(unseen):
+                self._state.update(_pickled_state(module, met))
 
     def open(self) -> Contents:
-        for name, values in self._globals.items():
-            namespace = vars(import_module(name))
-            for key, data in values.items():
+        for (name, owner, key), data in self._state.items():
+            module = import_module(name)
+            with suppress(Exception):
+                holder = getattr(module, owner) if owner else module
                 # What is as the import left it stays the very object, which others may refer to.
-                with suppress(CannotTravel):
-                    if key in namespace and _pickled(namespace[key], set()) == data:
+                with suppress(CannotTravel, AttributeError):
+                    if _pickled(vars(holder).get(key, getattr(holder, key)), set()) == data:
                         continue
-                with suppress(Exception):
-                    namespace[key] = pickle.loads(data)
+                setattr(holder, key, pickle.loads(data))
         contents: Contents = pickle.loads(self._contents)
         return contents
 
@@ -81,12 +93,14 @@ def is_users_module(module: object) -> bool:
     return isinstance(file, str) and file.endswith(".py") and is_users(Path(file))
 
 
-def _pickled_globals(module: str, met: set[str]) -> Iterator[tuple[str, bytes]]:
-    as_imported = _AS_IMPORTED.get(module, {})
-    for key, value in list(vars(sys.modules[module]).items()):
-        if not key.startswith("__") and (key not in as_imported or as_imported[key] is not value):
-            with suppress(CannotTravel):  # It is then as the import makes it.
-                yield key, _pickled(value, met)
+def _pickled_state(module: str, met: set[str]) -> Iterator[tuple[tuple[str, str, str], bytes]]:
+    for owner, namespace in _namespaces(module):
+        as_imported = _AS_IMPORTED.get(module, {}).get(owner, {})
+        for key, value in namespace.items():
+            is_a_slot = isinstance(value, MemberDescriptorType)
+            if not is_a_slot and (key not in as_imported or as_imported[key] is not value):
+                with suppress(CannotTravel):  # It is then as the import makes it.
+                    yield (module, owner, key), _pickled(value, met)
 
 
 def _pickled(value: object, met: set[str]) -> bytes:
@@ -114,6 +128,10 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             self._is_imported_there(value.__name__)
         elif callable(value):
             self._is_imported_there(getattr(value, "__module__", None))
+        if isinstance(value, FunctionType):
+            for name in value.__code__.co_names:  # It may import a module only when it is called.
+                if is_users_module(sys.modules.get(name)):
+                    self._is_imported_there(name)
         reduced = super().reducer_override(value)
         if reduced is NotImplemented:
             return _made_anew(value)

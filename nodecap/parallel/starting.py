@@ -1,7 +1,7 @@
-"""Starts a child from a clean process: one with no threads, none of the caller's files, and no user's code.
+"""Starts a child from a clean process: one that has no other thread, and so is safe to fork.
 
-`multiprocessing` is not used, as it runs the caller's main script again, and refuses to start inside a
-daemon, which a Dask worker is.
+That is the caller itself if it has none, and otherwise a new interpreter. `multiprocessing` is not used, as
+it runs the caller's main script again, and refuses to start inside a daemon, which a Dask worker is.
 """
 
 import atexit
@@ -19,7 +19,9 @@ from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from typing import Any
 
-from nodecap.errors import InputError
+import psutil
+
+from nodecap.base.errors import CheckerError, InputError
 from nodecap.parallel.origin import Body, Child, fork, serve
 from nodecap.parallel.parcel import OURS, CannotTravel, Parcel
 
@@ -30,14 +32,11 @@ class _CleanOrigin:
     """A new interpreter, started on first use and kept, so that only the first campaign waits for it."""
 
     def __init__(self) -> None:
-        self.is_ancestor = False  # Then this process is clean itself.
         self._requests: Connection | None = None
         self._process: subprocess.Popen[bytes] | None = None
         self._lock = threading.Lock()
 
     def requests(self) -> Connection:
-        if not hasattr(os, "fork"):
-            raise InputError("this command needs a system that can fork: Linux, macOS or WSL")
         with self._lock:
             if self._requests is None or self._requests.poll():  # It never writes, so it has died.
                 self.close()
@@ -68,7 +67,6 @@ atexit.register(_origin.close)
 
 
 def be_the_origin() -> None:
-    _origin.is_ancestor = True
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit())
     try:
         serve(Connection(int(sys.argv[1])), _as_the_caller)
@@ -76,18 +74,31 @@ def be_the_origin() -> None:
         os._exit(0)  # Python's own tidying would keep the caller waiting.
 
 
+def is_alone() -> bool:
+    """Whether this process has no other thread, so that a copy of it lacks nothing."""
+    if not hasattr(os, "fork"):
+        raise InputError("this command needs a system that can fork: Linux, macOS or WSL")
+    process = psutil.Process()
+    if threading.active_count() == 1 and process.num_threads() > 1:
+        # Some libraries, NumPy's OpenBLAS among them, end their threads at a fork and restart them on demand.
+        # This also gives a thread that has just been joined the time to go.
+        with warnings.catch_warnings(action="ignore"):
+            os.waitpid(fork(lambda: None), 0)
+    return process.num_threads() == 1
+
+
 def get_ready() -> None:
     """Let the origin start while this process does something else."""
-    if not _origin.is_ancestor:
+    if not is_alone():
         _origin.requests()
 
 
 def start(body: Body) -> Child:
     """A child that runs `body` in this process's directory and environment.
 
-    A `body` that cannot be pickled gets a copy of this process in place of a clean one.
+    A `body` that cannot be pickled gets a copy of this process, whatever threads that lacks.
     """
-    if not _origin.is_ancestor:
+    if not is_alone():
         with suppress(CannotTravel):
             surroundings = os.getcwd(), dict(os.environ), sys.path, sys.argv, sys.getrecursionlimit()
             parcel = Parcel(body)
@@ -110,7 +121,6 @@ def _from_a_copy(body: Body) -> Child:
     ours, theirs = Pipe()
 
     def as_an_origin() -> None:
-        _origin.is_ancestor = True
         ours.close()
         serve(theirs, body)
 
@@ -129,7 +139,7 @@ def send_outcome(pipe: Connection, job: Callable[[], object]) -> None:
     """Send what `job` returns or raises, for `unwrap` to hand on at the other end."""
     try:
         pipe.send((job(), None))
-    except InputError as error:
+    except (InputError, CheckerError) as error:
         pipe.send((None, error))
     except MemoryError:
         pipe.send((None, MemoryError()))

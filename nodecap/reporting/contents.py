@@ -7,31 +7,37 @@ from functools import partial
 from itertools import count
 from typing import Any
 
-from invariants.answer_form import PROBLEMS, Answer, MalformedAnswer, read_id_answer
+from invariants.answer_form import MalformedAnswer, read_id_answer
 from invariants.findings import Check
 from invariants.instance import Instance
-from invariants.judge import Judgement, judge_answer, judge_run
-from invariants.luck import verdict_on_run
-from nodecap.errors import InputError
-from nodecap.fuzzing.attempt import Runner
+from invariants.judge import Judgement
+from invariants.specification import Shape, Specification
+from nodecap.base.errors import CheckerError, InputError
+from nodecap.base.json_form import plain
+from nodecap.base.text import printable
+from nodecap.cases.case import Case
 from nodecap.fuzzing.campaign import verdict_on
-from nodecap.fuzzing.case import Case
 from nodecap.fuzzing.case_file import SavedCase
-from nodecap.fuzzing.isolation import isolated
-from nodecap.fuzzing.variant import Variant
-from nodecap.fuzzing.watchdog import Beat, crash
-from nodecap.json_form import check_json, stats_json
-from nodecap.replaying import subject_of
+from nodecap.fuzzing.replaying import subject_of
+from nodecap.problems.paper import PAPERS_PROBLEMS
+from nodecap.problems.problem import Problem
 from nodecap.reporting import butterfly
 from nodecap.reporting.drawing import StateLog, answer_to_draw, nodes_to_draw
 from nodecap.reporting.load import LoadLog
-from nodecap.text import printable
-from reference.algorithms.programs import program_for
+from nodecap.sandbox.isolation import isolated
+from nodecap.sandbox.watchdog import Beat
+from nodecap.solving.api import remark_on
+from nodecap.solving.json_results import check_json, stats_json
+from nodecap.solving.task import Task
+from nodecap.trials.runs import CaseRunner
+from nodecap.trials.variant_subject import VariantSubject
+from nodecap.variants.blame import crash
+from nodecap.variants.runner import Runner
 from reference.model.costs import Stats
+from reference.model.events import State
 from reference.model.graph import butterfly_dimension
 from reference.model.network import Observer
 from reference.model.violation import Violation
-from reference.sequential.twins import run_twin
 
 Contents = dict[str, Any]
 
@@ -40,9 +46,15 @@ class _Watch:
     """The observers of one run, and the page's data made from them."""
 
     def __init__(
-        self, problem: str, instance: Instance, labels: Sequence[Hashable], centres: Sequence[int]
+        self,
+        name: str,
+        problem: Problem | None,
+        instance: Instance,
+        labels: Sequence[Hashable],
+        centres: Sequence[int],
     ) -> None:
-        self._problem = problem
+        self._name = name
+        self._shape: Shape = problem.specification.shape if problem else "outputs"
         self._instance = instance
         self._labels = labels
         self._drawn = nodes_to_draw(instance.graph, centres)
@@ -56,15 +68,18 @@ class _Watch:
     def contents(self, judgement: Judgement, stats: Stats | None) -> Contents:
         graph, shown, steps = self._instance.graph, set(self._drawn), self.states.steps
         if judgement.answer is not None:
-            answer = answer_to_draw(self._problem, judgement.answer, self._drawn)
-            steps = [*steps, {"problem": self._problem, "phase": None, **answer}]
+            answer = answer_to_draw(self._shape, judgement.answer, self._drawn)
+            steps = [*steps, {"problem": self._name, "phase": None, **answer}]
         contents = {
-            "problem": self._problem,
+            "problem": self._name,
             "n": graph.n,
             "m": len(graph.edges),
             "nodes": [[u, printable(str(self._labels[u]))] for u in self._drawn],
             "edges": [[u, v] for u, v, _ in graph.edges if u in shown and v in shown],
             "steps": steps,
+            # A program may run the phases of other problems on its way.
+            "looks": {s["problem"]: PAPERS_PROBLEMS.get(s["problem"], Problem).look._asdict() for s in steps},
+            "inputs": [plain(self._instance.inputs[u]) for u in self._drawn if self._instance.inputs],
             "stride": self.states.stride,
             "checks": [check_json(check, self._labels) for check in judgement.checks],
         }
@@ -88,57 +103,60 @@ class _Watch:
 
 
 def contents_of_a_run(
-    problem: str,
-    instance: Instance,
-    labels: Sequence[Hashable],
-    seed: int,
+    runner: Runner,
+    label: str,
+    task: Task,
     engine: str,
     skip: Collection[str],
-    progress: Observer,
+    observers: Sequence[Observer] = (),
 ) -> Contents:
-    watch = _Watch(problem, instance, labels, [instance.source] if instance.n else [])
-    stats, program = None, program_for(problem, instance.source)
-    if engine == "sequential":
-        phases = count(1)
+    """`label` names the variant, if there is one."""
+    runner.require_engine(engine)
+    labelled, instance, seed, _ = task
+    watch = _Watch(
+        runner.name, runner.problem, instance, labelled.labels, [instance.source] if instance.n else []
+    )
+    phases = count(1)
 
-        def twin() -> Answer:
-            arguments = instance.graph, seed, instance.source, instance.parameters
-            return run_twin(
-                problem, *arguments, lambda states: watch.states.add(problem, next(phases), states)
-            )
+    def on_phase(states: Sequence[State]) -> None:
+        watch.states.add(runner.name, next(phases), states)
 
-        judgement = judge_answer(problem, instance, twin, skip)
-    else:
-        observers = [*watch.observers, progress]
-        judgement, stats = judge_run(problem, instance, program, seed, skip=skip, observers=observers)
-    verdict = verdict_on_run(problem, instance, program, seed, judgement, stats, skip=skip)
-    return watch.contents(judgement, stats) | {"seed": str(seed), "verdict": verdict}
+    judgement, stats = runner.judge(
+        instance, seed, skip, engine, on_phase, observers=[*watch.observers, *observers]
+    )
+    remark_on(runner, task, judgement)
+    verdict = runner.verdict(instance, seed, judgement, stats, skip=skip)
+    return watch.contents(judgement, stats) | {"seed": str(seed), "verdict": verdict, "subject": label}
 
 
 def contents_of_a_case(stored: SavedCase) -> Contents:
     """The finding is the saved one. A node program also runs again, from the case's own copy."""
-    case, finding, subject = stored.case, stored.finding, subject_of(stored, saved=True)
-    contents, verdict = None, "violated"
-    if isinstance(subject, Variant):
-        # A variant that hangs, or cannot be loaded here, still gets its graph and witness drawn.
-        with suppress(Violation, InputError), subject.opened() as examiner:
-            verdict = verdict_on(subject, examiner, case, finding)
-            if not examiner.host.facts:
-                job = partial(_run_again, stored.problem, case, finding)
-                contents = isolated(examiner.host, job, subject.limits, tries=1)
+    case, finding = stored.case, stored.finding
+    contents, verdict, problem, label = None, "violated", PAPERS_PROBLEMS.get(stored.problem), ""
+    shape = problem.specification if problem else Specification(stored.problem, "outputs", {})
+    # What hangs, or cannot be loaded here, still gets its graph and witness drawn.
+    with suppress(Violation, InputError, CheckerError):
+        subject = subject_of(stored, saved=True)
+        label = str(subject)
+        if isinstance(subject, VariantSubject):
+            with subject.opened() as trials:
+                verdict = verdict_on(subject, trials, case, finding)
+                if not trials.host.facts:
+                    contents = isolated(
+                        trials.host, partial(_run_again, case, finding), subject.limits, tries=1
+                    )
     if contents is None:
         answer = None
-        if stored.problem in PROBLEMS:
-            with suppress(MalformedAnswer, Violation):
-                answer = read_id_answer(stored.problem, finding.evidence.get("answer"), case.n)
-        watch = _Watch(stored.problem, case.instance(), range(case.n), finding.nodes)
+        with suppress(MalformedAnswer, Violation):
+            answer = read_id_answer(shape, finding.evidence.get("answer"), case.n)
+        watch = _Watch(stored.problem, problem, case.instance(), range(case.n), finding.nodes)
         contents = _with_finding(watch, finding, Judgement([], answer), None)
-    return {**contents, "seed": str(case.seed), "verdict": verdict, "subject": str(subject)}
+    return {**contents, "seed": str(case.seed), "verdict": verdict, "subject": label}
 
 
-def _run_again(problem: str, case: Case, finding: Violation, runner: Runner, beat: Beat) -> Contents:
+def _run_again(case: Case, finding: Violation, runner: CaseRunner, beat: Beat) -> Contents:
     instance = case.instance()
-    watch = _Watch(problem, instance, range(case.n), finding.nodes)
+    watch = _Watch(runner.runner.name, runner.runner.problem, instance, range(case.n), finding.nodes)
     try:
         return _with_finding(watch, finding, *runner.judge(case, instance, [beat, *watch.observers]))
     except BaseException as error:

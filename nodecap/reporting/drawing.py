@@ -4,7 +4,9 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import Any
 
-from invariants.answer_form import BY_NODE, SHAPE_OF, Answer
+from invariants.answer_form import BY_NODE, Answer
+from invariants.specification import Shape
+from nodecap.base.json_form import plain
 from reference.model.events import PhaseEnded, State
 from reference.model.graph import Graph
 from reference.model.network import Round
@@ -42,7 +44,7 @@ class StateLog:
     def add(self, problem: str, phase: int, states: Sequence[State]) -> None:
         if self._seen % self.stride == 0:
             self.steps.append(
-                {"problem": problem, "phase": phase, "states": [states[u] for u in self._drawn]}
+                {"problem": problem, "phase": phase, "states": [plain(states[u]) for u in self._drawn]}
             )
             if len(self.steps) > MOST_PHASES:
                 self.steps, self.stride = self.steps[::2], 2 * self.stride
@@ -53,15 +55,15 @@ class StateLog:
         for u, event in round.reports.get(PhaseEnded, ()):
             by_phase.setdefault((event.problem, event.phase), {})[u] = event.state
         for (problem, phase), states in by_phase.items():
-            self.add(problem, phase, [states.get(u) for u in range(max(self._drawn) + 1)])
+            self.add(problem, phase, [states.get(u) for u in range(max(self._drawn, default=-1) + 1)])
 
 
-def answer_to_draw(problem: str, answer: Answer, drawn: Sequence[int]) -> dict[str, Any]:
+def answer_to_draw(shape: Shape, answer: Answer, drawn: Sequence[int]) -> dict[str, Any]:
     """As `states`, or as `pairs` where a wrong answer could have no states."""
     shown = set(drawn)
-    if SHAPE_OF[problem] == "nodes":
+    if shape == "nodes":
         members = set(answer)
         return {"states": [u in members for u in drawn]}
-    if SHAPE_OF[problem] in BY_NODE:
+    if shape in BY_NODE:
         return {"states": [answer.get(u) for u in drawn]}
     return {"pairs": [pair for pair in answer if shown.issuperset(pair)]}

@@ -2,40 +2,27 @@
 
 const UNDECIDED = "#fff", PLAIN = "#aab2bd", CHOSEN = "#1565c0";
 
-// For each problem: a node's fill, the edges that its state names, and what the picture means.
-const LOOKS = {
-  mis: {
-    fill: (state) => (state ? CHOSEN : PLAIN),
-    legend: "Blue nodes are in the set, grey ones out, white ones undecided.",
-  },
-  matching: { fill: () => CHOSEN, ends: (state) => [state], legend: "Blue edges are matched." },
-  coloring: { fill: colorOf, legend: "Each node has its colour, and white ones none yet." },
-  orientation: {
-    fill: () => PLAIN,
-    ends: (state) => state,
-    directed: true,
-    legend: "Arrows show the directions. White nodes have no level yet.",
-  },
-  bfs: {
-    fill: ([distance]) => `hsl(${210 - 28 * distance} 65% ${distance ? 58 : 25}%)`,
-    ends: ([, parent]) => [parent],
-    legend: "Nodes are coloured by distance from the dark source. Blue edges lead to parents.",
-  },
-  mst: {
-    fill: ([leader]) => colorOf(leader),
-    ends: ([, marked]) => [marked],
-    accumulates: true,
-    legend: "Blue edges are in the forest. After a phase, a component's nodes share a colour.",
-  },
+const hashOf = (text) => [...text].reduce((hash, letter) => (31 * hash + letter.codePointAt(0)) % 9973, 0);
+
+// A problem's look names one of each: a node's fill by its state, and the neighbours that the state names.
+const FILLS = {
+  plain: () => PLAIN,
+  chosen: () => CHOSEN,
+  flag: (state) => (state ? CHOSEN : PLAIN),
+  colour: colorOf,
+  "colour of the first": ([first]) => colorOf(first),
+  distance: ([distance]) => `hsl(${210 - 28 * distance} 65% ${distance ? 58 : 25}%)`,
+  value: (state) => colorOf(Number.isSafeInteger(state) ? Math.abs(state) : hashOf(JSON.stringify(state))),
 };
+const ENDS = { itself: (state) => [state], all: (state) => state, second: ([, second]) => [second] };
 
 function chosenPairs(index) {
-  const step = data.steps[index], look = LOOKS[step?.problem];
+  const step = data.steps[index], look = data.looks[step?.problem];
   if (step?.pairs) return step.pairs;
   if (!look?.ends) return [];
   const counted = look.accumulates ? data.steps.slice(0, index + 1).filter((s) => s.problem === step.problem) : [step];
   return counted.flatMap(({ states }) =>
-    data.nodes.flatMap(([id], place) => (states[place] === null ? [] : look.ends(states[place]).map((v) => [id, v]))));
+    data.nodes.flatMap(([id], place) => (states[place] === null ? [] : ENDS[look.ends](states[place]).map((v) => [id, v]))));
 }
 
 function arrowhead(tail, head, radius) {
@@ -56,7 +43,7 @@ function showGraph() {
   const edgeClass = (u, v, kind) => `edge ${kind} ${witness.size <= 4 && witness.has(u) && witness.has(v) ? "witness" : ""}`;
 
   function draw(index) {
-    const step = data.steps[index], look = LOOKS[step?.problem];
+    const step = data.steps[index], look = data.looks[step?.problem];
     const pairs = chosenPairs(index).filter((pair) => pair.every((id) => placeOf.has(id)));
     const shapes = data.edges.map(([u, v]) => line(at(u), at(v), { class: edgeClass(u, v, "") }));
     for (const [u, v] of pairs) {
@@ -65,8 +52,9 @@ function showGraph() {
     }
     data.nodes.forEach(([id, label], place) => {
       const [cx, cy] = points[place], state = step?.states?.[place] ?? null;
-      const fill = step?.pairs ? PLAIN : state === null || !look ? UNDECIDED : look.fill(state);
-      const tip = `${label} (id ${id})${state === null ? "" : `: ${JSON.stringify(state)}`}`;
+      const fill = step?.pairs ? PLAIN : state === null || !look ? UNDECIDED : FILLS[look.fill](state);
+      const input = data.inputs.length ? `, input ${JSON.stringify(data.inputs[place])}` : "";
+      const tip = `${label} (id ${id}${input})${state === null ? "" : `: ${JSON.stringify(state)}`}`;
       if (witness.has(id)) shapes.push(svg("circle", { class: "ring", cx, cy, r: radius + 5 }));
       shapes.push(svg("circle", { class: "node", cx, cy, r: radius, fill }, svg("title", {}, tip)));
     });

@@ -6,9 +6,9 @@ import json
 from importlib.resources import files
 from string import Template
 
-from nodecap.json_form import FORMAT
+from nodecap.base.json_form import FORMAT
+from nodecap.base.text import printable
 from nodecap.reporting.contents import Contents
-from nodecap.text import printable
 
 # Each uses only the ones before it.
 SCRIPTS = (

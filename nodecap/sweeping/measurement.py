@@ -1,41 +1,23 @@
 """One run of a sweep, and the theorem's bound beside it."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import cache
 from random import Random
 from typing import NamedTuple
 
-from invariants.judge import judge_run
-from invariants.luck import verdict_on_run
-from nodecap.fuzzing.recipe import Recipe
-from nodecap.fuzzing.shapes import SHAPES, of_arboricity
-from nodecap.settings import parse_parameters
-from nodecap.sweeping.direct import direct_mis
-from reference.algorithms.programs import program_for
-from reference.model.graph import Edge, log_n
-
-
-class Method(NamedTuple):
-    """`bound` is what the theorem has inside its O(·), from n, λ, a and the depth D."""
-
-    problem: str
-    formula: str
-    bound: Callable[[int, int, int, int], float]
-
-
-METHODS = {
-    "mst": Method("mst", "λ³", lambda n, log, a, depth: log**3),
-    "mst-unpacked": Method("mst", "λ⁴", lambda n, log, a, depth: log**4),
-    "orientation": Method("orientation", "(a + λ)λ", lambda n, log, a, depth: (a + log) * log),
-    "bfs": Method("bfs", "(a + D + λ)λ", lambda n, log, a, depth: (a + depth + log) * log),
-    "mis": Method("mis", "(a + λ)λ", lambda n, log, a, depth: (a + log) * log),
-    "matching": Method("matching", "(a + λ)λ", lambda n, log, a, depth: (a + log) * log),
-    "coloring": Method("coloring", "(a + λ)λ^1.5", lambda n, log, a, depth: (a + log) * log**1.5),
-    "mis-direct": Method("mis", "n / λ", lambda n, log, a, depth: n / log),
-}
-
-FAMILIES = tuple(SHAPES)
+from nodecap.base.errors import InputError
+from nodecap.base.settings import parse_parameters
+from nodecap.cases.recipe import Recipe
+from nodecap.graphs.catalogue import DRAWS
+from nodecap.graphs.draws import of_arboricity
+from nodecap.problems.figures import Figures
+from nodecap.problems.inputs import drawn_inputs
+from nodecap.sweeping.methods import METHODS
+from nodecap.variants.runner import Runner
+from nodecap.variants.variant import Variant
+from reference.model.graph import Edge
 
 
 class Point(NamedTuple):
@@ -47,9 +29,12 @@ class Point(NamedTuple):
     a: int
     seed: int
     parameters: str
+    variant: str = ""
 
 
 class Result(NamedTuple):
+    """`formula` is that of `bound`. `code` is the fingerprint of the user's code that ran, if any did."""
+
     edges: int
     arboricity: int
     depth: int
@@ -59,6 +44,12 @@ class Result(NamedTuple):
     capacity: int
     bound: int
     verdict: str
+    formula: str
+    code: str = ""
+
+
+# By a point's `problem` and `variant`.
+Variants = Mapping[tuple[str, str], Variant]
 
 
 def _edges(point: Point, n: int, random: Random) -> list[Edge]:
@@ -66,34 +57,41 @@ def _edges(point: Point, n: int, random: Random) -> list[Edge]:
         return of_arboricity(n, point.a, random, reach=n)
     if point.family == "star":
         return [(0, leaf) for leaf in range(1, n)]
-    return list(SHAPES[point.family](n, random))
+    return list(DRAWS[point.family](n, random))
 
 
-def measure(point: Point) -> Result:
-    method, parameters = METHODS[point.problem], parse_parameters(point.parameters.split())
-    if point.problem == "mst-unpacked":
-        parameters = replace(parameters, packed_trials=False)
+def measure(point: Point, runner: Runner) -> Result:
+    problem, method = runner.whole_problem, METHODS.get(point.problem)
+    if runner.function:
+        raise InputError(f"{point.variant} is a plain function, so it has no rounds to measure")
+    parameters = problem.with_its_defaults(parse_parameters(point.parameters.split()))
+    if method:
+        parameters = replace(parameters, **method.constants)
+        runner = replace(runner, program=runner.program or method.program)
     recipe = Recipe("shuffled", "distinct", parameters, point.seed)
     case = recipe.build(lambda n, random: _edges(point, n, random), point.n)
-    instance = case.instance()
-    program = direct_mis if point.problem == "mis-direct" else program_for(method.problem, case.source)
-    judgement, stats = judge_run(method.problem, instance, program, point.seed)
-    a, depth = instance.arboricity, instance.depth
-    bound = max(1, round(method.bound(point.n, log_n(point.n), max(1, a), depth)))
-    verdict = verdict_on_run(method.problem, instance, program, point.seed, judgement, stats)
+    if problem.inputs is not None:
+        case = replace(case, inputs=drawn_inputs(problem.inputs, case.n, point.seed))
+    instance, theorem = case.instance(), method.theorem if method else problem.theorem
+    judgement, stats = runner.judge(instance, point.seed)
+    if stats is None:
+        raise RuntimeError("a node program ran without a network")
     return Result(
         len(case.edges),
-        a,
-        depth,
+        instance.arboricity,
+        instance.depth,
         stats.rounds,
         stats.messages,
         stats.max_load,
         stats.capacity,
-        bound,
-        verdict,
+        max(1, round(theorem.terms(Figures(instance)))),
+        runner.verdict(instance, point.seed, judgement, stats),
+        theorem.formula,
     )
 
 
 @contextmanager
-def measuring() -> Iterator[Callable[[Point], Result]]:
-    yield measure
+def measuring(variants: Variants) -> Iterator[Callable[[Point], Result]]:
+    with ExitStack() as stack:
+        loaded = cache(lambda problem, variant: stack.enter_context(variants[problem, variant].loaded()))
+        yield lambda point: measure(point, loaded(point.problem, point.variant))

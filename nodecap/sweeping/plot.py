@@ -3,12 +3,14 @@
 import os
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import product
 from statistics import mean
 from typing import Any
 
-from nodecap.errors import InputError
+from nodecap.base.errors import InputError
 from nodecap.files.output import whole_binary_file
-from nodecap.sweeping.measurement import METHODS, Point, Result
+from nodecap.sweeping.measurement import Point, Result
+from nodecap.sweeping.methods import METHODS
 
 IMAGE_FORMATS = ".png", ".svg", ".pdf"
 PANELS_IN_A_ROW = 4
@@ -29,36 +31,47 @@ def write_plot(path: str, results: Mapping[Point, Result]) -> None:
     from matplotlib.ticker import LogLocator
 
     runs = {point: result for point, result in results.items() if result.verdict == "ok"}
-    problems = [name for name in METHODS if any(point.problem == name for point in runs)]
+    present = sorted({point.problem for point in runs})
+    problems = [name for name in dict.fromkeys([*METHODS, *present]) if name in present]
     columns = max(1, min(PANELS_IN_A_ROW, len(problems)))
     rows = max(1, -(-len(problems) // columns))
-    figure = Figure(figsize=(3.4 * columns, 3.1 * rows), layout="constrained")
-    # One colour for a family and arboricity throughout, and so one legend.
+    size = (3.4 * columns, 3.1 * rows) if columns > 1 else (5.5, 4.5)
+    figure = Figure(figsize=size, layout="constrained")
+    # One colour for a family and arboricity throughout, and so one legend. A variant has its own marker.
     series = sorted({(point.family, point.a, point.parameters) for point in runs})
+    variants = sorted({"", *(point.variant for point in runs)})
     handles = {}
     for place, problem in enumerate(problems, start=1):
         axes = figure.add_subplot(rows, columns, place, xscale="log", yscale="log", ylabel="rounds")
         axes.tick_params(which="minor", labelbottom=False, labelleft=False)
-        if problem == "mis-direct":
-            _draw_crossing(axes, runs)
+        if problem in METHODS and METHODS[problem].program:
+            _draw_crossing(axes, problem, runs)
             continue
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_locator(LogLocator(subs=(1, 3)))
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5) if columns == 1 else (1, 3)))
             axis.set_major_formatter("{x:,.0f}")
         own = {point: result for point, result in runs.items() if point.problem == problem}
-        for number, (family, a, parameters) in enumerate(series):
-            chosen = [r for p, r in own.items() if (p.family, p.a, p.parameters) == (family, a, parameters)]
+        for (number, kind), (place_of_variant, variant) in product(enumerate(series), enumerate(variants)):
+            chosen = [
+                r for p, r in own.items() if (p.family, p.a, p.parameters, p.variant) == (*kind, variant)
+            ]
             if chosen:
+                family, a, parameters = kind
                 label = " ".join(filter(None, (family, f"a = {a}" * bool(a), parameters)))
+                label += f", {variant}".replace("$", r"\$") * bool(variant)  # A $ would begin a formula.
+                marker = "x+1234"[(place_of_variant - 1) % 6] if variant else "os^D"[number // 10 % 4]
                 points = [r.bound for r in chosen], [r.rounds for r in chosen]
                 handles[number, label] = axes.scatter(
-                    *points, s=16, color=f"C{number}", marker="os^D"[number // 10 % 4]
+                    *points, s=40 if variant else 16, color=f"C{number}", marker=marker
                 )
         _draw_bound(axes, problem, list(own.values()))
     if handles:
         ordered = sorted(handles)
         labels = [label for _, label in ordered]
-        place_of_legend: dict[str, Any] = {"loc": "outside lower center", "ncols": 2 * columns}
+        place_of_legend: dict[str, Any] = {
+            "loc": "outside lower center",
+            "ncols": 2 * columns if variants == [""] else columns,
+        }
         figure.legend([handles[key] for key in ordered], labels, frameon=False, **place_of_legend)
     with whole_binary_file(path) as file:
         figure.savefig(file, format=os.path.splitext(path)[1][1:].lower(), dpi=100)
@@ -67,25 +80,28 @@ def write_plot(path: str, results: Mapping[Point, Result]) -> None:
 def _draw_bound(axes: Any, problem: str, results: list[Result]) -> None:
     constant = max(result.rounds / result.bound for result in results)
     ends = min(result.bound for result in results), max(result.bound for result in results)
-    formula = METHODS[problem].formula
+    formula = results[0].formula
     axes.plot(
         ends,
         [constant * end for end in ends],
         color="grey",
         linewidth=1,
-        label=f"{constant:,.0f} · {formula}",
+        label=f"{constant:,.{0 if constant >= 10 else 2}f} · {formula}",
     )
     axes.set(title=problem, xlabel=formula)
     axes.legend(frameon=False, loc="upper left")
 
 
-def _draw_crossing(axes: Any, runs: Mapping[Point, Result]) -> None:
+def _draw_crossing(axes: Any, name: str, runs: Mapping[Point, Result]) -> None:
     """Talking directly and the paper's way, against n."""
-    for family in sorted({point.family for point in runs if point.problem == "mis-direct"}):
-        for problem, label, style in (("mis-direct", "directly", "k--o"), ("mis", "by the paper", "k-s")):
+    for family in sorted({point.family for point in runs if point.problem == name}):
+        for problem, label, style in (
+            (name, "directly", "k--o"),
+            (METHODS[name].problem, "by the paper", "k-s"),
+        ):
             rounds = defaultdict(list)
             for point, result in sorted(runs.items()):
-                if (point.problem, point.family) == (problem, family):
+                if (point.problem, point.family, point.variant) == (problem, family, ""):
                     rounds[point.n].append(result.rounds)
             if rounds:
                 axes.plot(
@@ -95,5 +111,5 @@ def _draw_crossing(axes: Any, runs: Mapping[Point, Result]) -> None:
                     markersize=3,
                     label=f"{family}, {label}",
                 )
-    axes.set(title="mis-direct", xlabel="n")
+    axes.set(title=name, xlabel="n")
     axes.legend(frameon=False)

@@ -3,16 +3,18 @@
 import csv
 import os
 from collections.abc import Mapping
-from typing import Any
 
-from nodecap.errors import InputError
+from nodecap.base.errors import InputError
+from nodecap.base.json_form import FORMAT
 from nodecap.files.output import whole_file
 from nodecap.files.text import read_text
-from nodecap.json_form import FORMAT
-from nodecap.sweeping.measurement import METHODS, Point, Result
+from nodecap.sweeping.measurement import Point, Result
+from nodecap.sweeping.methods import METHODS
 
-COLUMNS = ["format", *Point._fields, *Result._fields]
-TYPES = [int, *Point.__annotations__.values(), *Result.__annotations__.values()]
+# The last three are written only if a user's code made some row. Otherwise they follow from the problem.
+USERS_COLUMNS = ["variant", "formula", "code"]
+COLUMNS = ["format", *(name for name in (*Point._fields, *Result._fields) if name not in USERS_COLUMNS)]
+TYPES = {"format": int, **Point.__annotations__, **Result.__annotations__}
 
 Results = dict[Point, Result]
 
@@ -30,7 +32,8 @@ def read_results(path: str) -> Results:
         ]
     except csv.Error as error:
         raise InputError(f"{path}: not a sweep's file: {error}") from None
-    if rows and [name.strip().lower() for name in rows[0][1]] != COLUMNS:
+    columns = [name.strip().lower() for name in rows[0][1]] if rows else COLUMNS
+    if columns not in (COLUMNS, COLUMNS + USERS_COLUMNS):
         raise InputError(
             f"{path}, line {rows[0][0]}: not the columns of a sweep, so the file is left as it is"
         )
@@ -41,15 +44,16 @@ def read_results(path: str) -> Results:
                 f"{path}, line {line}: format {row[0]!r:.20} is unknown; this release reads {FORMAT}"
             )
         try:
-            values: list[Any] = [kind(cell.strip()) for kind, cell in zip(TYPES, row, strict=True)][1:]
+            cells = {name: TYPES[name](cell.strip()) for name, cell in zip(columns, row, strict=True)}
         except ValueError:
             raise InputError(f"{path}, line {line}: a cell is missing, or is no whole number") from None
-        point, result = Point(*values[: len(Point._fields)]), Result(*values[len(Point._fields) :])
-        if (
-            point.problem not in METHODS
-            or result.verdict not in ("ok", "violated", "unlucky")
-            or result.bound < 1
-        ):
+        method = METHODS.get(cells["problem"])
+        cells = {"variant": "", "formula": method.theorem.formula if method else "", "code": "", **cells}
+        point, result = (
+            Point._make(map(cells.get, Point._fields)),
+            Result._make(map(cells.get, Result._fields)),
+        )
+        if not result.formula or result.verdict not in ("ok", "violated", "unlucky") or result.bound < 1:
             raise InputError(f"{path}, line {line}: the problem, the bound or the verdict is not a sweep's")
         results[point] = result
     return results
@@ -57,5 +61,8 @@ def read_results(path: str) -> Results:
 
 def write_results(path: str, results: Mapping[Point, Result]) -> None:
     with whole_file(path) as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerows([COLUMNS, *([FORMAT, *point, *result] for point, result in sorted(results.items()))])
+        columns = COLUMNS + USERS_COLUMNS * any(result.code for result in results.values())
+        writer = csv.DictWriter(file, columns, extrasaction="ignore", lineterminator="\n")
+        writer.writeheader()
+        for point, result in sorted(results.items()):
+            writer.writerow({"format": FORMAT, **point._asdict(), **result._asdict()})

@@ -1,4 +1,4 @@
-"""The input graph as the model sees it: ids 0…n−1 and weights 1…W."""
+"""The input graph as the model sees it: ids 0…n−1 and whole weights, as a rule 1…W."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

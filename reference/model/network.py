@@ -70,6 +70,10 @@ class Network(Generic[Output]):
         self._post = Post(self.stats)
         self._scheduler: Scheduler[Output] = Scheduler(self._post)
 
+    @property
+    def weights_were_read(self) -> bool:
+        return self._post.weights_were_read
+
     def run(self, program: Program[Output]) -> list[Output]:
         """Run until every node has returned, and give the outputs by id."""
         scheduler = self._scheduler

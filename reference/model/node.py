@@ -1,11 +1,12 @@
 """All that a node program can see and do."""
 
-from collections.abc import Callable, Container, Coroutine, Generator, Mapping
+from collections.abc import Callable, Container, Coroutine, Generator, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field
 from types import coroutine
 from typing import Any, Final, NoReturn, TypeVar, cast
 
-from reference.model.costs import Ledger
+from reference.model.costs import Meter
 from reference.model.events import Event
 from reference.model.graph import log_n
 from reference.model.message import DEFAULT_KIND, KIND_BITS, RESERVED_PREFIX, Message, Payload
@@ -33,6 +34,7 @@ class Setting:
     seed: int = 0
     parameters: Parameters = field(default_factory=Parameters)
     replacements: Replacements = field(default_factory=dict)
+    inputs: Sequence[Any] = ()  # by id
 
     def __post_init__(self) -> None:
         require_seed(self.seed)
@@ -61,8 +63,8 @@ class _Block:
         pass
 
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
-        ledger = PORTS[self._node].ledger
-        ledger.account = ledger.account.outer or ledger.account
+        meter = PORTS[self._node].meter
+        meter.account = meter.account.outer or meter.account
 
 
 class Node:
@@ -71,7 +73,7 @@ class Node:
     Its attributes are its own copies, and the network relies on none of them.
     """
 
-    __slots__ = ("__dict__", "capacity", "id", "log_n", "n", "neighbors", "parameters", "round")
+    __slots__ = ("__dict__", "capacity", "id", "input", "log_n", "n", "neighbors", "parameters", "round")
 
     def __init__(
         self,
@@ -81,7 +83,7 @@ class Node:
         setting: Setting,
         post: Post,
         mailbox: dict[str, list[Message]],
-        ledger: Ledger,
+        ledger: Meter,
     ) -> None:
         self.id: Final = id
         self.n: Final = n
@@ -89,6 +91,7 @@ class Node:
         self.neighbors: Final = tuple(weights)
         self.parameters: Final = setting.parameters
         self.capacity: Final = setting.parameters.capacity(n)
+        self.input: Final[Any] = deepcopy(setting.inputs[id]) if setting.inputs else None
         self.round = 1
         self._weights = dict(weights)
         self._replacements = dict(setting.replacements)
@@ -97,9 +100,10 @@ class Node:
         PORTS[self] = Port(id, n, setting.seed, post, ledger)
 
     def weight(self, neighbor: int) -> int:
-        """The weight, from 1 to W, of the edge to `neighbor`."""
+        """The weight of the edge to `neighbor`: its rank from 1 to W, or with `weights="values"` itself."""
         if neighbor not in self._weights:
             raise ValueError(f"node {self.id} has no neighbour {neighbor!r}")
+        PORTS[self].post.weights_were_read = True
         return self._weights[neighbor]
 
     def coin(self, purpose: str, *counters: int) -> int:
@@ -144,7 +148,7 @@ class Node:
         stats = port.stats
         if sent > stats.max_sent or bits > stats.max_message_bits:
             port.post.record_peak(port.id, port.post.round, sent, bits)
-        port.ledger.account.messages += 1
+        port.meter.account.messages += 1
 
     def take(self, kind: str | None = None) -> list[Message]:
         """Remove and return the mail of one kind, or, kind by kind, all that no primitive owns.
@@ -195,14 +199,14 @@ class Node:
 
     def phase(self, name: str) -> _Block:
         """`with node.phase(name):` charges the block's rounds and messages to that phase."""
-        ledger = PORTS[self].ledger
-        ledger.account = ledger.account.phase(name)
+        meter = PORTS[self].meter
+        meter.account = meter.account.phase(name)
         return self._block
 
     def primitive(self, name: str) -> _Block:
         """`with node.primitive(name):` charges the block's rounds and messages to that primitive."""
-        ledger = PORTS[self].ledger
-        ledger.account = ledger.account.inner_primitives.get(name) or ledger.account.primitive(name)
+        meter = PORTS[self].meter
+        meter.account = meter.account.inner_primitives.get(name) or meter.account.primitive(name)
         return self._block
 
     def step(self, default: Rule) -> Rule:

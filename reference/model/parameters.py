@@ -62,11 +62,14 @@ class Parameters:
     orientation_rounds_factor: int = 400
     application_rounds_factor: int = 48
 
+    # What `node.weight` gives. None leaves it to the problem: ranks, unless the problem is a user's.
+    weights: Literal["ranks", "values", None] = None
+
     def __post_init__(self) -> None:
         for field in fields(self):
             value = getattr(self, field.name)
             if get_origin(field.type) is Literal:
-                valid, wanted = value in get_args(field.type), " or ".join(get_args(field.type))
+                valid, wanted = value in get_args(field.type), " or ".join(filter(None, get_args(field.type)))
             elif field.type is bool:
                 valid, wanted = type(value) is bool, "true or false"
             elif field.type is float:

@@ -5,25 +5,31 @@ from collections import defaultdict
 from collections.abc import Container, Coroutine, Iterable, Mapping
 from typing import Any, Generic
 
-from reference.model.costs import Account, Ledger
+from reference.model.costs import Account, Meter
 from reference.model.message import Mail, Message
 from reference.model.node import Node, Output, Program, Setting, Wait
 from reference.model.port import PORTS, Port
 from reference.model.post import Post
 from reference.model.violation import Violation
 
+_BLAME = "in the program of node"
+
+
+def is_a_programs_error(error: BaseException) -> bool:
+    return any(note.startswith(_BLAME) for note in getattr(error, "__notes__", ()))
+
 
 class _Process:
     """A running program, its mailbox, and what it waits for."""
 
-    __slots__ = ("coroutine", "kinds", "ledger", "mailbox", "port", "until")
+    __slots__ = ("coroutine", "kinds", "mailbox", "meter", "port", "until")
 
     coroutine: Coroutine[Wait, int | None, Any]
     port: Port
 
     def __init__(self, root: Account) -> None:
         self.mailbox: dict[str, list[Message]] = {}
-        self.ledger = Ledger(root)
+        self.meter = Meter(root)
         self.kinds: Container[str] = ()
         self.until: int | None = None
 
@@ -44,7 +50,7 @@ class Scheduler(Generic[Output]):
         self, program: Program[Output], id: int, n: int, weights: Mapping[int, int], setting: Setting
     ) -> None:
         process = _Process(self._post.stats.accounts)
-        node = Node(id, n, weights, setting, self._post, process.mailbox, process.ledger)
+        node = Node(id, n, weights, setting, self._post, process.mailbox, process.meter)
         self._nodes.append(node)
         process.port = PORTS[node]
         process.coroutine = program(node)
@@ -66,23 +72,29 @@ class Scheduler(Generic[Output]):
                 self.outputs[id] = returned.value
                 del running[id]
                 continue
-            except Exception as error:
-                if not isinstance(error, Violation):
-                    error.add_note(f"in the program of node {id}, round {self.round}")
+            except Violation:
+                raise
+            except (Exception, SystemExit) as error:
+                self._blame(id, error)
                 raise
             if type(wait) is not tuple:
-                raise TypeError(f"node {id} awaited something that is not the node's own, such as asyncio")
+                cause = f"node {id} awaited something that is not the node's own, such as asyncio"
+                raise self._blame(id, TypeError(cause))
             process.port.sent = 0  # It computes again in a later round.
             process.kinds, until = wait
             process.until = until
             if until is None:
                 continue
             if type(until) is not int:
-                raise TypeError(f"node {id} waits for round {until!r}, which is not an int")
+                raise self._blame(id, TypeError(f"node {id} waits for round {until!r}, which is not an int"))
             if until <= following:  # Whatever round a node believes it to be, time goes forward.
                 due.add(id)
             else:
                 alarms[until].append(id)
+
+    def _blame(self, id: int, error: BaseException) -> BaseException:
+        error.add_note(f"{_BLAME} {id}, round {self.round}")
+        return error
 
     def deliver(self, mail: Mail) -> None:
         """Put mail in the mailboxes and wake who waits for it. A node that has returned reads none."""
@@ -124,7 +136,7 @@ class Scheduler(Generic[Output]):
     def current_account(self) -> Account:
         """A round is charged to what the running node of smallest id is doing."""
         for process in self.running.values():
-            return process.ledger.account
+            return process.meter.account
         return self._post.stats.accounts
 
     def waiting(self) -> dict[str, list[int]]:
@@ -135,7 +147,7 @@ class Scheduler(Generic[Output]):
             awaited = [str(kind) for kind in (kinds if isinstance(kinds, Iterable) else [kinds])]
             if process.until is not None:
                 awaited.append(f"round {process.until}")
-            waiting[f"{' or '.join(awaited) or 'nothing'} in {process.ledger.account}"].append(id)
+            waiting[f"{' or '.join(awaited) or 'nothing'} in {process.meter.account}"].append(id)
         return dict(waiting)
 
     def close(self) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
 from types import CellType, FunctionType
 from typing import Any, TypeVar, cast
 
@@ -18,21 +19,24 @@ def of_value(value: Payload | None) -> Payload | None:
 
 
 def of_values(values: Mapping[Key, Payload]) -> dict[Key, Payload]:
-    return {key: tuple(value) for key, value in values.items()} if values else {}
+    return {key: tuple(value) for key, value in values.items()}
 
 
-def of_function(function: Function) -> Function:
-    """The function with its captured variables as they are now.
+def of_function(function: Function, depth: int = 3) -> Function:
+    """The function with its captured variables as they are now, and so for the functions among them.
 
     The checkers call it at the end of the round in which the primitive returns, and by then the caller's
     loop has moved on.
     """
-    if type(function) is not FunctionType or function.__closure__ is None:
+    if isinstance(function, partial) and depth:
+        inner, *arguments = (of_function(part, depth - 1) for part in (function.func, *function.args))
+        return cast(Function, partial(inner, *arguments, **function.keywords))
+    if type(function) is not FunctionType or function.__closure__ is None or not depth:
         return function
     cells = tuple(CellType() for _ in function.__closure__)
     for cell, original in zip(cells, function.__closure__, strict=True):
         with suppress(ValueError):  # The variable has no value yet.
-            cell.cell_contents = original.cell_contents
+            cell.cell_contents = of_function(original.cell_contents, depth - 1)
     copy = FunctionType(
         function.__code__, function.__globals__, function.__name__, function.__defaults__, cells
     )
@@ -41,6 +45,6 @@ def of_function(function: Function) -> Function:
 
 
 def of_aggregate(function: AggregateFunction) -> AggregateFunction:
-    if getattr(function.combine, "__closure__", None) or getattr(function.lift, "__closure__", None):
-        return AggregateFunction(function.name, of_function(function.combine), of_function(function.lift))
-    return function
+    combine, lift = of_function(function.combine), of_function(function.lift)
+    is_unchanged = combine is function.combine and lift is function.lift
+    return function if is_unchanged else AggregateFunction(function.name, combine, lift)

@@ -16,10 +16,10 @@ async def broadcast(node: Node, items: Sequence[Payload]) -> list[Payload]:
 
     All nodes must call it in the same round, and all return in the same round.
     """
-    call = node.round, tuple(map(tuple, items))
+    started, given = node.round, tuple(map(tuple, items))
     with node.primitive("broadcast"):
-        received = await node.step(run_broadcast)(node, items)
-    node.emit(Broadcast(*call, tuple(map(tuple, received))))
+        received = await node.step(run_broadcast)(node, list(given))
+    node.emit(Broadcast(started, given, tuple(map(tuple, received))))
     return received
 
 

@@ -6,7 +6,7 @@ import re
 from nodecap.files.builder import Builder
 from nodecap.files.formats.declared import DeclaredGraph
 from nodecap.files.limits import MAX_NESTING
-from nodecap.labels import INTEGER
+from nodecap.graphs.labels import INTEGER
 
 # A backslash before a quote is not in the specification, but several tools write it.
 TOKEN = re.compile(r'\n|#.*|"(?:\\"(?=[^"\n]*"[ \t]*[\n\]])|[^"])*+"?|[\[\]]|[^\s\[\]"]+')

@@ -2,7 +2,7 @@
 
 import re
 
-from nodecap.errors import InputError
+from nodecap.base.errors import InputError
 from nodecap.files.builder import Builder, Choices
 from nodecap.files.limits import MAX_EDGES
 

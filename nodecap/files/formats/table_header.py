@@ -7,7 +7,7 @@ from typing import NamedTuple
 from nodecap.files.builder import NUMBER, Builder
 from nodecap.files.formats.table_names import end_columns
 from nodecap.files.formats.table_rows import BLANKS, TITLE_LINES, Row, Table
-from nodecap.labels import INTEGER
+from nodecap.graphs.labels import INTEGER
 
 WEIGHT = re.compile(r"(edge[ _]?)?weights?\b.*", re.IGNORECASE)
 

@@ -1,0 +1,15 @@
+"""The exception for input that cannot be used."""
+
+from invariants.specification import CheckerError as CheckerError
+
+# It keeps out infinity, and what the system's timers cannot hold.
+MOST_SECONDS = 500_000
+
+
+class InputError(ValueError):
+    """Bad input. The message is one line that names the cause."""
+
+
+def require_positive(name: str, value: object) -> None:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value <= MOST_SECONDS:
+        raise InputError(f"{name} must be a number above 0 and at most 500,000, not {value!r:.40}")

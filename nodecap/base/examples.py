@@ -1,0 +1,43 @@
+"""Values from a Hypothesis strategy, outside any test. Only a draw loads Hypothesis, which is slow."""
+
+from concurrent.futures import ThreadPoolExecutor
+from tempfile import TemporaryDirectory
+from typing import Any
+
+
+def examples(strategy: Any, count: int, seed: int) -> list[Any]:
+    """Up to `count` values. Hypothesis begins with the simplest, and ends early if there are no more."""
+    # In a thread of its own, Hypothesis does not take the draw for part of a test that is running.
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(_draw, strategy, count, seed).result()
+
+
+def _draw(strategy: Any, count: int, seed: int) -> list[Any]:
+    import hypothesis
+    from hypothesis.configuration import set_hypothesis_home_dir, storage_directory
+
+    drawn: list[Any] = []
+
+    @hypothesis.seed(seed)
+    @hypothesis.settings(
+        hypothesis.settings.get_profile("default"),
+        max_examples=count,
+        database=None,
+        deadline=None,
+        phases=[hypothesis.Phase.generate],
+        suppress_health_check=list(hypothesis.HealthCheck),
+        verbosity=hypothesis.Verbosity.quiet,
+    )
+    @hypothesis.given(strategy)
+    def keep(value: Any) -> None:
+        drawn.append(value)
+
+    # Its cache would otherwise be left in the user's directory.
+    home: Any = storage_directory(intent_to_write=False)  # A path, or in later releases an object with one.
+    with TemporaryDirectory() as directory:
+        set_hypothesis_home_dir(directory)
+        try:
+            keep()
+        finally:
+            set_hypothesis_home_dir(getattr(home, "path", home))
+    return drawn

@@ -1,0 +1,34 @@
+"""Events and answers as JSON values."""
+
+from collections.abc import Mapping, Sequence, Set
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+from invariants.answer_form import Answer
+from reference.model.aggregates import AggregateFunction
+
+FORMAT = 1
+
+
+def plain(value: Any) -> Any:
+    """A JSON value that is the same in every run. Functions go by their names."""
+    if value is None or isinstance(value, int | float | str):
+        return value
+    if isinstance(value, AggregateFunction):
+        return value.name
+    if isinstance(value, Mapping):
+        if all(isinstance(key, str) for key in value):
+            return {key: plain(item) for key, item in value.items()}
+        return sorted(([plain(key), plain(item)] for key, item in value.items()), key=repr)
+    if isinstance(value, Set):
+        return sorted(map(plain, value), key=repr)
+    if isinstance(value, Sequence):
+        return [plain(item) for item in value]
+    if is_dataclass(value) and not isinstance(value, type):
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+    return getattr(value, "__name__", None) or repr(value)
+
+
+def answer_json(answer: Answer) -> Any:
+    """An answer over ids, as the oracle protocol has it."""
+    return plain({str(u): value for u, value in answer.items()} if isinstance(answer, Mapping) else answer)

@@ -1,0 +1,163 @@
+"""Inputs for each primitive, read off a graph so that they are drawn and shrunk like any other case.
+
+An edge makes each end a member of a group of the other. The seed picks the function, values and delays.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import networkx as nx
+
+from nodecap.cases.case import Case
+from reference.algorithms.identification import identify
+from reference.model.aggregates import COUNT, MAX, MIN, OR, SUM, XOR
+from reference.model.message import Payload
+from reference.model.node import Node
+from reference.model.randomness import coin
+from reference.primitives.aggregate_and_broadcast import aggregate_and_broadcast, barrier
+from reference.primitives.aggregation import aggregate
+from reference.primitives.broadcast import broadcast
+from reference.primitives.gather import gather_and_broadcast
+from reference.primitives.multi_aggregation import multi_aggregate
+from reference.primitives.multicast import multicast
+from reference.primitives.shared_randomness import share_randomness
+from reference.primitives.trees import set_up_trees
+
+# Each primitive, with the step that a variant of it replaces.
+PRIMITIVES = {
+    "barrier": "barrier",
+    "aggregate_and_broadcast": "aggregate_and_broadcast",
+    "broadcast": "broadcast",
+    "gather_and_broadcast": "gather_and_broadcast",
+    "aggregation": "aggregation",
+    "tree_setup": "tree_setup",
+    "multicast": "multicast",
+    "multi_aggregation": "multi_aggregation",
+    "identification": "peel",
+}
+FUNCTIONS = SUM, MIN, COUNT, XOR, MAX, OR
+
+# A second call meets whatever mail and state the first left behind.
+CALLS = 2
+# On cases this small, `fuzz` makes a third, whose values have several words.
+NODES_FOR_A_WIDE_CALL = 5
+
+
+@dataclass(frozen=True)
+class Call:
+    """One node's part in one call: the rounds for which it lags, and the primitive's arguments by name."""
+
+    delay: int
+    arguments: Mapping[str, Any]
+
+    def __str__(self) -> str:
+        shown = {
+            name: getattr(value, "name", getattr(value, "__name__", value))
+            for name, value in self.arguments.items()
+        }
+        return ", ".join([f"{name}={value}" for name, value in shown.items()] + [f"{self.delay} rounds late"])
+
+
+@dataclass(frozen=True)
+class PrimitiveInstance:
+    """Run it with `simulate(instance.graph, instance.program, instance.seed)`; `calls` is by id."""
+
+    primitive: str
+    graph: nx.Graph[int]
+    seed: int
+    calls: Sequence[Sequence[Call]]
+
+    async def program(self, node: Node) -> list[object]:
+        return [await _call(self.primitive, node, call) for call in self.calls[node.id]]
+
+
+async def _call(primitive: str, node: Node, call: Call) -> object:
+    arguments = dict(call.arguments)
+    if primitive == "broadcast":
+        return await broadcast(node, **arguments)
+    if primitive == "gather_and_broadcast":
+        return await gather_and_broadcast(node, **arguments)
+    if primitive in ("barrier", "aggregate_and_broadcast"):
+        await node.sleep_until(node.round + call.delay)
+        return await (barrier(node) if primitive == "barrier" else aggregate_and_broadcast(node, **arguments))
+
+    shared = await share_randomness(node)
+    await node.sleep_until(node.round + call.delay)
+    if primitive == "aggregation":
+        return await aggregate(node, shared, **arguments)
+    if primitive == "identification":
+        return await identify(node, shared, **arguments)
+    trees = await set_up_trees(node, shared, arguments.pop("sources"), arguments.pop("on_behalf"))
+    return await (multi_aggregate if primitive == "multi_aggregation" else multicast)(
+        node, trees, **arguments
+    )
+
+
+def _tag_with_source(source: int, member: int, payload: Payload) -> Payload:
+    return *payload, source, member % 2
+
+
+def primitive_instance(primitive: str, case: Case, with_a_wide_call: bool = False) -> PrimitiveInstance:
+    adjacency = case.instance().graph.adjacency
+    by_call = [_Inputs(adjacency, coin(case.seed, "call", number)) for number in range(CALLS)]
+    if with_a_wide_call and case.n <= NODES_FOR_A_WIDE_CALL:
+        by_call.append(_Inputs(adjacency, coin(case.seed, "call", CALLS), words=3))
+    calls = [[inputs.call(primitive, u) for inputs in by_call] for u in range(case.n)]
+    return PrimitiveInstance(primitive, case.graph(), case.seed, calls)
+
+
+class _Inputs:
+    """The inputs of all nodes to one call."""
+
+    def __init__(self, adjacency: Sequence[Mapping[int, int]], seed: int, words: int = 1) -> None:
+        self._words = words
+        self._adjacency = adjacency
+        self._seed = seed
+        self._function = FUNCTIONS[self._pick("function", 0, len(FUNCTIONS))]
+        self._max_degree = max(map(len, adjacency), default=0)
+        self._max_tags = max((len(set(weights.values())) for weights in adjacency), default=0)
+
+    def _pick(self, purpose: str, u: int, choices: int) -> int:
+        return coin(self._seed, purpose, u) % choices
+
+    def _value(self, u: int, salt: int = 0) -> Payload:
+        # Zero and negative values show where "no value" is confused with a value.
+        return tuple(coin(self._seed, "value", u, salt) // 7**place % 7 - 2 for place in range(self._words))
+
+    def _speaks(self, u: int) -> bool:
+        return self._pick("all speak", 0, 2) == 0 or self._pick("speaks", u, 2) == 0
+
+    def call(self, primitive: str, u: int) -> Call:
+        neighbors, function = self._adjacency[u], self._function
+        payload = self._value(u) if self._speaks(u) else None
+        # Now and then the bare fact of a message is all that is sent.
+        word = () if payload == (1,) else payload
+        arguments: dict[str, Any] = {}
+        if primitive == "aggregate_and_broadcast":
+            arguments = {"function": function, "value": payload if neighbors else None}
+        elif primitive == "broadcast":
+            arguments = {"items": [self._value(u, v) for v in range(self._max_degree)] if u == 0 else []}
+        elif primitive == "gather_and_broadcast":
+            arguments = {"item": word if neighbors else None}
+        elif primitive == "aggregation":
+            values = {(v, weight - 1): self._value(u, v) for v, weight in neighbors.items() if payload}
+            arguments = {"function": function, "values": values, "max_targets": self._max_tags}
+        elif primitive == "identification":
+            playing = self._pick("plays", u, 2) == 0
+            arguments = {"learning": not playing, "plays_for": list(neighbors) if playing else None}
+            # So few trials that peeling is needed, and is sometimes stuck.
+            arguments["hashes"] = 1 + self._pick("hashes", 0, 3)
+            arguments["trials"] = 1 + self._pick("trials", 0, 2 * self._max_degree + 2)
+        elif primitive != "barrier":
+            # Either each node joins for itself, or the smaller end of an edge enrols both.
+            joined = [v for v in neighbors if v > u or self._pick("enrols", 0, 2)]
+            enrolled = [] if self._pick("enrols", 0, 2) else [(u, v) for v in joined]
+            arguments = {"sources": joined, "on_behalf": enrolled}
+            if primitive == "multi_aggregation":
+                arguments |= {"function": function, "payload": payload, "mapping": _tag_with_source}
+            else:
+                arguments |= {"payload": word, "max_groups": self._max_degree}
+        return Call(self._pick("delay", u, 3 * min(len(neighbors), 10) + 1), arguments)

@@ -1,0 +1,108 @@
+"""`fuzz`, `compare` and `replay`."""
+
+import inspect
+import json
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from invariants.answer_form import PROBLEMS
+from nodecap.base.settings import parse_parameters
+from nodecap.cases.workloads import PRIMITIVES
+from nodecap.cli.options import EXIT_STATUS, Json, Problem, Replace, Settings, Skip, steps_of
+from nodecap.cli.progress import Progress
+from nodecap.files.graphs import read_graph
+from nodecap.fuzzing.api import compare_command, fuzz_variant
+from nodecap.fuzzing.case_file import read_case
+from nodecap.fuzzing.options import DECLARED, Options
+from nodecap.fuzzing.outcome import Campaign
+from nodecap.fuzzing.replaying import replay_case
+from nodecap.fuzzing.summary import campaign_json, campaign_text
+from nodecap.variants.variant import Variant
+
+# The options that a command line spells otherwise than Python does: each one's flag, and how it is read.
+_SPELLED: dict[str, tuple[Any, Callable[[Any], Any]]] = {
+    "skip": (Skip, lambda names: names or ()),
+    "parameters": (Settings, lambda assignments: parse_parameters(assignments or ())),
+}
+
+
+def _with_shared_flags(command: Callable[..., int]) -> Callable[..., int]:
+    """Puts a flag for each shared option in place of the command's `**flags`."""
+    own = list(inspect.signature(command).parameters.values())[:-1]
+    for name, (kind, option) in DECLARED.items():
+        kind = str if isinstance(option.default, str) else kind
+        flag = Annotated[kind, typer.Option(metavar=option.metavar, help=option.help)]  # type: ignore[valid-type]
+        annotation, default = (_SPELLED[name][0], None) if name in _SPELLED else (flag, option.default)
+        own.append(
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+        )
+    vars(command)["__signature__"] = inspect.Signature(own)
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in own}
+    return command
+
+
+def _options(flags: Any) -> Options:
+    options: Options = flags | {name: read(flags[name]) for name, (_, read) in _SPELLED.items()}
+    return options
+
+
+@_with_shared_flags
+def fuzz(
+    problem: Annotated[
+        str, typer.Argument(help=f"{', '.join(PROBLEMS)}, FILE.py:NAME; or {', '.join(PRIMITIVES)}.")
+    ],
+    variant: Annotated[
+        str | None,
+        typer.Argument(help="FILE.py:NAME, a node program or a plain function; else the problem's own."),
+    ] = None,
+    replace: Replace = None,
+    as_json: Json = False,
+    **flags: Any,
+) -> int:
+    """Search for the smallest case on which a program fails."""
+    with Progress(problem) as progress:
+        campaign = fuzz_variant(
+            Variant.of(problem, variant, steps_of(replace)), _options(flags), progress.show
+        )
+    return _conclude(campaign, as_json)
+
+
+@_with_shared_flags
+def compare(
+    problem: Problem,
+    command: Annotated[list[str], typer.Argument(help="After --, the command that answers the cases.")],
+    exact: Annotated[bool, typer.Option("--exact", help="Demand the twin's very answer.")] = False,
+    graphs: Annotated[
+        list[str] | None, typer.Option("--graph", metavar="FILE", help="Try this graph too.")
+    ] = None,
+    as_json: Json = False,
+    **flags: Any,
+) -> int:
+    """Search for the smallest case that a program in any language answers wrongly."""
+    with Progress(problem) as progress:
+        own = map(read_graph, graphs or ())
+        campaign = compare_command(problem, command, exact, own, _options(flags), progress.show)
+    return _conclude(campaign, as_json)
+
+
+def replay(
+    case: Annotated[str, typer.Argument(help="A file that fuzz or compare saved. Its code is run.")],
+    variant: Annotated[str | None, typer.Argument(help="FILE.py:NAME, to try another variant on it.")] = None,
+    replace: Replace = None,
+    saved: Annotated[bool, typer.Option("--saved", help="Run the case's own copy of the code.")] = False,
+    problem: Annotated[
+        str | None, typer.Option(metavar="FILE.py:NAME", help="The problem, if it could not be saved.")
+    ] = None,
+    as_json: Json = False,
+) -> int:
+    """Try a saved counterexample again."""
+    with Progress(case):
+        campaign = replay_case(read_case(case), variant, steps_of(replace), saved, problem)
+    return _conclude(campaign, as_json)
+
+
+def _conclude(campaign: Campaign, as_json: bool) -> int:
+    print(json.dumps(campaign_json(campaign)) if as_json else campaign_text(campaign))
+    return EXIT_STATUS[campaign.verdict]

@@ -1,0 +1,73 @@
+"""The options that `fuzz` and `compare` share, for the functions and for the commands alike."""
+
+import inspect
+import os
+from collections.abc import Callable, Collection
+from functools import wraps
+from typing import Annotated, Any, NamedTuple, ParamSpec, TypedDict, TypeVar, get_args, get_type_hints
+
+from nodecap.files.output import FilePath
+from nodecap.sandbox.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits
+from nodecap.searching.search import DEFAULT_SECONDS
+from reference.model.parameters import Parameters
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+class Option(NamedTuple):
+    default: Any
+    metavar: str
+    help: str
+
+
+class Options(TypedDict, total=False):
+    seconds: Annotated[
+        float | None, Option(None, "S", f"Search this long; {DEFAULT_SECONDS:g} s unless cases is given.")
+    ]
+    cases: Annotated[int | None, Option(None, "N", "Try this many cases.")]
+    seed: Annotated[int, Option(0, "N", "Decides the cases.")]
+    jobs: Annotated[int, Option(1, "N", "Use this many local processes.")]
+    scheduler: Annotated[str | None, Option(None, "ADDRESS", "Use the Dask cluster at this address.")]
+    skip: Annotated[Collection[str], Option((), "CHECK", "Switch checks off, by name.")]
+    parameters: Annotated[Parameters | None, Option(None, "NAME=VALUE", "Change the run's constants.")]
+    timeout: Annotated[float, Option(DEFAULT_TIMEOUT, "S", "So many seconds with no progress are a hang.")]
+    memory: Annotated[float, Option(DEFAULT_MEMORY, "GB", "Taking more gigabytes than this is a finding.")]
+    shrink_seconds: Annotated[float, Option(30.0, "S", "Shrink a failure at most this long.")]
+    out: Annotated[FilePath, Option("counterexamples", "DIR", "The directory in which a failure is saved.")]
+
+
+# By name, each one's type and `Option`.
+DECLARED: dict[str, tuple[Any, ...]] = {
+    name: get_args(hint) for name, hint in get_type_hints(Options, include_extras=True).items()
+}
+
+
+def limits_of(options: Options) -> Limits:
+    return Limits(options["timeout"], options["memory"])
+
+
+def directory_of(options: Options) -> str:
+    return os.fspath(options["out"])
+
+
+def with_shared_options(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Spells out a function's `**options` in its signature and docstring, and fills in their defaults."""
+    own = inspect.signature(function)
+    shared = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=option.default, annotation=kind)
+        for name, (kind, option) in DECLARED.items()
+    ]
+    signature = own.replace(parameters=[*list(own.parameters.values())[:-1], *shared])
+
+    @wraps(function)
+    def completed(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        __tracebackhide__ = True
+        bound = signature.bind(*arguments, **keywords)
+        bound.apply_defaults()
+        return function(*bound.args, **bound.kwargs)
+
+    described = "\n        ".join(f"{name}: {option.help}" for name, (_, option) in DECLARED.items())
+    doc = inspect.cleandoc(function.__doc__ or "").replace("**options", described.replace(" " * 8, " " * 4))
+    vars(completed)["__signature__"], completed.__doc__ = signature, doc
+    return completed

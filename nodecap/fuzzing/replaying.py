@@ -1,0 +1,133 @@
+"""Trying one case again: from a saved file, or as a pasted test spells it out."""
+
+from collections.abc import Collection, Sequence
+
+from nodecap.base.errors import InputError
+from nodecap.base.text import note
+from nodecap.cases.case import Case
+from nodecap.files.json_input import blamed_on
+from nodecap.files.output import FilePath
+from nodecap.fuzzing.api import passed
+from nodecap.fuzzing.campaign import try_one
+from nodecap.fuzzing.case_file import SavedCase, read_case
+from nodecap.fuzzing.outcome import Campaign
+from nodecap.oracle.candidate import Candidate
+from nodecap.sandbox.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits
+from nodecap.trials.subject import Subject
+from nodecap.trials.variant_subject import VariantSubject
+from nodecap.variants.code import Code
+from nodecap.variants.variant import CodeGiven, ProblemGiven, StepsGiven, Variant
+
+
+def assert_holds(
+    problem: ProblemGiven,
+    case: Case,
+    variant: CodeGiven | None = None,
+    *,
+    replace: StepsGiven | None = None,
+    command: Sequence[str] | None = None,
+    exact: bool = False,
+    skip: Collection[str] = (),
+    timeout: float = DEFAULT_TIMEOUT,
+    memory: float = DEFAULT_MEMORY,
+) -> Campaign:
+    """Try a program, or a command, on one case.
+
+    Args:
+        case: The `Case`.
+        problem, variant, replace, skip, timeout, memory: As for `fuzz`.
+        command, exact: As for `compare`, in place of a variant.
+
+    Returns:
+        The `Campaign` of that one case, if it held.
+
+    Raises:
+        FuzzFailure: If it did not.
+
+    Example:
+        >>> case = nodecap.Case(n=2, edges=[(0, 1, 1)], seed=7)
+        >>> nodecap.assert_holds("mis", case, replace={"contention_winner": max}).verdict
+        'ok'
+    """
+    __tracebackhide__ = True
+    if (exact and command is None) or (command is not None and (variant or replace)):
+        raise InputError("give either a variant and its steps, or a command and `exact`")
+    common = Variant.of(problem, variant, replace), tuple(skip), Limits(timeout, memory)
+    subject = VariantSubject(*common) if command is None else Candidate(*common, command=command, exact=exact)
+    return passed(try_one(subject, case))
+
+
+def replay(
+    path: FilePath,
+    variant: CodeGiven | None = None,
+    *,
+    replace: StepsGiven | None = None,
+    saved: bool = False,
+    problem: ProblemGiven | None = None,
+) -> Campaign:
+    """Try a saved case again. Its code is run, so treat a case from someone else like a script.
+
+    Args:
+        path: A file that `fuzz` or `compare` saved.
+        variant: Another variant to try on it, in place of all that it was found in.
+        replace: Other stand-ins for these steps.
+        saved: Run the case's own copy of the code, and not the files as they are now.
+        problem: The `Problem`, where it had no file and so could not be saved.
+
+    Returns:
+        The `Campaign` of that one case, if it holds now.
+
+    Raises:
+        FuzzFailure: If it does not.
+
+    Example:
+        >>> try:
+        ...     nodecap.fuzz("matching", lambda graph, seed: [], cases=5)
+        ... except nodecap.FuzzFailure as failure:
+        ...     file = failure.campaign.counterexample.file
+        >>> nodecap.replay(file, lambda graph, seed: nx.maximal_matching(graph)).verdict
+        'ok'
+    """
+    __tracebackhide__ = True
+    return passed(replay_case(read_case(path), variant, replace or {}, saved, problem))
+
+
+def replay_case(
+    stored: SavedCase, variant: CodeGiven | None, steps: StepsGiven, saved: bool, problem: ProblemGiven | None
+) -> Campaign:
+    subject = subject_of(stored, saved, variant, steps, problem)
+    return try_one(subject, stored.case, stored.path, stored.finding)
+
+
+def subject_of(
+    stored: SavedCase,
+    saved: bool,
+    variant: CodeGiven | None = None,
+    steps: StepsGiven | None = None,
+    problem: ProblemGiven | None = None,
+) -> Subject:
+    """What a case was found in, but for what is given: from its files, or from its own copy of them."""
+    noted = set()
+
+    def current(code: Code) -> Code:
+        if saved or code.file is None or code.is_on_disk():
+            return code
+        is_there = code.file.is_file()
+        if code.file not in noted:
+            noted.add(code.file)
+            changed = "it has changed, and runs as it is now; --saved runs the case's own copy"
+            note(str(code.file), changed if is_there else "it is gone, so the case's own copy runs")
+        return Code.from_file(code.file, code.name) if is_there else code
+
+    with blamed_on(stored.path, "a saved case"):
+        then = Variant.from_json(stored.stored, stored.path.parent)
+        skip, limits = tuple(stored.stored.get("skip", ())), Limits.from_json(stored.stored)
+    own = current(then.problem) if isinstance(then.problem, Code) else then.problem
+    now = Variant.of(problem or own, variant, steps)
+    if variant is None:
+        kept = {name: current(code) for name, code in then.steps.items() if name not in now.steps}
+        now = Variant(now.problem, then.whole and current(then.whole), {**kept, **now.steps})
+    if "command" in stored.stored and not now.label:
+        with blamed_on(stored.path, "a saved case"):
+            return Candidate.from_json(now, stored.stored, stored.path.parent)
+    return VariantSubject(now, skip, limits, quiet=False)

@@ -1,0 +1,1 @@
+"""Graphs as values: their labels, their figures, and the catalogue of families."""

@@ -1,0 +1,91 @@
+"""A user's check, invariants and bound as a specification. A fault in one of them is no finding."""
+
+from __future__ import annotations
+
+import traceback
+from collections.abc import Callable, Mapping, Sequence
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from invariants.answer_form import Items
+from invariants.findings import Witness
+from invariants.instance import Instance
+from invariants.specification import Checker, Specification
+from nodecap.base.errors import CheckerError
+from nodecap.base.text import counted
+from nodecap.graphs.labels import as_networkx
+from nodecap.problems.figures import Figures
+from nodecap.problems.inputs import as_input
+from reference.model.events import PhaseEnded
+
+# It gets the graph and a value for each id, and gives None or what is wrong.
+UsersCheck = Callable[["nx.Graph[int]", Any], str | None]
+
+
+def graph_of(instance: Instance) -> nx.Graph[int]:
+    return as_networkx(
+        instance.n, instance.graph.edges, [as_input(value, Items) for value in instance.inputs]
+    )
+
+
+def called(role: str, instance: Instance, function: Callable[..., Any], *arguments: object) -> Any:
+    try:
+        return function(*arguments)
+    except MemoryError:
+        raise
+    except (Exception, SystemExit) as error:
+        frames = traceback.extract_tb(error.__traceback__)[1:]
+        own = [frame for frame in frames if frame.filename == frames[0].filename]
+        place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+        raise fault_of(
+            role, instance, f"crashed with {type(error).__name__}: {error!s:.200}{place}"
+        ) from error
+
+
+def fault_of(role: str, instance: Instance, fault: str) -> CheckerError:
+    edges = f"the edges {list(instance.graph.edges[:30])!s:.200}"
+    inputs = f" and the inputs {list(instance.inputs[:30])!s:.100}" if instance.inputs else ""
+    case = f"{counted(instance.n, 'node')} with {edges}{inputs}"
+    return CheckerError(f"{role} {fault}, on {case}; this is a fault in the problem, and no finding")
+
+
+def specification_of_a_user(
+    name: str,
+    check: UsersCheck,
+    rounds: Callable[[Figures], float] | None,
+    invariants: Mapping[str, UsersCheck],
+) -> Specification:
+    def judged(role: str, function: UsersCheck, instance: Instance, by_id: dict[int, Any]) -> Witness | None:
+        # Each call gets a graph and a dict of its own, and so may change them.
+        said = called(f"{role} of {name}", instance, function, graph_of(instance), by_id)
+        if not isinstance(said, str | None):
+            wanted = "None if it holds, or a string that says what is wrong"
+            raise fault_of(f"{role} of {name}", instance, f"returned {said!r:.40} in place of {wanted}")
+        return None if said is None else Witness(said or "the check gives no reason")
+
+    def on_the_answer(instance: Instance, answer: Mapping[int, Any]) -> Witness | None:
+        for u in range(instance.n):
+            if u not in answer:
+                return Witness(f"node {u} has no output", [u])
+        return judged("the check", check, instance, dict(answer))
+
+    def after_a_phase(key: str) -> Checker:
+        def checker(instance: Instance, reports: Sequence[PhaseEnded]) -> Witness | None:
+            states = {u: report.state for u, report in enumerate(reports)}
+            witness = judged(f"the invariant {key}", invariants[key], instance, states)
+            return witness and Witness(f"after phase {reports[0].phase}, {witness.reason}")
+
+        return checker
+
+    def round_limit(instance: Instance, a: int) -> int:
+        limit = called(f"the bound of {name}", instance, rounds or int, Figures(instance))
+        if not isinstance(limit, Real) or not 0 <= float(limit) < 2**62:
+            raise fault_of(f"the bound of {name}", instance, f"returned {limit!r:.40}, no number of rounds")
+        return int(float(limit))
+
+    phase_checks = {f"{name}.{key}": after_a_phase(key) for key in invariants}
+    answer_checks = {f"{name}.answer": on_the_answer}
+    return Specification(name, "outputs", answer_checks, round_limit if rounds else None, None, phase_checks)

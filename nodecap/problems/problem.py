@@ -1,0 +1,148 @@
+"""A problem as one value. All that the commands know of a problem, they ask of this."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from invariants.answer_form import PROBLEMS, Answer, read_id_answer
+from invariants.instance import Instance
+from invariants.specification import Specification
+from nodecap.base.errors import InputError
+from nodecap.base.showing import Shown
+from nodecap.base.text import counted
+from nodecap.problems.figures import Figures
+from nodecap.problems.judging import UsersCheck, called, graph_of, specification_of_a_user
+from nodecap.steps import accepts
+from reference.model.parameters import Parameters
+from reference.sequential.phases import OnPhase
+
+# It becomes part of file names and of the names of checks.
+_NAME = re.compile(r"[^\W\d][\w-]{0,59}")
+
+
+class Theorem(NamedTuple):
+    """What a sweep holds the rounds against."""
+
+    formula: str
+    terms: Callable[[Figures], float]
+
+
+class Look(NamedTuple):
+    """How the page draws a node's state. `fill` and `ends` name entries of the tables in page.graph.js."""
+
+    legend: str
+    fill: str
+    ends: str | None = None
+    directed: bool = False
+    accumulates: bool = False
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Problem(Shown):
+    """A node program with the check of its answer. Every function and command takes one in place of a name.
+
+    Args:
+        name: A word. A failure of `check` is the check `NAME.answer`.
+        program: `async def (node)`, which returns None, a bool, an int, or a tuple or list of such.
+        check: `(graph, answer)`, which returns None if the answer holds, and otherwise a string that says
+            what is wrong. `graph` is a networkx graph on the ids 0…n−1, with each edge's `weight` and each
+            node's `input`. `answer` is `{id: output}`.
+        inputs: A Hypothesis strategy for one node's `node.input`.
+        rounds: The most rounds that a run may take, from `g` with `n`, `log_n`, `m`, `arboricity`,
+            `max_degree` and `depth`.
+        twin: `(graph, seed)`, which returns the program's very answer with no network.
+        invariants: By name, functions like `check` that get `{id: state}` whenever all nodes have emitted
+            `PhaseEnded(name, phase, state)`.
+
+    Example:
+        >>> async def count_neighbors(node):
+        ...     return len(node.neighbors)
+        >>> def degrees_are_right(graph, answer):
+        ...     return None if answer == dict(graph.degree) else "a degree is wrong"
+        >>> degrees = nodecap.Problem("degrees", count_neighbors, degrees_are_right)
+        >>> nodecap.solve(degrees, nx.path_graph("abc")).answer
+        {'a': 1, 'b': 2, 'c': 1}
+    """
+
+    name: str
+    program: Callable[..., Any]
+    check: UsersCheck
+    inputs: Any = None
+    rounds: Callable[[Figures], float] | None = None
+    twin: Callable[[nx.Graph[int], int], Any] | None = None
+    invariants: Mapping[str, UsersCheck] = field(default_factory=dict)
+
+    # These differ only among the paper's problems.
+    is_the_papers = False
+    takes_a_source = False
+    has_a_weight = False
+    nodes_in_a_second = 70  # about the largest case that it runs in that time
+    look = Look("Nodes with equal values share a colour; point at a node to see its value.", "value")
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.invariants, Mapping):
+            raise InputError(
+                f"invariants must be a dict from names to functions, not {self.invariants!r:.60}"
+            )
+        for name in (self.name, *self.invariants):
+            if not (isinstance(name, str) and _NAME.fullmatch(name)):
+                raise InputError(f"a name is a word of letters, digits, _ and -, not {name!r:.60}")
+        if self.name in (*PROBLEMS, "all") or "answer" in self.invariants:
+            raise InputError(
+                f"the name {self.name if self.name in (*PROBLEMS, 'all') else 'answer'!r} is taken"
+            )
+        functions: dict[str, Any] = {"program(node)": self.program, "check(graph, answer)": self.check}
+        functions |= {f"{name}(graph, states)": function for name, function in self.invariants.items()}
+        functions |= {
+            key: f for key, f in (("rounds(g)", self.rounds), ("twin(graph, seed)", self.twin)) if f
+        }
+        for signature, function in functions.items():
+            if not (callable(function) and accepts(function, *signature.split(","))):
+                raise InputError(f"{self.name} needs a function {signature}, not {function!r:.60}")
+        if self.inputs is not None and not hasattr(self.inputs, "example"):
+            raise InputError(f"inputs must be a Hypothesis strategy for one node, not {self.inputs!r:.60}")
+
+    @property
+    def specification(self) -> Specification:
+        return specification_of_a_user(self.name, self.check, self.rounds, self.invariants)
+
+    @property
+    def theorem(self) -> Theorem:
+        if limit := self.specification.round_limit:
+            return Theorem("its bound", lambda g: limit(g.instance, 1))
+        return Theorem("n", lambda g: g.n)
+
+    def with_its_defaults(self, parameters: Parameters) -> Parameters:
+        return replace(parameters, weights=parameters.weights or "values")
+
+    def require_a_graph_for_it(self, instance: Instance) -> None:
+        """Raises `InputError` if the problem is not defined there."""
+
+    def answer_of_the_twin(self, instance: Instance, seed: int, on_phase: OnPhase | None = None) -> Answer:
+        if self.twin is None:
+            raise InputError(f"{self.name} has no twin, which the sequential engine and --exact need")
+        twin, graph = self.twin, graph_of(instance)
+
+        def answer() -> Answer:
+            return read_id_answer(self.specification, twin(graph, seed), instance.n, floats=True)
+
+        return called(f"the twin of {self.name}", instance, answer)
+
+    def summary(self, answer: Answer) -> str:
+        return f"{counted(len(answer), 'output')}, {len(set(answer.values())):,} different"
+
+    def expected_messages(self, graph: Figures) -> float:
+        """A rough figure, which decides on a warning and enters no result. 0 if there is none."""
+        return 0
+
+    def keywords(self, instance: Instance) -> dict[str, int]:
+        """What its program, and any variant, gets besides the node or the graph."""
+        return {"source": instance.source} if self.takes_a_source else {}
+
+    def _headline(self) -> str:
+        return self.name

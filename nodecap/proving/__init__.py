@@ -1,0 +1,1 @@
+"""`prove`: the ledger of claims, decided."""

@@ -1,0 +1,1 @@
+"""Running users' code in another process, under limits of time and memory."""

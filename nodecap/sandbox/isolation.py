@@ -1,0 +1,92 @@
+"""Runs a user's code in another process, where it can neither hang nor bring down the search."""
+
+import math
+from collections.abc import Callable
+from contextlib import closing
+from time import monotonic
+from typing import Any, Generic, TypeVar
+
+from nodecap.parallel.memory import MemoryWatch
+from nodecap.parallel.origin import Child, describe_status
+from nodecap.parallel.starting import unwrap
+from nodecap.parallel.stopwatch import TICK_SECONDS, Stopwatch
+from nodecap.sandbox.host import Host, Loaded
+from nodecap.sandbox.limits import Limits, OutOfTime
+from nodecap.sandbox.watchdog import WAITING_FACTOR, Beat, hang, out_of_memory
+from reference.model.violation import Violation
+
+Value = TypeVar("Value")
+
+# It is pickled, so it is a function with a name, or a `partial` of one.
+Job = Callable[[Loaded, Beat], Value]
+
+
+class Sandbox(Generic[Loaded]):
+    """A child that does one job after another. It starts when it is first needed."""
+
+    def __init__(self, host: Host[Loaded, Any]) -> None:
+        self._host = host
+        self._running: tuple[Child, MemoryWatch] | None = None
+
+    def do(self, job: Job[Loaded, Value], limits: Limits, deadline: float = math.inf) -> Value:
+        """Raises `Violation` if the job exceeds a limit or its process dies."""
+        if self._running is None:
+            child = self._host.child()
+            self._running = child, MemoryWatch(child.pid)
+        child, memory = self._running
+        try:
+            child.pipe.send((job, limits))
+            value: Value = unwrap(_outcome(child, memory, limits, deadline))
+            return value
+        except (EOFError, ConnectionError):
+            status = self.close()
+        except MemoryError:
+            self.close()
+            raise Violation("run.memory", "the variant's process ran out of memory") from None
+        except BaseException:
+            self.close()
+            raise
+        reason = f"the variant's process {describe_status(status)}"
+        raise Violation("run.crash", reason, evidence={"status": status})
+
+    def close(self) -> int:
+        running, self._running = self._running, None
+        return running[0].end() if running else 0
+
+
+def _outcome(child: Child, memory: MemoryWatch, limits: Limits, deadline: float) -> Any:
+    """The child's own watchdog cannot run inside compiled code, so the limits are kept here too."""
+    silence = Stopwatch()
+    while True:
+        if child.pipe.poll(TICK_SECONDS):
+            message, silence = child.pipe.recv(), Stopwatch()
+            if isinstance(message, Violation):
+                raise message
+            if message is not None:
+                return message
+        if monotonic() > deadline:
+            raise OutOfTime
+        if silence.read() > WAITING_FACTOR * limits.timeout + 1:
+            raise hang(limits)
+        if memory.exceeds(limits.memory) and not child.pipe.poll(TICK_SECONDS):
+            raise out_of_memory(limits)
+
+
+def isolated(
+    host: Host[Loaded, Any],
+    job: Job[Loaded, Value],
+    limits: Limits,
+    deadline: float = math.inf,
+    tries: int = 2,
+) -> Value:
+    """Do one job in a sandbox of its own.
+
+    A process can be stopped or killed from outside. Only a job that is cut short in every try is to blame.
+    """
+    with closing(Sandbox(host)) as sandbox:
+        for _ in range(tries - 1):
+            try:
+                return sandbox.do(job, limits, deadline)
+            except Violation:
+                continue
+        return sandbox.do(job, limits, deadline)

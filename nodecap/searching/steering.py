@@ -1,0 +1,76 @@
+"""Hill climbing towards the worst load, rounds and outdegree."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from random import Random
+from typing import NamedTuple
+
+from nodecap.cases.case import Case
+from nodecap.trials.trial import Trial
+
+# Each aim, with the bounds whose closest approach is its score.
+AIMS = {
+    "load": ("capacity.send", "capacity.receive"),
+    "rounds": ("rounds.theorem", "rounds.phases"),
+    "outdegree": ("orientation.outdegree", "coloring.palette"),
+}
+
+
+class Champion(NamedTuple):
+    score: float
+    case: Case
+
+
+Champions = Mapping[str, Champion]
+
+
+def with_challenger(champions: Champions, case: Case, trial: Trial, most_nodes: int) -> Champions:
+    """A tie goes to the challenger, so that the search drifts across a plateau."""
+    if not 0 < case.n <= most_nodes:
+        return champions
+    updated = dict(champions)
+    for aim, bounds in AIMS.items():
+        score = sum(trial.closest[name].share for name in bounds if name in trial.closest)
+        if score > 0 and (aim not in champions or score >= champions[aim].score):
+            updated[aim] = Champion(score, case)
+    return updated
+
+
+def mutated(case: Case, most_nodes: int, random: Random) -> Case:
+    """A few small changes. An end of a random edge is likely a hub, so hubs tend to grow."""
+    n, weights = case.n, {(u, v): weight for u, v, weight in case.edges}
+
+    def join(u: int, v: int) -> None:
+        if u != v:
+            weights[min(u, v), max(u, v)] = random.choice([1, *weights.values()])
+
+    for _ in range(random.randint(1, 3)):
+        pairs = list(weights)
+        busy = random.choice(random.choice(pairs)) if pairs else 0
+        change = random.choice(("edge", "edge", "leaves", "twin", "subdivide", "cut"))
+        if change == "cut" and pairs:
+            del weights[random.choice(pairs)]
+        elif change == "edge" or n >= most_nodes:
+            join(busy, random.randrange(n))
+        elif change == "twin":
+            for u, v in pairs:
+                if busy in (u, v):
+                    join(n, u + v - busy)
+            n += 1
+        elif change == "subdivide" and pairs:
+            u, v = random.choice(pairs)
+            del weights[u, v]
+            join(u, n)
+            join(v, n)
+            n += 1
+        else:
+            for _ in range(random.randint(1, min(most_nodes - n, 1 + n // 4))):
+                join(busy, n)
+                n += 1
+    inputs = case.inputs and [*case.inputs, *random.choices(case.inputs, k=n - case.n)]
+    changed = replace(case, n=n, inputs=inputs, edges=[(*pair, weight) for pair, weight in weights.items()])
+    if random.random() < 0.3:
+        ids, (u, v) = list(range(n)), random.choices(range(n), k=2)
+        ids[u], ids[v] = v, u
+        changed = replace(changed.renumbered(ids), seed=random.getrandbits(31))
+    return changed

@@ -1,0 +1,210 @@
+"""Makes a failing case small: until no node or edge can be removed, or the time is up.
+
+Hypothesis would shrink the choices that built a family's member, and so stay inside the family.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice, product
+from time import monotonic
+from typing import Any, TypeVar
+
+from nodecap.cases.case import Case
+from nodecap.problems.inputs import simplicity
+from nodecap.sandbox.limits import OutOfTime
+from nodecap.shrinking import moves
+from nodecap.trials.trial import Care, Trial, TryCase, exceeds_a_limit, kind_of
+from reference.model.parameters import Parameters
+from reference.model.violation import Violation
+
+Item = TypeVar("Item")
+
+# Effort is counted in messages and not in seconds, so that the result is the same on any machine.
+EFFORT_OF_A_RUN = 1_000
+EFFORT_FOR_CORES = 300_000
+EFFORT_FOR_REMOVALS = 150_000
+
+QUICK_PASS_MISSES = 8
+
+
+class Shrinker:
+    """A smaller case is taken if it has a finding of the same kind. `on_better` hears of each.
+
+    `inputs` is the pool of the nodes' inputs, simplest first.
+    """
+
+    def __init__(
+        self,
+        try_case: TryCase,
+        case: Case,
+        finding: Violation,
+        least_nodes: int,
+        pinned: Parameters,
+        inputs: Sequence[Any],
+        on_better: Callable[[Case, Violation], None],
+    ) -> None:
+        self.case = case
+        self.finding = finding
+        self._try_case = try_case
+        self._least_nodes = least_nodes
+        self._pinned = pinned
+        self._inputs = inputs
+        self._on_better = on_better
+        self._tried: dict[Case, Trial] = {}
+        self._care: Care = "once"
+        self._deadline = 0.0
+        self._hasty = False
+        self._effort_left = {"cores": EFFORT_FOR_CORES, "removals": EFFORT_FOR_REMOVALS}
+
+    def run(self, care: Care, deadline: float) -> bool:
+        """Whether the case has become minimal before the deadline."""
+        self._care, self._deadline = care, deadline
+        try:
+            # Passes that give up early come first, lest time run out on nodes while edges could go.
+            self._hasty = True
+            # Where the witness is an edge or two, a jump there spares the costly runs on the way.
+            if 2 <= len(self.finding.nodes) <= 3 and not self._take_any(
+                moves.balls(self.case, self.finding.nodes)
+            ):
+                self._try_other_luck(on_removals=False)
+            while self._one_pass(QUICK_PASS_MISSES) or self._try_other_luck(on_removals=False):
+                pass
+            self._hasty = False
+            while (
+                self._one_pass(math.inf)
+                or self._take_any(moves.rearrangements(self.case))
+                or self._try_other_luck(on_removals=True)
+            ):
+                pass
+        except OutOfTime:
+            return False
+        return True
+
+    def _one_pass(self, misses: float) -> bool:
+        before = self.case
+        self._take_any(moves.balls(self.case, self.finding.nodes))
+        self._simplify()
+        # A node takes its edges along. But once few nodes can go, edges go first and make nodes alike.
+        if self._hasty:
+            self._remove(moves.nodes_by_degree, moves.without_nodes, misses)
+        self._remove(lambda case: case.edges, moves.without_edges, misses)
+        if not self._hasty:
+            self._remove(moves.nodes_by_degree, moves.without_nodes, misses)
+        return self.case != before
+
+    def _trial(self, case: Case) -> Trial:
+        if case not in self._tried:
+            if monotonic() > self._deadline:
+                raise OutOfTime
+            self._tried[case] = self._try_case(case, self._care, self._deadline)
+        return self._tried[case]
+
+    def _fails(self, case: Case) -> Violation | None:
+        if self._hasty and case not in self._tried and self._stops_early(case):
+            # What fails early in a long run is likely to fail early again, so the rest is not waited for.
+            budget = 2 ** (3 * (self.finding.round or 0) // 2 + 8).bit_length()
+            trial = self._trial(replace(case, parameters=replace(case.parameters, round_budget=budget)))
+            if trial.finding and trial.finding.check == "run.round-budget":
+                return None
+            self._tried[case] = trial
+        finding = self._trial(case).finding
+        if self._care == "impatient" and exceeds_a_limit(finding):
+            return finding  # Under tight limits, either may come first.
+        return finding if finding and kind_of(finding) == kind_of(self.finding) else None
+
+    def _stops_early(self, case: Case) -> bool:
+        is_in_run = kind_of(self.finding) == "violation" and self.finding.round is not None
+        return is_in_run and case.parameters.round_budget is None
+
+    def _take(self, candidate: Case) -> bool:
+        if candidate.n < self._least_nodes or moves.size(candidate) >= moves.size(self.case):
+            return False
+        finding = self._fails(candidate)
+        if finding:
+            self.case, self.finding = candidate, finding
+            self._on_better(candidate, finding)
+        return finding is not None
+
+    def _take_any(self, candidates: Iterable[Case]) -> bool:
+        return any(map(self._take, candidates))
+
+    def _simplify(self) -> None:
+        """Make the case regular. Its nodes then become alike, and many removals give the same case."""
+        self._take(replace(self.case, parameters=self._pinned))
+        for move in (
+            moves.with_unit_weights,
+            moves.with_ranks_for_weights,
+            moves.with_hubs_first,
+            moves.in_depth_first_order,
+        ):
+            self._take(move(self.case))
+        if self._inputs and self.case.inputs:
+            self._simplify_inputs()
+        self._take(replace(self.case, source=0))
+        self._take_any(replace(self.case, seed=seed) for seed in range(3))
+
+    def _simplify_inputs(self) -> None:
+        """Every new input comes from the pool, and so is one that the problem's strategy can give."""
+        pool = self._inputs
+        self._take(moves.with_input(self.case, range(self.case.n), pool[0]))
+        self._take(moves.with_the_simplest_inputs(self.case, pool))
+        alone = [[u] for u in range(self.case.n)]
+        for nodes in () if self._hasty else (*moves.nodes_by_input(self.case), *alone):
+            self._take_any(moves.with_input(self.case, nodes, value) for value in pool[:2])
+            low, high = 0, bisect_left(pool, simplicity((self.case.inputs or ())[nodes[0]]), key=simplicity)
+            while low < high:
+                middle = (low + high) // 2
+                is_taken = self._take(moves.with_input(self.case, nodes, pool[middle]))
+                low, high = (low, middle) if is_taken else (middle + 1, high)
+
+    def _remove(
+        self,
+        items: Callable[[Case], Sequence[Item]],
+        without: Callable[[Case, set[Item]], Case],
+        misses: float,
+    ) -> None:
+        """Try the items until so many in a row must stay. The bite doubles after a success, or halves."""
+        start, missed, bite = 0, 0, max(1, len(items(self.case)) // 2)
+        while missed < misses and (part := set(items(self.case)[start : start + bite])):
+            if self._take(without(self.case, part)):
+                missed, bite = 0, 2 * len(part)
+            elif len(part) > 1:
+                bite = len(part) // 2
+            else:
+                start, missed, bite = start + 1, missed + 1, 1
+
+    def _try_other_luck(self, on_removals: bool) -> bool:
+        """A removal moves coins and ids, so a failure that depends on them may need others to show."""
+        case = self.case
+        # A core that is much smaller is worth many tries.
+        cores = [*islice(moves.balls(case, self.finding.nodes), 2), moves.without_isolated_nodes(case)]
+        cores = [core for core in cores if core.edges and core.n < case.n - 1 and moves.is_small(core)]
+        removals = moves.single_removals(case) if on_removals and moves.is_small(case) else []
+        if not (cores or removals):
+            return False
+        reseeds = not all(self._fails(replace(case, seed=seed)) for seed in range(3))
+        renumbers = moves.is_small(case) and not all(
+            self._fails(moves.shuffled(case, seed)) for seed in range(3)
+        )
+
+        def luck(candidates: Sequence[Case], tries: int) -> Iterator[Case]:
+            for number, candidate in product(range(tries * (reseeds or renumbers)), candidates):
+                varied = moves.shuffled(candidate, number) if renumbers else candidate
+                yield replace(varied, seed=number) if reseeds else varied
+
+        on_cores = luck(cores, 1000 if reseeds else 10)
+        return self._spend("cores", on_cores) or self._spend("removals", luck(removals, 8))
+
+    def _spend(self, purse: str, candidates: Iterable[Case]) -> bool:
+        for candidate in candidates:
+            if self._effort_left[purse] < 0:
+                break
+            is_new = candidate not in self._tried
+            if self._take(candidate):
+                return True
+            if is_new and candidate in self._tried:
+                effort = EFFORT_OF_A_RUN + self._tried[candidate].messages
+                self._effort_left[purse] -= effort * (5 if self._care == "thorough" else 1)
+        return False

@@ -1,0 +1,1 @@
+"""One run or one answer, judged: `solve`, `check` and `simulate`."""

@@ -1,0 +1,92 @@
+"""From a user's graph, with any labels, to what a problem is run on."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Mapping
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from invariants.answer_form import MalformedAnswer
+from invariants.instance import Instance
+from nodecap.base.errors import InputError
+from nodecap.base.text import note
+from nodecap.files.json_input import read_json
+from nodecap.files.output import FilePath
+from nodecap.graphs.labels import LabelledGraph
+from nodecap.problems.inputs import as_input, drawn_inputs
+from nodecap.problems.problem import Problem
+from reference.model.parameters import Parameters
+from reference.model.randomness import require_seed
+from reference.model.violation import Violation
+
+# By label, or a JSON file of that.
+InputsGiven = Mapping[Any, Any] | FilePath
+
+
+class Task(NamedTuple):
+    labelled: LabelledGraph
+    instance: Instance
+    seed: int
+    inputs_were_drawn: bool = False
+
+    def note_ranks(self) -> None:
+        """For when a user's program has read a weight."""
+        ranks = [rank for _, _, rank in self.instance.graph.edges]
+        if self.instance.parameters.weights is None and ranks != list(self.labelled.weights):
+            advice = (
+                'set the parameter weights to "values" for the weights themselves, or to "ranks" to keep them'
+            )
+            note("node.weight", f"it gave the weights' ranks, 1 to {max(ranks)}; {advice}")
+
+
+def task_of(
+    problem: Problem,
+    graph: nx.Graph[Any] | LabelledGraph,
+    seed: int,
+    source: Hashable | None,
+    parameters: Parameters,
+    inputs: InputsGiven | None = None,
+) -> Task:
+    """The nodes' inputs are `inputs`, or else the graph's, or else drawn from the problem's strategy."""
+    require_seed(seed)
+    labelled = graph if isinstance(graph, LabelledGraph) else LabelledGraph.of(graph)
+    parameters = problem.with_its_defaults(parameters)
+    by_id: tuple[Any, ...] = ()
+    is_drawn = False
+    if inputs is not None and problem.is_the_papers:
+        raise InputError(f"the nodes of {problem.name} have no inputs")
+    if isinstance(inputs, str | os.PathLike):
+        by_id = _by_id(labelled, read_json(inputs), f"{os.fspath(inputs)}: ")
+    elif inputs is not None or (labelled.inputs and not problem.is_the_papers):
+        by_id = _by_id(labelled, labelled.inputs if inputs is None else inputs, "")
+    elif is_drawn := problem.inputs is not None:
+        by_id = drawn_inputs(problem.inputs, labelled.graph.n, seed)
+    instance = Instance(
+        labelled.in_the_model(parameters), parameters, labelled.source_id(source), inputs=by_id
+    )
+    problem.require_a_graph_for_it(instance)
+    return Task(labelled, instance, seed, is_drawn)
+
+
+def _by_id(labelled: LabelledGraph, by_label: object, origin: str) -> tuple[Any, ...]:
+    if not isinstance(by_label, Mapping):
+        raise InputError(
+            f"{origin}the inputs must map each node's label to its input, not be {by_label!r:.60}"
+        )
+    by_id = {}
+    for label, value in by_label.items():
+        try:
+            id, value = labelled.id_of(label), as_input(value)
+        except (Violation, MalformedAnswer):
+            raise InputError(f"{origin}there is an input for {label!r:.60}, which is no node") from None
+        except InputError as error:
+            raise InputError(f"{origin}node {label!r:.60}: {error}") from None
+        if id in by_id:
+            raise InputError(f"{origin}node {label!r:.60} has two inputs, under two spellings")
+        by_id[id] = value
+    for id, label in enumerate(labelled.labels):
+        if id not in by_id:
+            raise InputError(f"{origin}node {label!r:.60} has no input, and every node needs one")
+    return tuple(by_id[id] for id in range(len(by_id)))

@@ -1,0 +1,54 @@
+"""Writes a run as JSON Lines: a header, each round's messages and events, and an end line."""
+
+import json
+from dataclasses import asdict
+from typing import Any, TextIO
+
+from invariants.instance import Instance
+from nodecap.base.json_form import FORMAT, plain
+from reference.model.message import Message
+from reference.model.network import Round
+
+
+class TraceWriter:
+    """An observer. Its lines do not depend on the order in which the nodes ran."""
+
+    def __init__(self, file: TextIO, problem: str | None, instance: Instance, seed: int) -> None:
+        self._file = file
+        self._step: object = None
+        header = {
+            "format": FORMAT,
+            "problem": problem,
+            "n": instance.n,
+            "seed": seed,
+            "source": instance.source,
+        }
+        parameters = asdict(instance.parameters)
+        if parameters["weights"] is None:
+            del parameters["weights"]  # So that the header is that of a released trace of the same run.
+        inputs = {"inputs": plain(instance.inputs)} if instance.inputs else {}
+        self._write({**header, "parameters": parameters, **inputs})
+
+    def __call__(self, round: Round) -> None:
+        number, account = round.number, round.account
+        events = [(node, event) for reports in round.reports.values() for node, event in reports]
+        for node, event in sorted(events, key=lambda report: (report[0], type(report[1]).__name__)):
+            self._write({"round": number, "event": type(event).__name__, "node": node, "data": plain(event)})
+        if account is not self._step:
+            self._step = account
+            self._write({"round": number, "phases": account.phases, "primitives": account.primitives})
+        letters = [_letter(number, to, message) for to, message in round.delivered()]
+        letters += [{**_letter(number, to, message), "dropped": True} for to, message in round.dropped]
+        for letter in sorted(letters, key=lambda letter: (letter["from"], letter["to"], letter["kind"])):
+            self._write(letter)
+
+    def end(self, rounds: int, failed_check: str | None) -> None:
+        self._write({"end": True, "rounds": rounds, "failed": failed_check})
+
+    def _write(self, line: dict[str, Any]) -> None:
+        self._file.write(json.dumps(line, separators=(",", ":")) + "\n")
+
+
+def _letter(round: int, to: int, message: Message) -> dict[str, Any]:
+    payload = [int(value) for value in message.payload]
+    return {"round": round, "from": message.sender, "to": to, "kind": message.kind, "payload": payload}

@@ -1,0 +1,1 @@
+"""Trying one case: the runs that it takes to be sure of a finding."""

@@ -1,0 +1,60 @@
+"""The second look at a case: for own randomness, state that nodes share, and state that outlives a run."""
+
+from dataclasses import replace
+from functools import partial
+
+from invariants.instance import Instance
+from nodecap.cases.case import Case
+from nodecap.sandbox.isolation import isolated
+from nodecap.sandbox.watchdog import Beat
+from nodecap.trials.fresh import FreshRuns
+from nodecap.trials.runs import CaseRunner, RunRecord
+from reference.model.violation import Violation
+
+# A variant that tosses one fair coin of its own passes this many repeats once in 4,096 times.
+REPEATS = 12
+SHORT_RUN_MESSAGES = 400
+
+
+def hidden_state(runs: FreshRuns, first: RunRecord, insist: bool) -> Violation | None:
+    """`first` is a run with some nodes' mail recorded. With `insist`, a short run is repeated in any case."""
+    # A run that was stopped may stop elsewhere in another order, with no state to blame.
+    shuffle = runs.case.seed if first.recorded else None
+    is_function = runs.host.facts
+    job = partial(_in_a_used_process, runs.case, runs.instance, first, shuffle)
+    limits = runs.limits.impatient(is_function)
+    try:
+        dependent, conduct = isolated(runs.host, job, limits, runs.deadline, tries=1 if is_function else 2)
+    except Violation as violation:
+        # A function may simply hang or die on the other graph, which the search finds by itself.
+        dependent, conduct = None, first.conduct if is_function else violation.check
+
+    suspect = dependent is not None or conduct != first.conduct
+    short = first.trial.messages <= SHORT_RUN_MESSAGES
+    for _ in range((REPEATS if short else REPEATS // 4) if suspect or (insist and short) else 0):
+        if runs.run(record=()).conduct != first.conduct:
+            reason = "two runs with the same graph and seed differ; take all randomness from the seed"
+            return Violation("variant.not-repeatable", reason)
+    if dependent is not None:
+        reason = f"node {dependent} acts differently when it runs alone on the same mail"
+        return Violation("variant.shared-state", f"{reason}, so it learns by other means", [dependent])
+    if not suspect:
+        return None
+    if shuffle is not None and runs.run(record=(), shuffle=shuffle).conduct != first.conduct:
+        return Violation("variant.shared-state", "the run depends on the order in which nodes compute")
+    return Violation("variant.not-repeatable", "a run differs after another run, so state outlives a run")
+
+
+def _in_a_used_process(
+    case: Case, instance: Instance, first: RunRecord, shuffle: int | None, runner: CaseRunner, beat: Beat
+) -> tuple[int | None, object]:
+    """The first node that does not act the same alone, or else the conduct of one more run."""
+    for recording, output in first.recorded:
+        beat()
+        if not runner.acts_alone(case, instance, recording, output):
+            return recording.id, None
+    if runner.runner.function:
+        # Another graph of the same size, to meet a cache under too short a key.
+        other = replace(case, edges=case.edges[1:] if case.edges else [(0, 1, 1)] * (case.n > 1))
+        runner.run(other, other.instance(), beat)
+    return None, runner.run(case, instance, beat, (), shuffle).conduct

@@ -1,0 +1,109 @@
+"""A trial: all that is done with one case to judge it. That is one run, or several."""
+
+import math
+import signal
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Protocol
+
+from invariants.findings import Measure
+from invariants.judge import Judgement
+from nodecap.base.json_form import answer_json, plain
+from nodecap.cases.case import Case
+from reference.model.violation import Violation
+
+# A finding's kind by its check. Every other check is of the kind "violation".
+KINDS = {
+    "run.crash": "crash",
+    "run.hang": "hang",
+    "run.memory": "out of memory",
+    "run.deadlock": "deadlock",
+    "run.round-budget": "endless run",
+    "answer.form": "malformed answer",
+    "answer.nodes": "malformed answer",
+    "variant.not-repeatable": "not repeatable",
+    "variant.shared-state": "shared state",
+    "oracle.protocol": "broken protocol",
+    "oracle.flood": "flood",
+    "oracle.mismatch": "mismatch",
+}
+
+# search: look twice where that is cheap. thorough: always, and more often. once: a single run.
+# impatient: a single run with much tighter limits, for shrinking a case that exceeds one.
+Care = Literal["search", "thorough", "once", "impatient"]
+
+
+def kind_of(finding: Violation) -> str:
+    return KINDS.get(finding.check, "violation")
+
+
+def exceeds_a_limit(finding: Violation | None) -> bool:
+    return finding is not None and finding.check in ("run.hang", "run.memory")
+
+
+def may_come_from_outside(finding: Violation | None) -> bool:
+    """A suspension, a busy machine or a `kill` looks the same, so it counts only if it happens again."""
+    is_killed = finding is not None and finding.evidence.get("status") in (-signal.SIGKILL, -signal.SIGTERM)
+    return is_killed or exceeds_a_limit(finding)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`rounds` is None where no network ran. `earlier` is what the finding needs as `Case.earlier`.
+
+    `fired` names the checks that were evaluated, and `kinds` the kinds of message that were sent.
+    """
+
+    finding: Violation | None = None
+    rounds: int | None = None
+    messages: int = 0
+    closest: Mapping[str, Measure] = field(default_factory=dict)
+    reached: frozenset[str] = frozenset()
+    reachable: frozenset[str] = frozenset()
+    earlier: tuple[Case, ...] = ()
+    compared_phases: bool | None = None  # None where no reference answer is demanded
+    fired: frozenset[str] = frozenset()
+    kinds: frozenset[str] = frozenset()
+    was_cut_short: bool = False  # by something that did not happen again
+
+    @classmethod
+    def of(cls, judgement: Judgement, **more: Any) -> "Trial":
+        finding = judgement.violation
+        if finding:
+            # Evidence may hold a variant's own objects, which could not leave its process.
+            evidence = plain(finding.evidence)
+            if judgement.answer is not None:
+                evidence["answer"] = answer_json(judgement.answer)
+            finding = Violation(finding.check, finding.reason, finding.nodes, finding.round, evidence)
+        closest = {check.name: check.closest for check in judgement.checks if check.closest}
+        fired = frozenset(check.name for check in judgement.checks)
+        return cls(finding, closest=closest, fired=fired, kinds=judgement.kinds, **more)
+
+
+class TryCase(Protocol):
+    def __call__(self, case: Case, care: Care, deadline: float = math.inf) -> Trial:
+        """Past the deadline, on the monotonic clock, a trial that may go on long raises `OutOfTime`."""
+
+
+def blame_history(
+    history: Sequence[Case], case: Case, finding: Violation, alone: Trial, try_afresh: Callable[[Case], Trial]
+) -> Trial:
+    """The case passed `alone`. Find after how few earlier ones it fails again: the last 1, 2, 4…, or all."""
+    for doubling in range((len(history) - 1).bit_length() + 1 if history else 0):
+        earlier = tuple(history[-(2**doubling) :])
+        trial = try_afresh(replace(case, earlier=earlier))
+        if trial.finding:
+            return replace(trial, earlier=earlier)
+    if may_come_from_outside(finding):
+        return replace(alone, was_cut_short=True)
+    return Trial(fails_only_sometimes(finding))
+
+
+def amended(finding: Violation, remark: str = "", **evidence: object) -> Violation:
+    reason = f"{finding.reason}; {remark}" if remark else finding.reason
+    return Violation(finding.check, reason, finding.nodes, finding.round, {**finding.evidence, **evidence})
+
+
+def fails_only_sometimes(finding: Violation) -> Violation:
+    reason = f"the same input fails only sometimes, with {finding}"
+    return Violation("variant.not-repeatable", reason, finding.nodes, None, finding.evidence)

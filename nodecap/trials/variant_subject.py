@@ -1,0 +1,78 @@
+"""A Python variant as the subject of a campaign."""
+
+from collections.abc import Collection, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from nodecap.base.errors import InputError
+from nodecap.cases.case import Case
+from nodecap.parallel.parcel import CannotTravel
+from nodecap.parallel.starting import is_alone
+from nodecap.problems.paper import PAPERS_PROBLEMS
+from nodecap.sandbox.host import Host
+from nodecap.trials.runs import CaseRunner
+from nodecap.trials.subject import Subject
+from nodecap.trials.trial import exceeds_a_limit
+from nodecap.trials.variant_trials import VariantTrials
+from nodecap.variants.loading import Places, on_disk
+from nodecap.variants.runner import Runner
+from nodecap.variants.variant import Variant
+from reference.model.parameters import Parameters
+from reference.model.violation import Violation
+
+# A copy lacks the caller's threads, and so may hang.
+SECONDS_FOR_A_SECOND_OPINION = 0.5
+
+
+@dataclass(frozen=True)
+class VariantSubject(Subject):
+    """Unless it is `quiet`, what the variant prints goes to standard error."""
+
+    quiet: bool = True
+
+    def __str__(self) -> str:
+        return str(self.variant)
+
+    @property
+    def is_reference(self) -> bool:
+        return not self.variant.codes
+
+    @contextmanager
+    def opened(self) -> Iterator[VariantTrials]:
+        with (
+            on_disk(self.variant.codes) as places,
+            closing(Host(partial(_load, self.variant, places, self.skip), self.limits, self.quiet)) as host,
+            closing(VariantTrials(host, self.limits, self.is_reference)) as trials,
+        ):
+            yield trials
+
+    def vouch_for(self, case: Case, finding: Violation) -> None:
+        if not any(code.value for code in self.variant.codes) or is_alone():
+            return
+        if not self.variant.given.obstacle:
+            # Pickling can lose an object's identity or state, which a copy of this process keeps.
+            limits = replace(self.limits, timeout=min(self.limits.timeout, SECONDS_FOR_A_SECOND_OPINION))
+            obstacle = "it fails only after it has been pickled"
+            with replace(self, variant=self.variant.kept_here(obstacle), limits=limits).opened() as trials:
+                if not exceeds_a_limit(finding) and trials(case, "thorough").finding is None:
+                    raise CannotTravel(obstacle)
+        elif finding.check == "run.hang" and self.variant.given.lost_threads:
+            raise InputError(
+                f"{self} hangs, but perhaps only because it ran in a copy of this process, which has none of "
+                f"its threads ({self.variant.given.obstacle}); give it as FILE.py:NAME"
+            )
+
+    def to_json(self, directory: str) -> dict[str, Any]:
+        return self.variant.to_json(directory) | super().to_json(directory)
+
+
+def _load(variant: Variant, places: Places, skip: Collection[str]) -> tuple[CaseRunner, bool]:
+    runner = variant.load(places)
+    # Python tunes code as it runs it. Without one run here, every forked trial would start cold.
+    ours = PAPERS_PROBLEMS.get(runner.name) or next(iter(PAPERS_PROBLEMS.values()))
+    case = Case(3, [(0, 1, 1), (1, 2, 2)], parameters=Parameters(round_budget=500))
+    case.graph()
+    CaseRunner(Runner(ours.name, ours)).run(case, case.instance(), lambda *_: None, record=[0])
+    return CaseRunner(runner, skip), runner.function is not None

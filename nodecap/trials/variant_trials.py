@@ -1,0 +1,124 @@
+"""Trying a Python variant on a case, with as few runs as the verdict allows."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from random import Random
+
+from invariants.instance import Instance
+from nodecap.base.text import counted
+from nodecap.cases.case import Case
+from nodecap.sandbox.isolation import Sandbox
+from nodecap.sandbox.limits import Limits
+from nodecap.sandbox.watchdog import Beat
+from nodecap.trials.fresh import FreshRuns, VariantHost
+from nodecap.trials.hidden_state import hidden_state
+from nodecap.trials.kinds import too_many_kinds
+from nodecap.trials.runs import CaseRunner
+from nodecap.trials.trial import Care, Trial, blame_history, exceeds_a_limit, may_come_from_outside
+from reference.model.randomness import coin
+from reference.model.violation import Violation
+
+# A second look triples the cost of a case. The first few get it, and then one in so many.
+FIRST_CASES_WITH_A_SECOND_LOOK = 3
+SECOND_LOOK_PERIOD = 10
+
+NODES_REPLAYED = 6
+CASES_PER_PROCESS = 64
+
+# Beside a run of so many messages, a new process costs little, and running it again costs much.
+LONG_RUN_MESSAGES = 3000
+
+
+class VariantTrials:
+    """Cases share a process, which is several times faster. A finding must recur in a fresh one."""
+
+    def __init__(self, host: VariantHost, limits: Limits, is_reference: bool) -> None:
+        self.host = host
+        self._limits = limits
+        self._is_reference = is_reference
+        self._last_messages = 0
+        self._searched = 0
+        self._history: list[Case] = []
+        self._shared = Sandbox(host)
+
+    def close(self) -> None:
+        self._shared.close()
+        self._history = []
+
+    def __call__(self, case: Case, care: Care, deadline: float = math.inf) -> Trial:
+        instance = case.instance(exact=care in ("search", "thorough"))
+        if instance.exact:
+            _ = instance.arboricity  # Computed here, and not on the variant's time.
+        runs = FreshRuns(self.host, case, instance, self._limits.impatient(care == "impatient"), deadline)
+        if case.earlier:
+            return _after_earlier_cases(runs)
+        if care == "thorough" or (care == "search" and self._gets_a_second_look(case)):
+            return self._looking_twice(runs, insist=care == "thorough")
+        if care != "search":
+            return self._while_shrinking(runs)
+
+        history, trial = self._in_the_shared_process(runs)
+        if trial.finding is None:
+            return trial
+        if may_come_from_outside(trial.finding):
+            again = runs.run(tries=1).trial
+        elif self._is_reference:
+            return trial
+        elif trial.messages > LONG_RUN_MESSAGES:
+            again = runs.run().trial
+        else:
+            again = self._looking_twice(runs, insist=False)
+        if again.finding:
+            return again
+        return blame_history(
+            history, case, trial.finding, again, lambda c: _after_earlier_cases(replace(runs, case=c))
+        )
+
+    def _gets_a_second_look(self, case: Case) -> bool:
+        self._searched += 1
+        is_drawn = coin(case.seed, "second look", case.n) % SECOND_LOOK_PERIOD == 0
+        return not self._is_reference and (is_drawn or self._searched <= FIRST_CASES_WITH_A_SECOND_LOOK)
+
+    def _while_shrinking(self, runs: FreshRuns) -> Trial:
+        if self._last_messages > LONG_RUN_MESSAGES:
+            trial = runs.run(tries=1).trial
+        else:
+            history, trial = self._in_the_shared_process(runs)
+            if history and trial.finding and trial.finding.check != "run.hang":
+                trial = runs.run().trial
+        self._last_messages = trial.messages
+        return trial
+
+    def _in_the_shared_process(self, runs: FreshRuns) -> tuple[list[Case], Trial]:
+        """Also gives the cases that the process had seen before."""
+        if len(self._history) == CASES_PER_PROCESS:
+            self.close()
+        history, self._history = self._history, [*self._history, runs.case]
+        try:
+            return history, self._shared.do(
+                partial(_trial, runs.case, runs.instance), runs.limits, runs.deadline
+            )
+        except Violation as violation:
+            self.close()
+            return history, Trial(violation)
+
+    def _looking_twice(self, runs: FreshRuns, insist: bool) -> Trial:
+        n = runs.case.n
+        watched = Random(runs.case.seed).sample(range(n), min(n, NODES_REPLAYED))
+        first = runs.run(watched)
+        if self._is_reference or exceeds_a_limit(first.trial.finding):
+            return first.trial
+        return replace(first.trial, finding=hidden_state(runs, first, insist) or first.trial.finding)
+
+
+def _trial(case: Case, instance: Instance, runner: CaseRunner, beat: Beat) -> Trial:
+    return runner.run(case, instance, beat).trial
+
+
+def _after_earlier_cases(runs: FreshRuns) -> Trial:
+    trial = runs.run().trial
+    if trial.finding is None:
+        return replace(trial, finding=too_many_kinds(trial.kinds, runs.case))
+    reason = f"state outlives a run: after {counted(len(runs.case.earlier), 'earlier case')}, {trial.finding}"
+    return replace(trial, finding=Violation("variant.not-repeatable", reason, trial.finding.nodes))

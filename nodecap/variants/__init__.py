@@ -1,0 +1,1 @@
+"""Users' code: naming it, loading it, and running it in this process."""

@@ -1,0 +1,140 @@
+"""A user's function or problem with its source, so that it can travel to a worker or into a saved case."""
+
+from __future__ import annotations
+
+import ast
+import inspect
+import os
+import sys
+import tokenize
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from nodecap.base import shadowing
+from nodecap.base.errors import InputError
+from nodecap.parallel.parcel import is_users_module
+from nodecap.problems.problem import Problem
+from nodecap.steps import Step
+
+
+@dataclass(frozen=True)
+class Code:
+    """`sources` holds the file and the modules beside it that it imports, by their relative paths.
+
+    It is empty for what no file offers by name, such as a lambda. `value` is set where the caller has the
+    function or problem already.
+    """
+
+    name: str
+    file: Path | None = None
+    sources: Mapping[str, str] = field(default_factory=dict)
+    value: Any = None
+
+    @classmethod
+    def of(cls, given: str | Step | Problem | Code, travels: bool = True) -> Code:
+        if isinstance(given, Code):
+            return given
+        if isinstance(given, str):
+            file, _, name = given.rpartition(":")
+            if not file or not name.isidentifier():
+                raise InputError(f"{given}: name a function or a problem as FILE.py:NAME")
+            return cls.from_file(Path(file), name)
+        if not (callable(given) or isinstance(given, Problem)):
+            raise InputError(f"expected a function or 'FILE.py:NAME', not {given!r:.60}")
+        for name, namespace in _homes(given) if travels else ():
+            path = Path(namespace.get("__file__") or "")
+            if namespace.get(name) is given and path.is_file():
+                return cls(name, path.resolve(), _sources(path), given)
+        name = (
+            given.name.replace("-", "_")
+            if isinstance(given, Problem)
+            else getattr(given, "__name__", "variant")
+        )
+        return cls(name, value=given)
+
+    @classmethod
+    def from_file(cls, file: Path, name: str) -> Code:
+        return cls(name, file.resolve(), _sources(file))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The value travels apart, in a `Given`."""
+        return Code, (self.name, self.file, self.sources)
+
+    def __str__(self) -> str:
+        return f"{self.file.name}:{self.name}" if self.file else self.name
+
+    def as_argument(self) -> str:
+        """How Python source refers to it."""
+        return (
+            repr(f"{self.file}:{self.name}") if self.file else self.name.replace("<lambda>", "your_function")
+        )
+
+    def is_on_disk(self) -> bool:
+        """Whether its files are there, as they were."""
+        with suppress(InputError):
+            return self.file is not None and _sources(self.file) == self.sources
+        return False
+
+    def to_json(self, directory: str) -> dict[str, Any]:
+        file = self.file and Path(os.path.relpath(self.file, Path(directory).resolve())).as_posix()
+        return {"name": self.name, "file": file, "sources": dict(self.sources)}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any], directory: Path) -> Code:
+        file = None if stored["file"] is None else (directory.resolve() / stored["file"]).resolve()
+        sources = dict(stored["sources"])
+        for path, source in sources.items():
+            if Path(path).is_absolute() or ".." in Path(path).parts or not isinstance(source, str):
+                raise InputError(f"{path!r} is no source file beside the variant")
+        if file and file.name not in sources:
+            raise InputError(f"the source of {file.name} is missing")
+        return cls(str(stored["name"]), file, sources)
+
+
+def _homes(given: Step | Problem) -> Iterator[tuple[str, Mapping[str, Any]]]:
+    """Where it may be defined: each a name and a module's globals."""
+    if isinstance(given, Problem):
+        likeliest = [getattr(function, "__globals__", {}) for function in (given.check, given.program)]
+        others = [vars(module) for module in list(sys.modules.values()) if is_users_module(module)]
+        for namespace in (*likeliest, *others):
+            yield from ((name, namespace) for name, value in list(namespace.items()) if value is given)
+    elif inspect.isfunction(given):
+        yield given.__name__, given.__globals__
+
+
+def _sources(file: Path) -> dict[str, str]:
+    sources: dict[str, str] = {}
+    pending = [file]
+    for path in pending:
+        key = path.relative_to(file.parent).as_posix()
+        if key not in sources:
+            sources[key], imported = _read(path)
+            for name in imported.intersection(shadowing.PACKAGES):
+                if (namesake := file.parent / f"{name}.py").is_file():
+                    raise InputError(str(shadowing.complaint(name, namesake)))
+            for name in sorted(imported - {"nodecap", *shadowing.PACKAGES}):
+                if (file.parent / name / "__init__.py").is_file():
+                    pending += sorted((file.parent / name).rglob("*.py"))
+                elif (file.parent / f"{name}.py").is_file():
+                    pending.append(file.parent / f"{name}.py")
+    return sources
+
+
+def _read(path: Path) -> tuple[str, set[str]]:
+    """A file's text, and the top-level names that it imports."""
+    try:
+        with tokenize.open(path) as stream:
+            source = stream.read()
+        nodes = list(ast.walk(ast.parse(source)))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except SyntaxError as error:
+        raise InputError(f"{path}, line {error.lineno or 1}: {error.msg}") from None
+    except ValueError as error:
+        raise InputError(f"{path}: not Python source: {error}") from None
+    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    names += [node.module or "" for node in nodes if isinstance(node, ast.ImportFrom) and not node.level]
+    return source, {name.partition(".")[0] for name in names}

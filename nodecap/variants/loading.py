@@ -1,0 +1,114 @@
+"""Turns a user's `Code` into functions and problems, with probes in the branches of its file."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, redirect_stdout
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from types import ModuleType
+from typing import Any
+
+from nodecap.base.errors import InputError
+from nodecap.parallel.parcel import is_users_module
+from nodecap.variants import branches
+from nodecap.variants.code import Code
+
+# A file that starts a campaign when it is loaded would start one in every worker.
+loading = ContextVar("loading", default=False)
+
+# From the file that a `Code` names to where its text is now.
+Places = Mapping[Path, Path]
+
+
+@dataclass
+class Loaded:
+    """The values in the order of their `Code`, and the sets that the probes in their files fill."""
+
+    values: list[Any] = field(default_factory=list)
+    reachable: set[str] = field(default_factory=set)
+    reached: set[str] = field(default_factory=set)
+
+
+@contextmanager
+def on_disk(codes: Iterable[Code]) -> Iterator[Places]:
+    """Files that have changed or are on another machine are written out for the while."""
+    places = {}
+    with ExitStack() as stack:
+        for code in codes:
+            if code.file and code.file not in places:
+                places[code.file] = code.file
+                if not code.is_on_disk():
+                    directory = Path(stack.enter_context(TemporaryDirectory(prefix="nodecap-")))
+                    places[code.file] = directory / code.file.name
+                    for path, source in code.sources.items():
+                        (directory / path).parent.mkdir(parents=True, exist_ok=True)
+                        (directory / path).write_text(source, encoding="utf-8")
+        yield places
+
+
+def refuse_while_loading() -> None:
+    if loading.get():
+        raise InputError(
+            'it starts a campaign when it is loaded; put that under `if __name__ == "__main__":`'
+        )
+
+
+@contextmanager
+def imports_restored(places: Places) -> Iterator[None]:
+    """Afterwards no trace of the files stays in this process, so the next load sees them as they are then."""
+    path, modules = sys.path[:], dict(sys.modules) if places else {}
+    try:
+        yield
+    finally:
+        if places:
+            sys.path[:] = path
+            for name, module in list(sys.modules.items()):
+                if is_users_module(module) and name not in modules:
+                    del sys.modules[name]
+            sys.modules.update(modules)
+
+
+def load(codes: Sequence[Code], given: Callable[[], Mapping[int, Any]], places: Places) -> Loaded:
+    """`given` has the values that need no file, by their place. Values from one file share its module."""
+    loaded = Loaded()
+    modules: dict[Path, ModuleType] = {}
+    for file in places.values():
+        if not (file.parent / "__init__.py").exists():
+            sys.path.insert(0, str(file.parent))
+    token = loading.set(True)
+    try:
+        values = given()
+        for place, code in enumerate(codes):
+            if place in values:
+                loaded.values.append(values[place])
+            elif code.file is None:
+                raise InputError(f"{code} has no file of its own, so it cannot be loaded; give FILE.py:NAME")
+            else:
+                if code.file not in modules:
+                    modules[code.file] = _module(code, places[code.file], loaded)
+                loaded.values.append(getattr(modules[code.file], code.name, None))
+    finally:
+        loading.reset(token)
+    return loaded
+
+
+def _module(code: Code, file: Path, loaded: Loaded) -> ModuleType:
+    # The modules beside it are its own, whatever else has been imported under their names.
+    siblings = {Path(path).parts[0].removesuffix(".py") for path in code.sources if path != file.name}
+    for name in [name for name in sys.modules if name.partition(".")[0] in siblings]:
+        del sys.modules[name]
+    sys.path.insert(0, str(file.parent))
+
+    module = sys.modules[f"nodecap_variant_{file.stem}"] = ModuleType(f"nodecap_variant_{file.stem}")
+    module.__file__ = str(file)
+    vars(module).update({branches.REACHABLE: loaded.reachable, branches.REACHED: loaded.reached})
+    try:
+        with redirect_stdout(sys.stderr):
+            exec(branches.compile_with_probes(code.sources[file.name], str(file), file.name), vars(module))
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{code.file} cannot be loaded: {type(error).__name__}: {error}") from None
+    return module

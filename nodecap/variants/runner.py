@@ -1,0 +1,139 @@
+"""A variant that is loaded, and how it is run and judged in this process."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import networkx as nx
+
+from invariants.answer_form import read_id_answer
+from invariants.findings import Check, Verdict
+from invariants.instance import Instance
+from invariants.judge import Judgement, judge_answer, judge_run
+from invariants.luck import verdict_after_fresh_seeds
+from nodecap.base.errors import InputError
+from nodecap.problems.judging import graph_of
+from nodecap.problems.problem import Problem
+from nodecap.steps import STEPS, Step
+from nodecap.variants.blame import crash
+from nodecap.variants.loading import Loaded
+from reference.model.costs import Stats
+from reference.model.node import Program, Replacements
+from reference.sequential.phases import OnPhase
+
+ENGINES = "network", "sequential"
+
+
+def step_branch(name: str) -> str:
+    return f"the step {name}"
+
+
+@dataclass(frozen=True)
+class Runner:
+    """At most one of `program` and `function` is set. With neither, the problem's own program runs.
+
+    `problem` is None where `name` is that of a primitive.
+    """
+
+    name: str
+    problem: Problem | None
+    loaded: Loaded = field(default_factory=Loaded)
+    program: Step | None = None
+    function: Step | None = None
+    steps: Mapping[str, Step] = field(default_factory=dict)
+
+    @property
+    def whole_problem(self) -> Problem:
+        if self.problem is None:
+            raise InputError(f"{self.name} is a primitive, which only fuzz takes")
+        return self.problem
+
+    @property
+    def is_a_variant(self) -> bool:
+        return bool(self.program or self.function or self.steps)
+
+    @property
+    def is_reference(self) -> bool:
+        return not self.is_a_variant and (self.problem is None or self.problem.is_the_papers)
+
+    @property
+    def steps_never_called(self) -> list[str]:
+        return [name for name in self.steps if step_branch(name) not in self.loaded.reached]
+
+    def require_engine(self, engine: str) -> None:
+        if engine not in ENGINES:
+            raise InputError(f"there is no engine {engine!r}; choose from {', '.join(ENGINES)}")
+        if engine == "sequential" and self.is_a_variant:
+            raise InputError("the sequential engine runs the twin, so there is nothing to trace or replace")
+
+    def program_for(self, instance: Instance) -> Program[Any]:
+        return partial(self.program or self.whole_problem.program, **self.whole_problem.keywords(instance))
+
+    def replacements(self) -> Replacements:
+        def noting(branch: str, step: Step) -> Callable[..., Any]:
+            def stand_in(*arguments: object) -> object:
+                self.loaded.reached.add(branch)
+                return step(*arguments)
+
+            return stand_in
+
+        return {STEPS[name]: noting(step_branch(name), step) for name, step in self.steps.items()}
+
+    def judge(
+        self,
+        instance: Instance,
+        seed: int,
+        skip: Collection[str] = (),
+        engine: str = "network",
+        on_phase: OnPhase | None = None,
+        **network: Any,
+    ) -> tuple[Judgement, Stats | None]:
+        """One run under all checks. `network` goes to `judge_run`. A crash of a user's code is a finding."""
+        problem = self.whole_problem
+        if engine == "sequential":
+            twin = partial(problem.answer_of_the_twin, instance, seed, on_phase)
+            return judge_answer(problem.specification, instance, twin, skip), None
+        if self.function:
+            return self.judge_the_function(graph_of(instance), instance, seed, skip), None
+        network = {
+            "on_crash": None if self.is_reference else crash,
+            "replacements": self.replacements(),
+            **network,
+        }
+        return judge_run(
+            problem.specification, instance, self.program_for(instance), seed, skip=skip, **network
+        )
+
+    def judge_the_function(
+        self,
+        graph: nx.Graph[int],
+        instance: Instance,
+        seed: int,
+        skip: Collection[str],
+        on_return: Callable[[], None] = lambda: None,
+    ) -> Judgement:
+        problem, specification = self.whole_problem, self.whole_problem.specification
+        try:
+            raw = (self.function or problem.program)(graph, seed, **problem.keywords(instance))
+        except (Exception, SystemExit) as error:
+            return Judgement([Check("run.crash", crash(error))])
+        on_return()
+        read = partial(read_id_answer, specification, raw, instance.n, floats=True)
+        return judge_answer(specification, instance, read, skip)
+
+    def verdict(
+        self, instance: Instance, seed: int, judgement: Judgement, stats: Stats | None, **options: Any
+    ) -> Verdict:
+        """On what `judge` gave with these options. Only the reference can be unlucky."""
+
+        def fails(fresh: int) -> bool:
+            return self.judge(instance, fresh, **options)[0].violation is not None
+
+        if not self.is_reference:
+            return judgement.verdict
+        return verdict_after_fresh_seeds(
+            judgement.violation, instance, seed, fails, stats.dropped if stats else 0
+        )
