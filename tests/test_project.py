@@ -56,7 +56,7 @@ def test_the_docs_examples_hold(page):
 
 def test_every_link_and_step_in_the_docs_is_real():
     for page in PAGES:
-        for target, heading in re.findall(r"\]\(([^)#]*)(?:#([^)]*))?\)", page.read_text()):
+        for target, heading in re.findall(r"\]\((?!https:)([^)#]*)(?:#([^)]*))?\)", page.read_text()):
             linked = page.parent / target if target else page
             headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE) if heading else []
             anchors = [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in headings]

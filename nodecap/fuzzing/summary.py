@@ -92,7 +92,7 @@ def _input(subject: Subject, case: Case) -> list[str]:
     facts += [f"{name}={value}" for name, value in case.parameters.changed().items()]
     lines = [f"case: {', '.join(facts)}"]
     if case.inputs:
-        lines.append(f"  inputs: {_shortened(list(case.inputs))}")
+        lines.append(f"inputs: {_shortened(list(case.inputs))}")
     if subject.variant.plain.problem is None and case.n <= CALLS_SHOWN:
         for u, calls in enumerate(primitive_instance(subject.problem, case, with_a_wide_call=True).calls):
             lines += [
