@@ -16,6 +16,7 @@ from nodecap.fuzzing.api import FuzzFailure, compare, fuzz
 from nodecap.fuzzing.outcome import Campaign
 from nodecap.fuzzing.replaying import assert_holds, replay
 from nodecap.graphs.facts import Info, info
+from nodecap.manual import extend_docstrings as _extend_docstrings
 from nodecap.oracle.trace_diff import trace_diff
 from nodecap.problems.paper import PAPERS_PROBLEMS
 from nodecap.problems.problem import Problem
@@ -127,6 +128,8 @@ __all__ = [
     "sweep",
     "trace_diff",
 ]
+
+_extend_docstrings()
 
 
 def __getattr__(name: str) -> ModuleType:

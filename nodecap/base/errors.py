@@ -7,7 +7,15 @@ MOST_SECONDS = 500_000
 
 
 class InputError(ValueError):
-    """Bad input. The message is one line that names the cause."""
+    """Bad input. The message is one line that names the cause.
+
+    Example:
+        >>> try:
+        ...     nodecap.info([(0, 1)])
+        ... except nodecap.InputError as error:
+        ...     print(error)
+        expected a networkx graph, not list; see read_graph
+    """
 
 
 def require_positive(name: str, value: object) -> None:

@@ -83,7 +83,31 @@ def read_graph(
 ) -> nx.Graph[str]:
     """Read a graph file, or build a named or generated graph if no file has that name.
 
-    Labels are strings. What was dropped, merged or assumed is a warning of the `nodecap` logger.
+    What was dropped, merged or assumed is a warning of the `nodecap` logger.
+
+    Args:
+        path: A file, which may be compressed; "-" for standard input; or a name such as "karate" or
+            "grid:4x5", to which the other arguments do not apply.
+        format: "edgelist", "csv", "tsv", "mtx", "dimacs", "metis", "gml", "graphml", "pajek", "graph6" or
+            "adjlist". By default the file's text and its ending decide.
+        weight: The column that holds the weights, by its name or its number from 1, or their attribute. It is
+            a string in each case.
+        index: Which of the file's graphs to take, counted from 0.
+        encoding: The text's encoding. By default it is recognised.
+
+    Returns:
+        A simple, undirected networkx graph whose labels are strings.
+
+    Raises:
+        InputError: If there is no such file or graph, the file is broken, or an argument does not apply.
+
+    Example:
+        >>> with open("roads.csv", "w") as file:
+        ...     print("from,to,km", "Ayr,Troon,12", file=file, sep="\\n")
+        >>> list(nodecap.read_graph("roads.csv", weight="km").edges(data="weight"))
+        [('Ayr', 'Troon', 12)]
+        >>> len(nodecap.read_graph("grid:4x5"))
+        20
     """
     name, choices = os.fspath(path), Choices(weight, index)
     if format is not None and format.lower() not in _BY_NAME:

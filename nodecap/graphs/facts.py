@@ -19,7 +19,22 @@ FIGURES = "nodes", "edges", "components", "max_degree", "degeneracy", "arboricit
 
 @dataclass(frozen=True, repr=False)
 class Info(Shown):
-    """Figures of a graph. `certificate` backs the arboricity both ways, over ids."""
+    """The figures of a graph, as `info` gives them.
+
+    Attributes:
+        nodes, edges, components: How many the graph has. A component is a connected part.
+        max_degree: The most neighbours that a node has.
+        degeneracy: The least d such that every subgraph has a node with at most d neighbours in it.
+        arboricity: The least number of forests that together hold all edges.
+        certificate: The proof of the arboricity, over ids. Its `forests` hold each edge once, and its `dense`
+            nodes have too many edges among them for one forest fewer.
+        labels: The label of each id.
+
+    Example:
+        >>> figures = nodecap.info(nx.complete_graph(4))
+        >>> figures.degeneracy, figures.arboricity, len(figures.certificate.forests)
+        (3, 2, 2)
+    """
 
     nodes: int
     edges: int
@@ -38,6 +53,21 @@ class Info(Shown):
 
 
 def info(graph: nx.Graph[Any]) -> Info:
+    """Work out the figures of a graph that the theorems' bounds depend on. No network is simulated.
+
+    Args:
+        graph: A networkx graph with any labels. It is made simple and undirected.
+
+    Returns:
+        An `Info`. Its arboricity, the least number of forests that together hold all edges, is exact.
+
+    Raises:
+        InputError: If `graph` is no networkx graph, or a weight is no finite number.
+
+    Example:
+        >>> nodecap.info(nx.petersen_graph())
+        <Info 10 nodes, 15 edges, arboricity 2>
+    """
     labelled = LabelledGraph.of(graph)
     simple = labelled.graph
     order = degeneracy(simple)

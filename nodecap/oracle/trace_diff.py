@@ -121,7 +121,31 @@ def _letter(entry: dict[str, Any]) -> Letter:
 
 
 def trace_diff(first: FilePath, second: FilePath) -> TraceDiff:
-    """Compare the messages round by round. Their order within a round, and all events, do not count."""
+    """Find the first round in which the messages of two traces differ.
+
+    A trace is the file of a run's messages that `solve` and `simulate` write if given `trace`. The order of
+    the messages within a round, and all events, do not count.
+
+    Args:
+        first, second: The two files.
+
+    Returns:
+        A `TraceDiff`. Its `verdict` is "same", "different", or "cut-off" if a file stops early and they agree
+        that far. `messages` counts those of the rounds that agree. `round` is the first that does not, and
+        `only_in` has, for each trace, a message of that round that the other lacks, or None.
+
+    Raises:
+        InputError: If a file cannot be read or is no trace.
+
+    Example:
+        >>> for seed in (1, 2):
+        ...     solution = nodecap.solve("mis", nx.path_graph(2), seed, trace=f"{seed}.jsonl")
+        >>> nodecap.trace_diff("1.jsonl", "1.jsonl").verdict
+        'same'
+        >>> difference = nodecap.trace_diff("1.jsonl", "2.jsonl")
+        >>> difference.verdict, difference.round
+        ('different', 1)
+    """
     traces = _Trace(first), _Trace(second)
     streams = [trace.rounds() for trace in traces]
     heads = [next(stream, None) for stream in streams]
