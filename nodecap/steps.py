@@ -88,14 +88,19 @@ def accepts(function: Step, *arguments: object, **keywords: object) -> bool:
     return True
 
 
+def is_async(function: Step) -> bool:
+    """Also of a callable object."""
+    return any(map(inspect.iscoroutinefunction, (function, type(function).__call__)))
+
+
 def replacements(by_name: Mapping[str, Step] | None) -> Replacements:
     """What `Node.step` looks up. A stand-in that cannot be called as its step is refused here."""
     for name, stand_in in (by_name or {}).items():
         if name not in STEPS:
             raise InputError(f"there is no step {name!r}; choose from {', '.join(STEPS)}")
         arguments = list(inspect.signature(STEPS[name]).parameters)
-        is_async = inspect.iscoroutinefunction(STEPS[name])
-        if not accepts(stand_in, *arguments) or (inspect.iscoroutinefunction(stand_in) and not is_async):
-            wanted = f"{'async ' * is_async}def {name}({', '.join(arguments)})"
+        must_wait = inspect.iscoroutinefunction(STEPS[name])
+        if not accepts(stand_in, *arguments) or (inspect.iscoroutinefunction(stand_in) and not must_wait):
+            wanted = f"{'async ' * must_wait}def {name}({', '.join(arguments)})"
             raise InputError(f"a stand-in for {name} must be written as `{wanted}`")
     return {STEPS[name]: stand_in for name, stand_in in (by_name or {}).items()}

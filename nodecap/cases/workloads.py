@@ -89,6 +89,8 @@ async def _call(primitive: str, node: Node, call: Call) -> object:
     if primitive == "aggregation":
         return await aggregate(node, shared, **arguments)
     if primitive == "identification":
+        if node.parameters.hash_family == "polynomial":
+            await barrier(node)  # Drawing such hash functions needs a common start.
         return await identify(node, shared, **arguments)
     trees = await set_up_trees(node, shared, arguments.pop("sources"), arguments.pop("on_behalf"))
     return await (multi_aggregate if primitive == "multi_aggregation" else multicast)(

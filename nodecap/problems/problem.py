@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -17,7 +18,7 @@ from nodecap.base.showing import Shown
 from nodecap.base.text import counted
 from nodecap.problems.figures import Figures
 from nodecap.problems.judging import UsersCheck, called, graph_of, specification_of_a_user
-from nodecap.steps import accepts
+from nodecap.steps import accepts, is_async
 from reference.model.parameters import Parameters
 from reference.sequential.phases import OnPhase
 
@@ -104,6 +105,9 @@ class Problem(Shown):
         for signature, function in functions.items():
             if not (callable(function) and accepts(function, *signature.split(","))):
                 raise InputError(f"{self.name} needs a function {signature}, not {function!r:.60}")
+        # A lambda may well return a coroutine.
+        if not is_async(inspect.unwrap(self.program)) and getattr(self.program, "__name__", "") != "<lambda>":
+            raise InputError(f"the program of {self.name} must be written as `async def program(node)`")
         if self.inputs is not None and not hasattr(self.inputs, "example"):
             raise InputError(f"inputs must be a Hypothesis strategy for one node, not {self.inputs!r:.60}")
 

@@ -1,9 +1,10 @@
 """Runs the points of a sweep that its file does not hold yet, and sums them up."""
 
+import os
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
-from itertools import product
+from itertools import count, product
 from typing import Any
 
 from nodecap.base.errors import InputError
@@ -66,8 +67,8 @@ def run_sweep(
     if path:
         stored = read_results(path)
         write_results(path, stored)  # A file that cannot be written shows before the first run.
-        if outdated := len(stored) - len(results):
-            note(path, f"the code has changed, so {counted(outdated, 'row')} that it made before will go")
+        if outdated := {point: result for point, result in stored.items() if point not in results}:
+            _set_aside(path, outdated)
     with executor_for(partial(measuring, variants), jobs, scheduler) as executor:
         for done in range(len(points) - len(pending), len(points)):
             while pending and executor.has_room():
@@ -81,6 +82,17 @@ def run_sweep(
                 write_results(path, results)
             progress(f"{done + 1} of {len(points)} runs")
     return results
+
+
+def _set_aside(path: str, outdated: Results) -> None:
+    """They may have taken hours, and the change may be only to a comment."""
+    names = (f"{os.path.splitext(path)[0]}.outdated-{number}.csv" for number in count(1))
+    aside = next(name for name in names if not os.path.exists(name))
+    write_results(aside, outdated)
+    note(
+        path,
+        f"the code has changed, so what it measured before, {counted(len(outdated), 'row')}, moves to {aside}",
+    )
 
 
 def constants(results: Mapping[Point, Result]) -> list[dict[str, Any]]:

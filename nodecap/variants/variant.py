@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import inspect
 import os
 import pickle
 from collections.abc import Iterator, Mapping
@@ -17,7 +16,7 @@ from nodecap.base.errors import InputError
 from nodecap.cases.workloads import PRIMITIVES
 from nodecap.problems.paper import PAPERS_PROBLEMS
 from nodecap.problems.problem import Problem
-from nodecap.steps import Step, accepts, replacements
+from nodecap.steps import Step, accepts, is_async, replacements
 from nodecap.variants.code import Code
 from nodecap.variants.given import Given
 from nodecap.variants.loading import Places, imports_restored, load, on_disk
@@ -139,12 +138,11 @@ class Variant:
 
     def _with_the_whole(self, runner: Runner, whole: Step) -> Runner:
         keywords = {"source": 0} if runner.whole_problem.takes_a_source else {}
-        is_async = any(map(inspect.iscoroutinefunction, (whole, type(whole).__call__)))
-        if not is_async and accepts(whole, "graph", "seed", **keywords):
+        if not is_async(whole) and accepts(whole, "graph", "seed", **keywords):
             if runner.steps:
                 raise InputError(f"{self.whole} is a plain function, so it has no step to replace")
             return replace(runner, function=whole)
-        if is_async and accepts(whole, "node", **keywords):
+        if is_async(whole) and accepts(whole, "node", **keywords):
             return replace(runner, program=whole)
         source = ", source" * bool(keywords)
         raise InputError(

@@ -53,9 +53,13 @@ class Scheduler(Generic[Output]):
         node = Node(id, n, weights, setting, self._post, process.mailbox, process.meter)
         self._nodes.append(node)
         process.port = PORTS[node]
-        process.coroutine = program(node)
-        if not inspect.iscoroutine(process.coroutine):
-            raise TypeError("a node program must be an `async def` function that takes the node")
+        try:
+            process.coroutine = program(node)
+            if not inspect.iscoroutine(process.coroutine):
+                raise TypeError("a node program must be an `async def` function that takes the node")
+        except Exception as error:
+            self._blame(id, error)
+            raise
         self.running[id] = process
         self.due.add(id)
 

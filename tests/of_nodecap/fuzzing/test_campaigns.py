@@ -293,6 +293,10 @@ def test_the_reference_passes(problem):
     assert nodecap.fuzz(problem, cases=5).cases == 5
 
 
+def test_the_identification_passes_with_polynomial_hash_functions():
+    assert nodecap.fuzz("identification", cases=5, parameters=nodecap.Parameters(hash_family="polynomial"))
+
+
 def test_bad_luck_in_the_reference_exits_3(cli):
     status, out, _ = cli("fuzz mst --cases 5 --set sketch_trials=1 --shrink-seconds 0")
     assert status == 3 and "small probability" in out

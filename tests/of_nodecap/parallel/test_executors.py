@@ -134,6 +134,16 @@ def test_the_split_changes_nothing(cli, cluster):
     assert outcome(cli, "mine.py:sabotage --cases 200")[3:] == expected[3:] and Path("mark").exists()
 
 
+def test_a_users_problem_gives_one_result_on_a_cluster(cli, cluster):
+    shutil.copy(ROOT / "examples/nearest_depot.py", "depot.py")
+    results = []
+    for number, where in enumerate(("", f"--scheduler {cluster.scheduler.address}")):
+        fuzzed = json.loads(cli(f"fuzz depot.py:nearest_depot --cases 12 --json {where}")[1])
+        assert cli(f"sweep depot.py:nearest_depot --sizes 8 -o {number}.csv {where}")[0] == 0
+        results.append((fuzzed["verdict"], fuzzed["coverage"], Path(f"{number}.csv").read_text()))
+    assert results[0] == results[1] and results[0][0] == "ok"
+
+
 def test_a_notebooks_function_travels_to_a_cluster(cluster):
     cell = {"__name__": "__main__"}
     exec(f"{inspect.getsource(greedy)}\nsolve = lambda graph, seed: greedy(graph)", cell)

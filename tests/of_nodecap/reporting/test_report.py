@@ -132,6 +132,17 @@ def test_the_smallest_and_largest_draw(show, graph):
     assert len(find("#graph .node")) == min(data["n"], 400)
 
 
+def test_a_users_problem_is_drawn_with_its_phases_and_inputs(show):
+    data, find = show(f"{ROOT}/examples/components.py:components path:3")
+    assert [step["states"] for step in data["steps"] if step["problem"] == "components"][:2] == [
+        [0, 0, 1],
+        [0, 0, 0],
+    ]
+    assert len({node.get_attribute("fill") for node in find("#graph .node")}) == 1
+    _, find = show(f"{ROOT}/examples/nearest_depot.py:nearest_depot path:3")
+    assert "(id 0, input " in find("#graph .node title")[0].get_attribute("textContent")
+
+
 def test_labels_stay_text(show, browser):
     Path("<b>.csv").write_text("source,target\n" + "".join(f'"{label}",hub\n' for label in HOSTILE))
     _, find = show("mis '<b>.csv'")
