@@ -3,6 +3,7 @@
 import json
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from invariants.answer_form import Answer, read_id_answer
@@ -13,6 +14,7 @@ from invariants.refinement import PhaseLog, first_differing_entry, first_differi
 from nodecap.base.json_form import answer_json
 from nodecap.cases.case import Case
 from nodecap.files.json_input import without_repeats
+from nodecap.problems.judging import fault_of
 from nodecap.problems.problem import Problem
 from nodecap.trials.trial import Trial, amended
 from reference.model.violation import Violation
@@ -76,6 +78,9 @@ def judge_reply(
     if departure is None:
         return trial
     if trial.finding is None:
+        twin = partial(problem.answer_of_the_twin, instance, case.seed)
+        if not problem.is_the_papers and (fault := judge_answer(specification, instance, twin).violation):
+            raise fault_of(f"the twin of {problem.name}", instance, f"fails {fault}")
         finding = Violation(
             "oracle.mismatch",
             departure.reason,

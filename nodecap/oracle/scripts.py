@@ -7,6 +7,7 @@ from pathlib import Path
 
 # These take a carriage return for part of a word. Most other interpreters take it for a line end.
 SHELLS = "sh", "bash", "dash", "ksh", "zsh"
+SCRIPT_ENDINGS = ".py", ".sh", ".js", ".rb", ".pl", ".jl", ".R", ".jar"
 
 
 def fault_of_the_script(
@@ -14,6 +15,9 @@ def fault_of_the_script(
 ) -> str | None:
     """`error` is what starting it raised. With none, it started and ended without an answer."""
     operands = [word for word in command[1:] if not word.startswith("-")]
+    script = operands[0] if operands and not error else ""
+    if script.endswith(SCRIPT_ENDINGS) and " " not in script and not Path(directory or ".", script).exists():
+        return f"there is no {script} in {Path(directory or '.').resolve()}"
     is_run_by_a_shell = Path(command[0]).name in SHELLS and bool(operands)
     word = operands[0] if is_run_by_a_shell else command[0]
     path = (

@@ -6,6 +6,7 @@ import traceback
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
 from pathlib import Path
+from textwrap import shorten
 from typing import Any
 
 import networkx as nx
@@ -46,8 +47,8 @@ def called(role: str, instance: Instance, function: Callable[..., Any], *argumen
 
 
 def fault_of(role: str, instance: Instance, fault: str) -> CheckerError:
-    edges = f"the edges {list(instance.graph.edges[:30])!s:.200}"
-    inputs = f" and the inputs {list(instance.inputs[:30])!s:.100}" if instance.inputs else ""
+    edges = f"the edges {shorten(str(list(instance.graph.edges[:99])), 200)}"
+    inputs = f" and the inputs {shorten(str(list(instance.inputs[:99])), 100)}" if instance.inputs else ""
     case = f"{counted(instance.n, 'node')} with {edges}{inputs}"
     return CheckerError(f"{role} {fault}, on {case}; this is a fault in the problem, and no finding")
 

@@ -102,7 +102,7 @@ def _be_the_origin(
             return _Readiness(None, _can_be_forked(process), ())
         modules, files = set(sys.modules), process.num_fds()
         facts = loaded()[1]
-        imported = {name: module for name, module in list(sys.modules.items()) if name not in modules}
+        imported = {name: module for name, module in sys.modules.copy().items() if name not in modules}
         users = {name.partition(".")[0] for name, module in imported.items() if is_users_module(module)}
         found = [name for name in imported if "." not in name and name not in users]
         return _Readiness(facts, process.num_fds() <= files and _can_be_forked(process), found)

@@ -91,7 +91,7 @@ def _set_aside(path: str, outdated: Results) -> None:
     write_results(aside, outdated)
     note(
         path,
-        f"the code has changed, so what it measured before, {counted(len(outdated), 'row')}, moves to {aside}",
+        f"the code has changed, so what it measured, {counted(len(outdated), 'row')}, moves to {aside}",
     )
 
 

@@ -1,5 +1,6 @@
 """Says where in a user's code a failure happened."""
 
+import re
 import traceback
 from pathlib import Path
 from types import FrameType
@@ -12,7 +13,9 @@ from reference.model.violation import Violation
 def crash(error: BaseException) -> Violation:
     """The finding for an exception in a variant."""
     frames = list(traceback.walk_tb(error.__traceback__))
-    return located("run.crash", f"{type(error).__name__}: {str(error)[:300]}", frames)
+    is_unawaited = re.search(r"'(coroutine|generator)'|non-iterable coroutine", str(error))
+    advice = "; is an `await` missing?" if is_unawaited else ""
+    return located("run.crash", f"{type(error).__name__}: {str(error)[:300]}", frames, advice)
 
 
 def located(check: str, cause: str, frames: list[tuple[FrameType, int]], advice: str = "") -> Violation:

@@ -98,7 +98,7 @@ def _homes(given: Step | Problem) -> Iterator[tuple[str, Mapping[str, Any]]]:
     """Where it may be defined: each a name and a module's globals."""
     if isinstance(given, Problem):
         likeliest = [getattr(function, "__globals__", {}) for function in (given.check, given.program)]
-        others = [vars(module) for module in list(sys.modules.values()) if is_users_module(module)]
+        others = [vars(module) for module in sys.modules.copy().values() if is_users_module(module)]
         for namespace in (*likeliest, *others):
             yield from ((name, namespace) for name, value in list(namespace.items()) if value is given)
     elif inspect.isfunction(given):

@@ -9,6 +9,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from traceback import extract_tb
 from types import ModuleType
 from typing import Any
 
@@ -66,7 +67,8 @@ def imports_restored(places: Places) -> Iterator[None]:
     finally:
         if places:
             sys.path[:] = path
-            for name, module in list(sys.modules.items()):
+            # `copy` allocates nothing on its way, so no collection can start and import a module meanwhile.
+            for name, module in sys.modules.copy().items():
                 if is_users_module(module) and name not in modules:
                     del sys.modules[name]
             sys.modules.update(modules)
@@ -99,7 +101,7 @@ def load(codes: Sequence[Code], given: Callable[[], Mapping[int, Any]], places: 
 def _module(code: Code, file: Path, loaded: Loaded) -> ModuleType:
     # The modules beside it are its own, whatever else has been imported under their names.
     siblings = {Path(path).parts[0].removesuffix(".py") for path in code.sources if path != file.name}
-    for name in [name for name in sys.modules if name.partition(".")[0] in siblings]:
+    for name in [name for name in sys.modules.copy() if name.partition(".")[0] in siblings]:
         del sys.modules[name]
     sys.path.insert(0, str(file.parent))
 
@@ -110,5 +112,7 @@ def _module(code: Code, file: Path, loaded: Loaded) -> ModuleType:
         with redirect_stdout(sys.stderr):
             exec(branches.compile_with_probes(code.sources[file.name], str(file), file.name), vars(module))
     except (Exception, SystemExit) as error:
-        raise InputError(f"{code.file} cannot be loaded: {type(error).__name__}: {error}") from None
+        lines = [frame.lineno for frame in extract_tb(error.__traceback__) if frame.filename == str(file)]
+        place = f" (line {lines[-1]})" if lines else ""
+        raise InputError(f"{code.file} cannot be loaded: {type(error).__name__}: {error}{place}") from None
     return module

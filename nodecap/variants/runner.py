@@ -67,7 +67,7 @@ class Runner:
         if engine not in ENGINES:
             raise InputError(f"there is no engine {engine!r}; choose from {', '.join(ENGINES)}")
         if engine == "sequential" and self.is_a_variant:
-            raise InputError("the sequential engine runs the twin, so there is nothing to trace or replace")
+            raise InputError("the sequential engine runs the twin, so there is no program to vary or replace")
 
     def program_for(self, instance: Instance) -> Program[Any]:
         return partial(self.program or self.whole_problem.program, **self.whole_problem.keywords(instance))

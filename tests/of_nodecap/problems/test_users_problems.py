@@ -357,3 +357,21 @@ def test_the_worked_problems(name, wrong, size):
     assert nodecap.fuzz(f"{file}:{name}", cases=15)
     found = failure_of(nodecap.fuzz, f"{file}:{name}", f"{file}:{wrong}", cases=60).counterexample
     assert (found.case.n, len(found.case.edges)) == size
+
+
+def test_a_forgotten_await_is_named(cli):
+    Path("mini.py").write_text(SUMS.replace("= await nodecap", "= nodecap"))
+    with pytest.warns(RuntimeWarning, match="never awaited"):
+        status, out, _ = cli("run mini.py:sums karate")
+    assert status == 1 and "is an `await` missing?" in out
+
+
+def test_a_wrong_twin_accuses_no_command(cli):
+    Path("twin.py").write_text(SUMS.replace("8, centrally,", "8, lambda g, seed: dict.fromkeys(g, -1),"))
+    status, _, err = cli(f"compare twin.py:sums --exact --cases 5 -- {sys.executable} client.py 1000")
+    assert status == 2 and "the twin of sums fails sums.answer" in err
+
+
+def test_a_script_that_is_not_there_is_bad_input(cli):
+    status, _, err = cli(f"compare sums.py:sums --cases 5 -- {sys.executable} clinet.py")
+    assert status == 2 and "there is no clinet.py in" in err
