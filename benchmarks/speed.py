@@ -89,6 +89,21 @@ def scale() -> Iterator[Row]:
     yield at_most("memory of 20,000 rounds of aggregation, over 2,000", long.megabytes / short.megabytes, 1.1)
 
 
+def contracts() -> Iterator[Row]:
+    def seconds(problem: str, engine: str) -> float:
+        return solved(problem, nodecap.read_graph("attachment:300:3"), engine).seconds
+
+    for problem, target in (("mis", 8), ("mst", 10)):
+        times = ratio(partial(seconds, problem, "network"), partial(seconds, problem, "contracts"), turns=3)
+        work = f"`{problem}` on `attachment:300:3`, the network over contracts"
+        yield Row(work, f"≥ {target}×", f"{times:.1f}×", times >= target)
+    idle, small, large = (
+        solved("mis", nodecap.read_graph(f"attachment:{n}:3"), "contracts").megabytes
+        for n in (4, 4000, 16_000)
+    )
+    yield at_most("memory of `mis` on contracts, for 4 times the graph", (large - idle) / (small - idle), 5)
+
+
 def twins() -> Iterator[Row]:
     graph, random = nx.barabasi_albert_graph(250_004, 4, seed=0), Random(0)
     for _, _, attributes in graph.edges(data=True):
@@ -133,7 +148,14 @@ def peers(python: str) -> Iterator[Row]:
 
 
 def main() -> None:
-    parts = {"engine": engine, "scale": scale, "twins": twins, "jobs": jobs, "start-up": start_up}
+    parts = {
+        "engine": engine,
+        "scale": scale,
+        "contracts": contracts,
+        "twins": twins,
+        "jobs": jobs,
+        "start-up": start_up,
+    }
     parser = argparse.ArgumentParser()
     parser.add_argument("--peers", metavar="PYTHON", help="an interpreter that has SimPy and PyDistSim")
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"some of {', '.join(parts)}")

@@ -3,6 +3,7 @@
 nodecap run examples/components.py:components karate
 nodecap fuzz examples/components.py:components
 nodecap fuzz examples/components.py:components examples/components.py:stops_after_log_n_phases
+nodecap verify examples/components.py:components
 """
 
 from itertools import count
@@ -13,6 +14,11 @@ import nodecap
 from nodecap import MIN, Node
 
 
+@nodecap.invariant(
+    inside=lambda g, label: all(0 <= label[u] <= u and g.connected(u, label[u]) for u in g.nodes),
+    told=lambda g, label, has_news: all(has_news[u] or label[v] <= label[u] for u, v in g.edges),
+)
+@nodecap.progress(a_label_falls=lambda g, label, old_label: any(label[u] < old_label[u] for u in g.nodes))
 async def spread_labels(node: Node, most_phases: int | None = None) -> int:
     """Each phase, the nodes whose label has fallen tell their neighbours."""
     trees = await nodecap.broadcast_trees(node)
@@ -62,4 +68,9 @@ components = nodecap.Problem(
     rounds=lambda g: 400 * (g.arboricity + g.log_n) * g.log_n + 32 * g.n * (g.arboricity + g.log_n),
     twin=smallest_ids,
     invariants={"labels-stay-inside": labels_stay_inside},
+    # What `verify` proves. One label in a component, which is a node of it and above none, is its least id.
+    ensures={
+        "agreed": lambda g, output: all(output[u] == output[v] for u, v in g.edges),
+        "least": lambda g, output: all(output[u] <= u and g.connected(u, output[u]) for u in g.nodes),
+    },
 )

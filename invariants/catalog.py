@@ -19,7 +19,13 @@ MODEL_CHECKS = (
 )
 
 # After one of these there is no answer to judge, so they cannot be switched off either.
-FATAL_CHECKS = ("run.crash", "identification.second-step", "answer.form", "answer.nodes")
+FATAL_CHECKS = (
+    "run.crash",
+    "identification.second-step",
+    "primitive.same-call",
+    "answer.form",
+    "answer.nodes",
+)
 
 # The monitor runs these itself, as they need more than one event's reports.
 MONITOR_CHECKS = (

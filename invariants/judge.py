@@ -94,6 +94,7 @@ def judge_run(
     adversary: Adversary | None = None,
     shuffle: int | None = None,
     on_crash: Callable[[BaseException], Violation] | None = None,
+    engine: Callable[..., Network[Any]] = Network,
 ) -> tuple[Judgement, Stats]:
     """Run a program under the monitor. With a `problem`, its outputs are judged as an answer to it.
 
@@ -111,7 +112,7 @@ def judge_run(
         card.enter(name, None)
     monitor = Monitor(instance, card, problem)
     # The monitor comes last, so that a trace includes the round in which an invariant fails.
-    network: Network[Any] = Network(instance.graph, setting, [*observers, monitor], adversary, shuffle)
+    network = engine(instance.graph, setting, [*observers, monitor], adversary, shuffle)
     stats = network.stats
     judgement = Judgement([], reached=monitor.reached)
     try:

@@ -21,11 +21,14 @@ from nodecap.oracle.trace_diff import trace_diff
 from nodecap.problems.paper import PAPERS_PROBLEMS
 from nodecap.problems.problem import Problem
 from nodecap.proving.api import Proofs, prove
+from nodecap.proving.verification import Verification
+from nodecap.proving.verifying import verify
 from nodecap.reporting.api import Page, report
 from nodecap.solving.api import check, simulate, solve
 from nodecap.solving.results import Report, Run, Solution
 from nodecap.steps import STEPS
 from nodecap.sweeping.api import Sweep, sweep
+from proofs_checks.verify.lines import invariant, lemma, progress
 from reference.algorithms.bfs import breadth_first_search
 from reference.algorithms.broadcast_trees import broadcast_trees
 from reference.algorithms.coloring import color_by_levels
@@ -90,6 +93,7 @@ __all__ = [
     "Solution",
     "Stats",
     "Sweep",
+    "Verification",
     "Violation",
     "aggregate",
     "aggregate_and_broadcast",
@@ -107,6 +111,8 @@ __all__ = [
     "gather_and_broadcast",
     "identify",
     "info",
+    "invariant",
+    "lemma",
     "maximal_independent_set",
     "maximal_matching",
     "maximum",
@@ -115,6 +121,7 @@ __all__ = [
     "multicast",
     "orient",
     "peel",
+    "progress",
     "prove",
     "read_graph",
     "replay",
@@ -127,6 +134,7 @@ __all__ = [
     "steps",
     "sweep",
     "trace_diff",
+    "verify",
 ]
 
 _extend_docstrings()

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from proofs_checks import errata, exhaustive, k_machine, smt, statistical
+from proofs_checks import errata, exhaustive, k_machine, programs, smt, statistical
 from proofs_checks.claim import Claim, Depth, Outcome, Refuted, Undecided
 from reference.model.violation import Violation
 
@@ -13,6 +13,7 @@ LEDGER: Sequence[Claim] = (
     *statistical.CLAIMS,
     *k_machine.CLAIMS,
     *smt.CLAIMS,
+    *programs.CLAIMS,
     *exhaustive.CLAIMS,
     *errata.CLAIMS,
 )
@@ -29,7 +30,7 @@ def select(names: Sequence[str]) -> list[Claim]:
 
 def decide(claim: Claim, depth: Depth) -> Outcome:
     try:
-        with _interruptible():
+        with interruptible():
             return claim.check(depth)
     except Undecided as cause:
         return Outcome("undecided", str(cause))
@@ -45,7 +46,7 @@ def decide(claim: Claim, depth: Depth) -> Outcome:
 
 
 @contextmanager
-def _interruptible() -> Iterator[None]:
+def interruptible() -> Iterator[None]:
     """Z3's bindings lose a KeyboardInterrupt in a destructor, and turn one in a call into another error."""
     interrupted = False
 

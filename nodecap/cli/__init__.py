@@ -18,6 +18,7 @@ from nodecap.cli.prove import prove
 from nodecap.cli.report import report
 from nodecap.cli.run import run
 from nodecap.cli.sweep import sweep
+from nodecap.cli.verify import verify
 
 BAD_INPUT = 2
 OUR_FAULT = 70
@@ -30,7 +31,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run, check, info, prove, fuzz, compare, replay, vectors, trace_diff, sweep, report):
+for command in (run, check, info, prove, verify, fuzz, compare, replay, vectors, trace_diff, sweep, report):
     app.command()(command)
 
 

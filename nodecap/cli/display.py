@@ -28,21 +28,28 @@ def tally(report: Report) -> str:
 
 
 def print_solutions(solutions: Sequence[Solution]) -> None:
-    rows = [(s.problem, s.summary, *(_costs(s.stats) if s.stats else ()), tally(s)) for s in solutions]
-    costs = ("rounds", "messages", "peak load") if solutions[0].stats else ()
-    print_table(("problem", "answer", *costs, "checks"), rows)
+    rows = [(s.problem, s.summary, *_costs(s).values(), tally(s)) for s in solutions]
+    print_table(("problem", "answer", *_costs(solutions[0]), "checks"), rows)
     for solution in solutions:
         print_failures(solution.problem, solution)
     print_never_fired(solutions)
 
 
-def _costs(stats: Stats) -> tuple[str, str, str]:
-    load = f"{stats.max_load}/{stats.capacity}"
-    return (
-        f"{stats.rounds:,}",
-        f"{stats.messages:,}",
-        load + f", {stats.dropped} dropped" * bool(stats.dropped),
-    )
+def _costs(solution: Solution) -> dict[str, str]:
+    """By heading."""
+    if stats := solution.stats:
+        load = f"{stats.max_load}/{stats.capacity}" + f", {stats.dropped} dropped" * bool(stats.dropped)
+        return {"rounds": f"{stats.rounds:,}", "messages": f"{stats.messages:,}", "peak load": load}
+    if work := solution.work:
+        phases = (
+            ", ".join(f"{count:,} {problem}" for problem, count in work.phases.items()) or "none reported"
+        )
+        return {
+            "calls": f"{work.calls.total():,}",
+            "phases": phases,
+            "direct messages": f"{work.direct_messages:,}",
+        }
+    return {}
 
 
 def print_costs(problem: str, stats: Stats) -> None:

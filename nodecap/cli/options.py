@@ -20,7 +20,10 @@ FileFormat = Annotated[str | None, typer.Option("--format", help=f"The file's fo
 Weight = Annotated[str | None, typer.Option(metavar="COLUMN", help="The weights' column or attribute.")]
 Index = Annotated[int | None, typer.Option(metavar="N", help="Which of the file's graphs, counted from 0.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The file's encoding, such as cp1251.")]
-Engine = Annotated[str, typer.Option(help="network, or sequential: the same answer with no messages.")]
+Engine = Annotated[
+    str,
+    typer.Option(help="network; contracts, with each primitive computed at once; or sequential, the twin."),
+]
 Force = Annotated[bool, typer.Option("--force", help="Simulate even if that takes hours.")]
 Problem = Annotated[str, typer.Argument(help=f"{', '.join(PROBLEMS)}, or FILE.py:NAME of your own.")]
 OtherProgram = Annotated[

@@ -74,6 +74,8 @@ def run(
     """Solve a problem in the model, checking every invariant."""
     if engine == "sequential" and (machines or costs):
         raise InputError("the sequential engine has no rounds, so --machines and --costs do not apply")
+    if engine == "contracts" and machines:
+        raise InputError("the contracts engine has no rounds, so --machines does not apply")
     if problem == "all" and variant:
         raise InputError("a variant is a program for one problem, so name that one in place of all")
     parameters, solutions, on_machines = parse_parameters(settings or ()), [], {}
@@ -120,6 +122,10 @@ def run(
         for solution in solutions:
             if costs and solution.stats:
                 display.print_costs(solution.problem, solution.stats)
+            elif costs and solution.work:
+                print()
+                rows = [(name, f"{count:,}") for name, count in solution.work.calls.items()]
+                display.print_table((f"{solution.problem} by primitive", "calls"), rows)
     return EXIT_STATUS[verdict]
 
 

@@ -152,18 +152,22 @@ def compare_command(
         return run_campaign(candidate, try_case, options, BRISK, False, progress, given)
 
 
-def fuzz_variant(variant: Variant, options: Options, progress: Progress) -> Campaign:
+def search_a_variant(
+    variant: Variant, options: Options, progress: Progress, given: Sequence[Case] = ()
+) -> Campaign:
     refuse_while_loading()
     get_ready()
     import_module("nodecap.cases.drawing")  # Hypothesis loads while the clean process starts.
 
     def search(subject: VariantSubject) -> Campaign:
         with subject.opened() as trials:
-            return run_campaign(subject, trials, options, *_gauge(subject, trials), progress)
+            return run_campaign(subject, trials, options, *_gauge(subject, trials), progress, given)
 
-    campaign = in_a_copy_if_need_be(
-        VariantSubject(variant, tuple(options["skip"]), limits_of(options)), search
-    )
+    return in_a_copy_if_need_be(VariantSubject(variant, tuple(options["skip"]), limits_of(options)), search)
+
+
+def fuzz_variant(variant: Variant, options: Options, progress: Progress) -> Campaign:
+    campaign = search_a_variant(variant, options, progress)
     if campaign:
         for name in variant.steps:
             if step_branch(name) not in campaign.coverage.reached:

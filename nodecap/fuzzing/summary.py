@@ -47,11 +47,11 @@ def campaign_text(campaign: Campaign) -> str:
     subject, found = campaign.subject, campaign.counterexample
     effort = f"{counted(campaign.cases, 'case')} in {campaign.seconds:.1f} s"
     lines = [f"{subject.problem}, {subject}: {campaign.verdict} after {effort}"]
-    lines += _failure(campaign, found) if found else _coverage(campaign.coverage)
+    lines += failure_lines(campaign, found) if found else _coverage(campaign.coverage)
     return "\n".join(map(printable, lines))
 
 
-def _failure(campaign: Campaign, found: Counterexample) -> list[str]:
+def failure_lines(campaign: Campaign, found: Counterexample) -> list[str]:
     subject, case = campaign.subject, found.case
     lines = [*_witness(found.finding), *_input(subject, case)]
     if found.found_in and not is_about_many_cases(found.finding):

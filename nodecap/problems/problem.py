@@ -59,6 +59,7 @@ class Problem(Shown):
         twin: `(graph, seed)`, which returns the program's very answer with no network.
         invariants: By name, functions like `check` that get `{id: state}` whenever all nodes have emitted
             `PhaseEnded(name, phase, state)`.
+        ensures: By name, the lines that `verify` is to prove of the answer. Each gets `g` and `output`.
 
     Example:
         >>> async def count_neighbors(node):
@@ -77,6 +78,7 @@ class Problem(Shown):
     rounds: Callable[[Figures], float] | None = None
     twin: Callable[[nx.Graph[int], int], Any] | None = None
     invariants: Mapping[str, UsersCheck] = field(default_factory=dict)
+    ensures: Mapping[str, Callable[..., object]] = field(default_factory=dict)
 
     # These differ only among the paper's problems.
     is_the_papers = False
@@ -90,7 +92,9 @@ class Problem(Shown):
             raise InputError(
                 f"invariants must be a dict from names to functions, not {self.invariants!r:.60}"
             )
-        for name in (self.name, *self.invariants):
+        if not (isinstance(self.ensures, Mapping) and all(map(inspect.isfunction, self.ensures.values()))):
+            raise InputError(f"ensures must be a dict from names to functions, not {self.ensures!r:.60}")
+        for name in (self.name, *self.invariants, *self.ensures):
             if not (isinstance(name, str) and _NAME.fullmatch(name)):
                 raise InputError(f"a name is a word of letters, digits, _ and -, not {name!r:.60}")
         if self.name in (*PROBLEMS, "all") or "answer" in self.invariants:

@@ -71,14 +71,13 @@ def decide_all(
 ) -> Proofs:
     # Z3 is slow to load, and nothing else needs it.
     from proofs_checks.ledger import decide, select
-    from proofs_checks.smt.obligation import Proof
 
     if depth not in DEPTHS:
         raise InputError(f"the depth is quick or deep, not {depth!r}")
     chosen, entries = select(names), []
     for number, claim in enumerate(chosen, start=1):
         progress(f"[{number}/{len(chosen)}] {claim.id}")
-        if export and isinstance(claim.check, Proof):
+        if export and hasattr(claim.check, "export"):
             claim.check.export(DEPTHS[depth], Path(export, claim.id))
         outcome = decide(claim, DEPTHS[depth])
         entries.append({**described(claim), **plain(outcome), "ok": outcome.holds})

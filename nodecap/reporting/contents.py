@@ -32,7 +32,7 @@ from nodecap.solving.task import Task
 from nodecap.trials.runs import CaseRunner
 from nodecap.trials.variant_subject import VariantSubject
 from nodecap.variants.blame import crash
-from nodecap.variants.runner import Runner
+from nodecap.variants.runner import Costs, Runner
 from reference.model.costs import Stats
 from reference.model.events import State
 from reference.model.graph import butterfly_dimension
@@ -65,7 +65,7 @@ class _Watch:
         if instance.n <= butterfly.MOST_NODES:
             self.observers.append(self._butterfly)
 
-    def contents(self, judgement: Judgement, stats: Stats | None) -> Contents:
+    def contents(self, judgement: Judgement, stats: Costs) -> Contents:
         graph, shown, steps = self._instance.graph, set(self._drawn), self.states.steps
         if judgement.answer is not None:
             answer = answer_to_draw(self._shape, judgement.answer, self._drawn)
@@ -83,7 +83,9 @@ class _Watch:
             "stride": self.states.stride,
             "checks": [check_json(check, self._labels) for check in judgement.checks],
         }
-        return contents | (self._on_the_network(judgement.violation, stats) if stats else {})
+        return contents | (
+            self._on_the_network(judgement.violation, stats) if isinstance(stats, Stats) else {}
+        )
 
     def _on_the_network(self, violation: Violation | None, stats: Stats) -> Contents:
         if violation and violation.check.startswith("capacity.") and violation.round:
@@ -125,7 +127,7 @@ def contents_of_a_run(
         instance, seed, skip, engine, on_phase, observers=[*watch.observers, *observers]
     )
     remark_on(runner, task, judgement)
-    verdict = runner.verdict(instance, seed, judgement, stats, skip=skip)
+    verdict = runner.verdict(instance, seed, judgement, stats, skip=skip, engine=engine)
     return watch.contents(judgement, stats) | {"seed": str(seed), "verdict": verdict, "subject": label}
 
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 import networkx as nx
 
 from invariants.answer_form import read_answer
 from invariants.catalog import possible_checks
 from invariants.instance import Instance
-from invariants.judge import Judgement, judge_answer, judge_run
+from invariants.judge import Judgement, judge_answer
 from nodecap.base.errors import InputError
 from nodecap.base.text import note
 from nodecap.files.output import FilePath, whole_file
@@ -20,8 +20,9 @@ from nodecap.solving.results import Report, Run, Solution
 from nodecap.solving.task import InputsGiven, Task, task_of
 from nodecap.solving.trace import TraceWriter
 from nodecap.steps import Step, replacements
-from nodecap.variants.runner import Runner
+from nodecap.variants.runner import JUDGES, Costs, Runner
 from nodecap.variants.variant import CodeGiven, ProblemGiven, StepsGiven, Variant
+from proofs_checks.engine import Work
 from reference.model.collector import rare_collections
 from reference.model.costs import Stats
 from reference.model.network import Adversary, Observer
@@ -29,8 +30,6 @@ from reference.model.node import Output, Program
 from reference.model.parameters import Parameters
 
 DEFAULTS = Parameters()
-
-Costs = TypeVar("Costs", bound=Stats | None)
 
 
 def solve(
@@ -56,7 +55,8 @@ def solve(
         problem: A `Problem`, "FILE.py:NAME" of one, or the name of one of the six.
         graph: A networkx graph with any labels. It is made simple and undirected.
         seed: Decides every coin, and any inputs that are drawn.
-        engine: "network" sends every message. "sequential" asks the problem's twin.
+        engine: "network" sends every message. "contracts" computes each primitive at once, and counts no
+            rounds. "sequential" asks the problem's twin.
         source: The label of the BFS source; by default that of id 0.
         parameters: The run's constants.
         skip: Checks to switch off, by name.
@@ -102,13 +102,14 @@ def solve_task(
     if (engine == "sequential" or runner.function) and is_watched:
         silent = "a plain function" if runner.function else "the sequential engine"
         raise InputError(f"{silent} sends no message, so there is nothing to trace, watch or replace")
+    _require_rounds_to_show(engine, trace, observers)
     judge = partial(runner.judge, instance, seed, skip, engine, **network)
     judgement, stats = _traced(judge, problem.name, task, trace, observers)
     remark_on(runner, task, judgement)
     answer = labelled.labelled(problem.specification.shape, judgement.answer)
     weight = labelled.total_weight(judgement.answer) if problem.has_a_weight and answer is not None else None
     return Solution(
-        verdict=runner.verdict(instance, seed, judgement, stats, skip=skip, **network),
+        verdict=runner.verdict(instance, seed, judgement, stats, skip=skip, engine=engine, **network),
         checks=judgement.checks,
         labels=labelled.labels,
         problem=problem.name,
@@ -117,7 +118,8 @@ def solve_task(
         edges=len(instance.graph.edges),
         answer=answer,
         weight=weight,
-        stats=stats,
+        stats=stats if isinstance(stats, Stats) else None,
+        work=stats if isinstance(stats, Work) else None,
         reached=frozenset(judgement.reached),
         never_fired=_never_fired(possible_checks(problem.specification), judgement),
         inputs=dict(zip(labelled.labels, instance.inputs, strict=False)),
@@ -191,6 +193,7 @@ def simulate(
     observers: Sequence[Observer] = (),
     adversary: Adversary | None = None,
     shuffle: int | None = None,
+    engine: str = "network",
 ) -> Run[Output]:
     """Run a node program on every node, under the model's limits and the primitives' checks.
 
@@ -198,6 +201,7 @@ def simulate(
         graph: A networkx graph with any labels. A node's attribute `input` is its `node.input`.
         program: `async def program(node)`.
         seed, parameters, skip, replace, trace, observers, adversary, shuffle: As for `solve`.
+        engine: "network" or "contracts", as for `solve`.
 
     Returns:
         A `Run`, with the outputs by label.
@@ -211,6 +215,9 @@ def simulate(
         >>> nodecap.simulate(nx.path_graph("abc"), degree).outputs
         {'a': 1, 'b': 2, 'c': 1}
     """
+    if engine not in JUDGES:
+        raise InputError(f"a program runs on the engine {' or '.join(JUDGES)}, not {engine!r}")
+    _require_rounds_to_show(engine, trace, observers)
     labelled = LabelledGraph.of(graph)
     inputs = [labelled.inputs.get(label) for label in labelled.labels] if labelled.inputs else ()
     task = Task(labelled, Instance(labelled.in_the_model(parameters), parameters, inputs=inputs), seed)
@@ -219,16 +226,21 @@ def simulate(
         "adversary": adversary,
         "shuffle": shuffle,
     }
-    judge = partial(judge_run, None, task.instance, program, seed, skip=skip, **network)
+    judge = partial(JUDGES[engine], None, task.instance, program, seed, skip=skip, **network)
     judgement, stats = _traced(judge, None, task, trace, observers)
     if judgement.weights_were_read:
         task.note_ranks()
     if judgement.violation:
         raise judgement.violation
     outputs = dict(zip(labelled.labels, judgement.outputs, strict=True))
-    return Run(
-        outputs, stats, judgement.checks, labelled.labels, _never_fired(possible_checks(None), judgement)
-    )
+    costs, work = (stats if isinstance(stats, Stats) else None), (stats if isinstance(stats, Work) else None)
+    never_fired = _never_fired(possible_checks(None), judgement)
+    return Run(outputs, costs, judgement.checks, labelled.labels, never_fired, work)
+
+
+def _require_rounds_to_show(engine: str, trace: FilePath | None, observers: Sequence[Observer]) -> None:
+    if engine == "contracts" and (trace or observers):
+        raise InputError("the contracts engine runs no rounds, so there is nothing to trace or watch")
 
 
 def _never_fired(possible: Collection[str], judgement: Judgement) -> list[str]:

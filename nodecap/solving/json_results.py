@@ -54,6 +54,7 @@ def solution_json(solution: Solution) -> dict[str, Any]:
         **({"weight": solution.weight} if solution.has_a_weight else {}),
         **({"inputs": solution.inputs} if solution.inputs else {}),
         **({"stats": stats_json(solution.stats)} if solution.stats else {}),
+        **({"work": vars(solution.work)} if solution.work else {}),
     }
 
 
@@ -62,7 +63,9 @@ def all_json(runs: Sequence[Mapping[str, Any]], verdict: str) -> dict[str, Any]:
     whole = {key: runs[0][key] for key in ("format", "seed", "nodes", "edges")}
     whole["checks"] = [{**check, "problem": run["problem"]} for run in runs for check in run["checks"]]
     whole |= {
-        key: {run["problem"]: run[key] for run in runs} for key in ("answer", "stats") if key in runs[0]
+        key: {run["problem"]: run[key] for run in runs}
+        for key in ("answer", "stats", "work")
+        if key in runs[0]
     }
     fired = {check["name"] for check in whole["checks"]}
     whole["never_fired"] = sorted({name for run in runs for name in run["never_fired"]} - fired)

@@ -8,6 +8,7 @@ from invariants.answer_form import Answer
 from invariants.findings import Check, Verdict, first_violation
 from nodecap.base.showing import Shown, Table
 from nodecap.base.text import counted
+from proofs_checks.engine import Work
 from reference.model.costs import Stats
 from reference.model.node import Output
 from reference.model.violation import Violation
@@ -58,7 +59,8 @@ class Solution(Report):
     Attributes:
         answer: Over labels, and None if the run was stopped. `summary` has it in a few words.
         weight: The total weight of the answer, for a problem that `has_a_weight`.
-        stats: The run's `Stats`, or None where no message was sent.
+        stats: The run's `Stats`, or None unless it ran on the network.
+        work: On the contracts engine, its `calls` by primitive, `phases` by problem, and `direct_messages`.
         inputs: Each node's input by its label, if the nodes had any.
         reached: The rare branches that some node took.
 
@@ -78,9 +80,10 @@ class Solution(Report):
     inputs: Mapping[Any, Any] = field(default_factory=dict)
     summary: str = ""
     has_a_weight: bool = False
+    work: Work | None = None
 
     def _headline(self) -> str:
-        parts = self.summary, _costs(self.stats), super()._headline()
+        parts = self.summary, _costs(self.stats, self.work), super()._headline()
         return f"{self.problem} on {counted(self.nodes, 'node')}: {'; '.join(filter(None, parts))}"
 
 
@@ -90,7 +93,7 @@ class Run(Shown, Generic[Output]):
 
     Attributes:
         outputs: By label. Inside an output, nodes are the ids that the program saw.
-        stats: The run's `Stats`.
+        stats, work: As in a `Solution`.
         checks, labels, never_fired: As in a `Report`.
 
     Example:
@@ -99,19 +102,22 @@ class Run(Shown, Generic[Output]):
     """
 
     outputs: Mapping[Any, Output]
-    stats: Stats
+    stats: Stats | None
     checks: Sequence[Check]
     labels: Sequence[Hashable]
     never_fired: Sequence[str] = ()
+    work: Work | None = None
 
     def _headline(self) -> str:
-        return f"on {counted(len(self.labels), 'node')}: {_costs(self.stats)}"
+        return f"on {counted(len(self.labels), 'node')}: {_costs(self.stats, self.work)}"
 
     def _tables(self) -> list[Table]:
         return [(("node", "output"), self.outputs.items()), _checks(self.checks, self.never_fired)]
 
 
-def _costs(stats: Stats | None) -> str:
+def _costs(stats: Stats | None, work: Work | None) -> str:
+    if work:
+        return f"{counted(work.calls.total(), 'call')}, {counted(work.phases.total(), 'phase')}"
     return f"{counted(stats.rounds, 'round')}, {counted(stats.messages, 'message')}" if stats else ""
 
 

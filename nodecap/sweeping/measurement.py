@@ -17,6 +17,7 @@ from nodecap.problems.inputs import drawn_inputs
 from nodecap.sweeping.methods import METHODS
 from nodecap.variants.runner import Runner
 from nodecap.variants.variant import Variant
+from reference.model.costs import Stats
 from reference.model.graph import Edge
 
 
@@ -74,7 +75,7 @@ def measure(point: Point, runner: Runner) -> Result:
         case = replace(case, inputs=drawn_inputs(problem.inputs, case.n, point.seed))
     instance, theorem = case.instance(), method.theorem if method else problem.theorem
     judgement, stats = runner.judge(instance, point.seed)
-    if stats is None:
+    if not isinstance(stats, Stats):
         raise RuntimeError("a node program ran without a network")
     return Result(
         len(case.edges),

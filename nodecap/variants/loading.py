@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from traceback import extract_tb
@@ -74,7 +75,9 @@ def imports_restored(places: Places) -> Iterator[None]:
             sys.modules.update(modules)
 
 
-def load(codes: Sequence[Code], given: Callable[[], Mapping[int, Any]], places: Places) -> Loaded:
+def load(
+    codes: Sequence[Code], given: Callable[[], Mapping[int, Any]], places: Places, probes: bool = True
+) -> Loaded:
     """`given` has the values that need no file, by their place. Values from one file share its module."""
     loaded = Loaded()
     modules: dict[Path, ModuleType] = {}
@@ -91,14 +94,14 @@ def load(codes: Sequence[Code], given: Callable[[], Mapping[int, Any]], places: 
                 raise InputError(f"{code} has no file of its own, so it cannot be loaded; give FILE.py:NAME")
             else:
                 if code.file not in modules:
-                    modules[code.file] = _module(code, places[code.file], loaded)
+                    modules[code.file] = _module(code, places[code.file], loaded, probes)
                 loaded.values.append(getattr(modules[code.file], code.name, None))
     finally:
         loading.reset(token)
     return loaded
 
 
-def _module(code: Code, file: Path, loaded: Loaded) -> ModuleType:
+def _module(code: Code, file: Path, loaded: Loaded, probes: bool) -> ModuleType:
     # The modules beside it are its own, whatever else has been imported under their names.
     siblings = {Path(path).parts[0].removesuffix(".py") for path in code.sources if path != file.name}
     for name in [name for name in sys.modules.copy() if name.partition(".")[0] in siblings]:
@@ -110,7 +113,12 @@ def _module(code: Code, file: Path, loaded: Loaded) -> ModuleType:
     vars(module).update({branches.REACHABLE: loaded.reachable, branches.REACHED: loaded.reached})
     try:
         with redirect_stdout(sys.stderr):
-            exec(branches.compile_with_probes(code.sources[file.name], str(file), file.name), vars(module))
+            source = code.sources[file.name]
+            plain = partial(compile, source, str(file), "exec", dont_inherit=True)
+            exec(
+                branches.compile_with_probes(source, str(file), file.name) if probes else plain(),
+                vars(module),
+            )
     except (Exception, SystemExit) as error:
         lines = [frame.lineno for frame in extract_tb(error.__traceback__) if frame.filename == str(file)]
         place = f" (line {lines[-1]})" if lines else ""

@@ -20,11 +20,20 @@ from nodecap.problems.problem import Problem
 from nodecap.steps import STEPS, Step
 from nodecap.variants.blame import crash
 from nodecap.variants.loading import Loaded
+from proofs_checks.engine import Work, judge_on_contracts
 from reference.model.costs import Stats
 from reference.model.node import Program, Replacements
 from reference.sequential.phases import OnPhase
 
-ENGINES = "network", "sequential"
+Costs = Stats | Work | None
+
+ENGINES = "network", "contracts", "sequential"
+
+# Those that run the program.
+JUDGES: dict[str, Callable[..., tuple[Judgement, Costs]]] = {
+    "network": judge_run,
+    "contracts": judge_on_contracts,
+}
 
 
 def step_branch(name: str) -> str:
@@ -90,7 +99,7 @@ class Runner:
         engine: str = "network",
         on_phase: OnPhase | None = None,
         **network: Any,
-    ) -> tuple[Judgement, Stats | None]:
+    ) -> tuple[Judgement, Costs]:
         """One run under all checks. `network` goes to `judge_run`. A crash of a user's code is a finding."""
         problem = self.whole_problem
         if engine == "sequential":
@@ -103,7 +112,7 @@ class Runner:
             "replacements": self.replacements(),
             **network,
         }
-        return judge_run(
+        return JUDGES[engine](
             problem.specification, instance, self.program_for(instance), seed, skip=skip, **network
         )
 
@@ -125,7 +134,7 @@ class Runner:
         return judge_answer(specification, instance, read, skip)
 
     def verdict(
-        self, instance: Instance, seed: int, judgement: Judgement, stats: Stats | None, **options: Any
+        self, instance: Instance, seed: int, judgement: Judgement, stats: Costs, **options: Any
     ) -> Verdict:
         """On what `judge` gave with these options. Only the reference can be unlucky."""
 
@@ -135,5 +144,5 @@ class Runner:
         if not self.is_reference:
             return judgement.verdict
         return verdict_after_fresh_seeds(
-            judgement.violation, instance, seed, fails, stats.dropped if stats else 0
+            judgement.violation, instance, seed, fails, stats.dropped if isinstance(stats, Stats) else 0
         )

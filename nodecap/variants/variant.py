@@ -113,16 +113,20 @@ class Variant:
         return f"#{digest.hexdigest()[:10]}" if self.codes else ""
 
     @contextmanager
-    def loaded(self) -> Iterator[Runner]:
+    def loaded(self, probes: bool = True) -> Iterator[Runner]:
+        """With `probes`, its files note which of their branches run."""
         with on_disk(self.codes) as places, imports_restored(places):
-            yield self.load(places)
+            yield self.load(places, probes)
 
-    def load(self, places: Places) -> Runner:
+    def load(self, places: Places, probes: bool = True) -> Runner:
         """Its files stay imported afterwards."""
         # Values are here unless it has been pickled, and then `given` has come along.
         values = {place: code.value for place, code in enumerate(self.codes) if code.value}
         loaded = load(
-            self.codes, (lambda: values) if values or "given" not in vars(self) else self.given.values, places
+            self.codes,
+            (lambda: values) if values or "given" not in vars(self) else self.given.values,
+            places,
+            probes,
         )
         steps = dict(zip(self.steps, loaded.values, strict=False))
         for code, value in zip(self.codes, loaded.values, strict=True):

@@ -84,6 +84,7 @@ _PEELING = [
     ),
 ]
 
+# Released, and used by no claim since `verify` took over the phases.
 ANY_PHASE = "one phase with any coins, given that the primitives deliver"
 
 # id, section, statement, code, proof
@@ -124,29 +125,6 @@ _OTHERS = [
         ),
     ),
     (
-        "edge-keys",
-        "3",
-        "Both ends give an edge one key, and keys order edges by (weight, smaller id, larger id).",
-        "find_min.edge_key",
-        Proof(
-            "any weights, n from 3 to {}; the solver sees the rule, and not the coroutine",
-            boruvka.keys_order_edges,
-            {"quick": (6,), "deep": (64,)},
-        ),
-    ),
-    (
-        "heads-and-tails",
-        "3",
-        "A joined component joins no other, and no walk below its lightest outgoing edge's key leaves it.",
-        "mst.merges",
-        Proof(
-            f"{ANY_PHASE}, on any graph; {_RULE}; the second half involves no code; that the marked edges "
-            "then form the minimum forest is argued by hand, and replayed on 6 weightings of K₄",
-            boruvka.merging_is_safe,
-            replay=boruvka.replay_forests,
-        ),
-    ),
-    (
         "half-leave",
         "4",
         "More than half of the remaining nodes are active in each phase.",
@@ -155,51 +133,6 @@ _OTHERS = [
             "any degrees of any number of nodes, given their true sum and count, "
             f"by steps whose induction is argued by hand; {_RULE}",
             phases.half_leave,
-        ),
-    ),
-    (
-        "outdegree",
-        "4",
-        "An active node has at most 4a − 1 edges left, and each gets one direction.",
-        "orientation.is_active, points_to",
-        Proof(
-            "any graph and any a ≥ 1, given that k nodes span at most a(k − 1) edges, and that a node has "
-            f"the true sum and count and knows its active neighbours; {_RULE}",
-            phases.outdegree_is_bounded,
-        ),
-    ),
-    (
-        "mis-safety",
-        "5.2",
-        "A phase leaves no member beside a member or an undecided node, and a node that hears nothing joins.",
-        "mis.mis_joins",
-        Proof(
-            f"{ANY_PHASE}, at any edge of any graph, given that this held before and that ids differ; "
-            f"each end hears a priority or nothing; {_RULE}",
-            phases.mis_stays_independent,
-        ),
-    ),
-    (
-        "matching-safety",
-        "5.3",
-        "A node's new partner has that node as its own partner.",
-        "matching.matching_partner",
-        Proof(
-            f"{ANY_PHASE}, for two unmatched nodes that each hear up to {{}} proposals; {_RULE}",
-            phases.matching_stays_mutual,
-            {"quick": (2,), "deep": (6,)},
-        ),
-    ),
-    (
-        "coloring-safety",
-        "5.4",
-        "Two neighbours never keep the same colour.",
-        "coloring.keeps_color, narrow_palette",
-        Proof(
-            "one repetition at one edge, with 1 to {0} rivals' colours heard and 1 to {0} in a palette, "
-            "given that the primitives deliver and that nodes draw from their palettes; " + _RULE,
-            phases.coloring_stays_proper,
-            {"quick": (3,), "deep": (4,)},
         ),
     ),
     (

@@ -9,7 +9,7 @@ from reference.model.collector import rare_collections
 from reference.model.costs import Account, Stats
 from reference.model.graph import Graph
 from reference.model.message import MAX_KIND_LENGTH, MAX_KINDS, Mail, Message
-from reference.model.node import Output, Program, Setting
+from reference.model.node import Node, Output, Program, Setting
 from reference.model.post import Post, Reports
 from reference.model.randomness import coin
 from reference.model.scheduler import Scheduler
@@ -49,6 +49,8 @@ Observer = Callable[[Round], None]
 class Network(Generic[Output]):
     """One run. `stats`, and the `kinds` of message that it has seen, are up to date even if `run` raises."""
 
+    node_type = Node
+
     def __init__(
         self,
         graph: Graph,
@@ -68,7 +70,7 @@ class Network(Generic[Output]):
         self._budget = parameters.round_budget or DEFAULT_ROUND_BUDGET
         self.kinds: set[str] = set()
         self._post = Post(self.stats)
-        self._scheduler: Scheduler[Output] = Scheduler(self._post)
+        self._scheduler: Scheduler[Output] = Scheduler(self._post, self.node_type)
 
     @property
     def weights_were_read(self) -> bool:

@@ -37,12 +37,13 @@ class _Process:
 class Scheduler(Generic[Output]):
     """Knows who runs next. It never looks inside a message."""
 
-    def __init__(self, post: Post) -> None:
+    def __init__(self, post: Post, node_type: type[Node] = Node) -> None:
         self.round = 1
         self.due: set[int] = set()
         self.outputs: dict[int, Output] = {}
         self.running: dict[int, _Process] = {}
         self._post = post
+        self._node_type = node_type
         self._nodes: list[Node] = []
         self._alarms: dict[int, list[int]] = defaultdict(list)
 
@@ -50,7 +51,7 @@ class Scheduler(Generic[Output]):
         self, program: Program[Output], id: int, n: int, weights: Mapping[int, int], setting: Setting
     ) -> None:
         process = _Process(self._post.stats.accounts)
-        node = Node(id, n, weights, setting, self._post, process.mailbox, process.meter)
+        node = self._node_type(id, n, weights, setting, self._post, process.mailbox, process.meter)
         self._nodes.append(node)
         process.port = PORTS[node]
         try:
@@ -58,7 +59,7 @@ class Scheduler(Generic[Output]):
             if not inspect.iscoroutine(process.coroutine):
                 raise TypeError("a node program must be an `async def` function that takes the node")
         except Exception as error:
-            self._blame(id, error)
+            self.blame(id, error)
             raise
         self.running[id] = process
         self.due.add(id)
@@ -79,24 +80,25 @@ class Scheduler(Generic[Output]):
             except Violation:
                 raise
             except (Exception, SystemExit) as error:
-                self._blame(id, error)
+                self.blame(id, error)
                 raise
             if type(wait) is not tuple:
                 cause = f"node {id} awaited something that is not the node's own, such as asyncio"
-                raise self._blame(id, TypeError(cause))
+                raise self.blame(id, TypeError(cause))
             process.port.sent = 0  # It computes again in a later round.
             process.kinds, until = wait
             process.until = until
             if until is None:
                 continue
             if type(until) is not int:
-                raise self._blame(id, TypeError(f"node {id} waits for round {until!r}, which is not an int"))
+                raise self.blame(id, TypeError(f"node {id} waits for round {until!r}, which is not an int"))
             if until <= following:  # Whatever round a node believes it to be, time goes forward.
                 due.add(id)
             else:
                 alarms[until].append(id)
 
-    def _blame(self, id: int, error: BaseException) -> BaseException:
+    def blame(self, id: int, error: BaseException) -> BaseException:
+        """Mark an error as the program's own."""
         error.add_note(f"{_BLAME} {id}, round {self.round}")
         return error
 

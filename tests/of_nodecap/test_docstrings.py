@@ -30,6 +30,7 @@ RESULTS = {
     nodecap.Run,
     nodecap.Solution,
     nodecap.Sweep,
+    nodecap.Verification,
 }
 
 each_public_name = pytest.mark.parametrize("name", PUBLIC)

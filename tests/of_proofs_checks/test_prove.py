@@ -179,8 +179,8 @@ def test_a_spent_resource_limit_is_undecided(cli, monkeypatch):
 
 def test_the_second_solver_can_disagree(monkeypatch):
     pytest.importorskip("cvc5")
-    assert obligation._cvc5_answer(obligation._smt_lib([z3.Int("x") > 0])) == "sat"
-    monkeypatch.setattr(obligation, "_cvc5_answer", lambda query: "sat")
+    assert obligation.cvc5_answer(obligation.smt_lib([z3.Int("x") > 0]), 1000) == "sat"
+    monkeypatch.setattr(obligation, "cvc5_answer", lambda query, resources: "sat")
     with pytest.raises(Undecided, match="cvc5 sat"):
         ledger.select(["outdegree"])[0].check("quick")
 

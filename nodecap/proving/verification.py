@@ -1,0 +1,123 @@
+"""What `verify` gives, also as text and as JSON."""
+
+from __future__ import annotations
+
+import textwrap
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+from nodecap.base.json_form import FORMAT, plain
+from nodecap.base.showing import Shown, Table
+from nodecap.base.text import counted, listed, printable
+from nodecap.fuzzing.outcome import Campaign, Counterexample
+from nodecap.fuzzing.summary import campaign_json, failure_lines
+
+if TYPE_CHECKING:  # Z3 is slow to load.
+    from proofs_checks.verify.solving import Obligation
+
+
+@dataclass(frozen=True, repr=False)
+class Verification(Shown):
+    """What `verify` found. It is true only if the program is proved.
+
+    Attributes:
+        verdict: "proved", "refuted" or "unproved".
+        reason: Why there is no proof, if there is none.
+        specification: The names of the lines that were to be proved of the answer.
+        obligations: Each with its `name`, `place`, `status`, the opinion of `cvc5`, and a `state` that breaks it.
+        assumes: All that the proof takes for granted, in words.
+        termination: What is proved about the program's end.
+        real_runs: What the proof was held to: the number of `runs`, of `lines` on them, and of `steps`.
+        campaign: The search for a failing run on the network. `counterexample` is what it found, if anything.
+
+    Example:
+        >>> nodecap.verify("mis", lambda graph, seed: []).verdict
+        'refuted'
+    """
+
+    verdict: Literal["proved", "refuted", "unproved"]
+    reason: str | None
+    specification: Sequence[str]
+    obligations: Sequence[Obligation]
+    assumes: Sequence[str]
+    termination: str
+    real_runs: Mapping[str, int]
+    campaign: Campaign
+
+    @property
+    def counterexample(self) -> Counterexample | None:
+        return self.campaign.counterexample if self.verdict == "refuted" else None
+
+    def __bool__(self) -> bool:
+        return self.verdict == "proved"
+
+    def _headline(self) -> str:
+        return f"{self.campaign.subject.problem}, {self.campaign.subject}: {self.verdict}"
+
+    def _tables(self) -> list[Table]:
+        rows = [(o.name, o.place, o.status, o.cvc5 or "") for o in self.obligations]
+        facts = [("reason", self.reason)] if self.reason else [("termination", self.termination)]
+        return [
+            (("", ""), [*facts, *(("assumes", words) for words in self.assumes)]),
+            (("obligation", "place", "status", "cvc5"), rows),
+        ]
+
+
+def verification_json(result: Verification) -> dict[str, Any]:
+    searched = campaign_json(result.campaign)
+    keys = "verdict", "reason", "specification", "assumes", "termination", "real_runs"
+    return {
+        "format": FORMAT,
+        "problem": searched["problem"],
+        **{key: getattr(result, key) for key in keys},
+        "obligations": [plain(asdict(obligation)) for obligation in result.obligations],
+        "cases": searched["cases"],
+        **({"counterexample": searched["counterexample"]} if result.counterexample else {}),
+    }
+
+
+def verification_text(result: Verification) -> str:
+    lines = [result._headline(), "", *(_proof(result) if result else _failure(result))]
+    return "\n".join(map(printable, lines))
+
+
+def _wrapped(text: str, first: str = "") -> list[str]:
+    return textwrap.wrap(
+        text, 110, initial_indent=first, subsequent_indent=" " * (len(first) or 2), break_on_hyphens=False
+    )
+
+
+def _proof(result: Verification) -> list[str]:
+    runs, opinions = result.real_runs, Counter(obligation.cvc5 for obligation in result.obligations)
+    lines = listed("for every graph and all coins, the answer keeps", result.specification)
+    lines += [*_wrapped(f"termination: {result.termination}"), "assumes:"]
+    lines += [line for words in result.assumes for line in _wrapped(words, "  - ")]
+    second = "cvc5 is not installed" if opinions["not installed"] else f"cvc5 confirms {opinions['unsat']}"
+    lines += ["", f"Z3 proves {counted(len(result.obligations), 'obligation')}; {second}"]
+    if opinions["unknown"]:
+        lines += listed(
+            "cvc5 does not finish", dict.fromkeys(o.name for o in result.obligations if o.cvc5 == "unknown")
+        )
+    held = f"the lines held {runs['lines']:,} times in {runs['runs']} real runs"
+    admitted = f"the formulas admit {counted(runs['steps'], 'real step')}"
+    return [*lines, f"{held}, {admitted}, and {counted(result.campaign.cases, 'case')} passed on the network"]
+
+
+def _failure(result: Verification) -> list[str]:
+    lines = _wrapped(result.reason or "")
+    for state in filter(None, (obligation.state for obligation in result.obligations)):
+        edges = ", ".join(f"{u}–{v}" for u, v, _ in state.edges)
+        lines.append(f"  graph: {counted(state.n, 'node')}, {f'the edges {edges}' if edges else 'no edge'}")
+        lines += [
+            textwrap.shorten(f"{name}: {values}", 150, initial_indent="  ")
+            for name, values in state.variables.items()
+        ]
+    if found := result.counterexample:
+        return [*lines, *failure_lines(result.campaign, found)]
+    return [
+        *lines,
+        "",
+        f"no real run failed in {counted(result.campaign.cases, 'case')}, so the program may be right",
+    ]

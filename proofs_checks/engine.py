@@ -1,0 +1,226 @@
+"""The contracts engine: a network on which each primitive is computed at once from all nodes' calls.
+
+Direct messages travel as ever. A primitive takes one step of the clock, so the clock counts no rounds.
+"""
+
+from collections import Counter, namedtuple
+from collections.abc import Callable, Collection, Generator, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
+from functools import partial
+from inspect import signature
+from operator import attrgetter
+from types import coroutine
+from typing import Any, NoReturn, cast
+
+from invariants import contracts, preconditions
+from invariants.contracts import Contract
+from invariants.findings import Check, Witness
+from invariants.instance import Instance
+from invariants.judge import Judgement, judge_run
+from invariants.problems import Specified
+from reference.model.events import Event, PhaseEnded, PrimitiveEnded
+from reference.model.graph import Graph
+from reference.model.network import Network
+from reference.model.node import Node, Output, Program, Setting, Wait
+from reference.model.violation import Violation
+from reference.primitives.aggregate_and_broadcast import run_aggregate_and_broadcast, run_barrier
+from reference.primitives.aggregation import run_aggregation
+from reference.primitives.broadcast import run_broadcast
+from reference.primitives.gather import run_gather
+from reference.primitives.multi_aggregation import run_multi_aggregation
+from reference.primitives.multicast import run_multicast
+from reference.primitives.trees import MulticastTrees, run_tree_setup
+
+
+@dataclass
+class Work:
+    """What a run on contracts did: the `calls` of each primitive, and each problem's `phases`."""
+
+    calls: Counter[str] = field(default_factory=Counter)
+    phases: Counter[str] = field(default_factory=Counter)
+    direct_messages: int = 0
+
+
+class _Primitive:
+    """A contract, and the form in which it sees the arguments of its `step`.
+
+    Some protocols draw a hash function to place their packets. So must we, or all later ones would be others.
+    """
+
+    def __init__(self, step: Callable[..., Any], contract: Contract, draws: bool = False) -> None:
+        self.step, self.contract, self.draws = step, contract, draws
+        names = list(signature(step).parameters)[1:]
+        of_trees = {name: property(attrgetter(f"trees.{name}")) for name in ("joined", "shared")}
+        members = {"__slots__": (), **(of_trees if "trees" in names else {})}
+        self.call: Callable[[Any], Any] = partial(
+            tuple.__new__, type("Call", (cast(Any, namedtuple)("Call", names),), members)
+        )
+
+
+_PRIMITIVES = (
+    _Primitive(run_barrier, contracts.BARRIER),
+    _Primitive(run_aggregate_and_broadcast, contracts.AGGREGATE_AND_BROADCAST),
+    _Primitive(run_broadcast, contracts.BROADCAST),
+    _Primitive(run_gather, contracts.GATHER),
+    _Primitive(run_aggregation, contracts.AGGREGATION, draws=True),
+    _Primitive(run_tree_setup, contracts.TREE_SETUP, draws=True),
+    _Primitive(run_multicast, contracts.MULTICAST),
+    _Primitive(run_multi_aggregation, contracts.MULTI_AGGREGATION, draws=True),
+)
+
+
+class _NotBuilt(dict[Any, Any]):
+    """The inside of a family of trees. One object stands for it at all nodes."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def get(self, *arguments: object) -> NoReturn:
+        raise LookupError("the contracts engine builds no trees; use the network for this program")
+
+    __missing__ = get
+
+
+class _OtherNodes:
+    """What a caller waits for. No mail wakes it."""
+
+    def __init__(self, contract: Contract) -> None:
+        self._name = contract.name
+
+    def __contains__(self, kind: object) -> bool:
+        return False
+
+    def __str__(self) -> str:
+        return f"the other nodes to call {self._name}"
+
+
+_NO_ACCOUNT: Any = nullcontext()
+
+
+class _QuietNode(Node):
+    """No protocol runs, so a primitive has no costs, and nothing to report."""
+
+    __slots__ = ()
+
+    def emit(self, event: Event) -> None:
+        if not isinstance(event, PrimitiveEnded):
+            super().emit(event)
+
+    def primitive(self, name: str) -> Any:
+        return _NO_ACCOUNT
+
+
+class _Engine(Network[Output]):
+    node_type = _QuietNode
+
+    def __init__(
+        self,
+        work: Work,
+        checks: set[str],
+        skip: Collection[str],
+        graph: Graph,
+        setting: Setting,
+        *others: Any,
+    ) -> None:
+        """`checks` gets the names of the preconditions that fire."""
+        self._work, self._checks, self._skip = work, checks, skip
+        # For speed only: a pseudorandom function that nobody keeps is drawn by counting it.
+        self._drawing_is_free = setting.parameters.hash_family == "pseudorandom"
+        self._callers: list[Any] = [None] * graph.n  # each one's primitive
+        self._arguments: list[Any] = [None] * graph.n
+        self._results: Sequence[Any] = ()
+        stand_ins = {primitive.step: self._stand_in(primitive) for primitive in _PRIMITIVES}
+        super().__init__(graph, replace(setting, replacements={**setting.replacements, **stand_ins}), *others)
+
+    def _stand_in(self, primitive: _Primitive) -> Callable[..., Any]:
+        callers, all_arguments = self._callers, self._arguments
+        wait: Wait = _OtherNodes(primitive.contract), None
+        builds_trees = primitive.contract is contracts.TREE_SETUP
+
+        @coroutine
+        def meet(node: Node, *arguments: Any) -> Generator[Wait, int, Any]:
+            callers[node.id], all_arguments[node.id] = primitive, arguments
+            node.round = yield wait
+            return self._results[node.id]
+
+        async def meet_and_draw(node: Node, *arguments: Any) -> Any:
+            result, call = await meet(node, *arguments), primitive.call(arguments)
+            [placement] = await call.shared.hash_functions(node, 1)
+            return (
+                MulticastTrees(call.shared, call.joined, placement, result, result)
+                if builds_trees
+                else result
+            )
+
+        return meet_and_draw if builds_trees or (primitive.draws and not self._drawing_is_free) else meet
+
+    def _compute(self) -> None:
+        early = [id for id, caller in enumerate(self._callers) if caller] if any(self._callers) else []
+        super()._compute()
+        if ended := self._post.reports.get(PhaseEnded):
+            self._work.phases.update(event.problem for id, event in ended if id == 0)
+        if all(self._callers):
+            self._answer(early)
+            self._callers[:] = [None] * self._graph.n
+            self._scheduler.due.update(range(self._graph.n))
+
+    def _answer(self, early: Sequence[int]) -> None:
+        """`early` are those who called before this step of the clock."""
+        primitive, n = self._callers[0], self._graph.n
+        if self._callers.count(primitive) < n:
+            names = [caller.contract.name for caller in self._callers]
+            self._require("primitive.same-call", preconditions.alike("call the primitives", names))
+        contract, calls = primitive.contract, list(map(primitive.call, self._arguments))
+        self._require("primitive.same-call", preconditions.same_arguments(contract, calls))
+        if contract.common_start:
+            self._require("primitive.common-start", preconditions.none_early(contract, early, n))
+        preconditions.require_values_that_fit(calls, self.stats.message_bits)
+        try:
+            inboxes = contract.inboxes(calls)
+        except Exception as error:  # in the program's own function or mapping
+            self._scheduler.blame(0, error)
+            raise
+        if contract.load_bound:
+            self._require(
+                "primitive.load-bound", preconditions.load_bound(contract, calls, list(map(len, inboxes)))
+            )
+        self._results = list(map(contract.result, inboxes))
+        self._work.calls[contract.name] += 1
+        if contract is contracts.TREE_SETUP:
+            self._results = [_NotBuilt(f"set-up {self._work.calls[contract.name]}")] * n
+        elif primitive.draws and self._drawing_is_free:
+            for call in calls:
+                call.shared.drawn += 1
+
+    def _require(self, check: str, witness: Witness | None) -> None:
+        if check not in self._skip:
+            self._checks.add(check)
+            if witness:
+                raise Violation(check, witness.reason, witness.nodes)
+
+
+def judge_on_contracts(
+    problem: Specified | None,
+    instance: Instance,
+    program: Program[Any],
+    seed: int = 0,
+    *,
+    skip: Collection[str] = (),
+    **options: Any,
+) -> tuple[Judgement, Work]:
+    """`judge_run`, with no check and no figure of what did not run."""
+    for step in options.get("replacements") or ():
+        if step.__module__.startswith("reference.primitives"):
+            raise ValueError("the contracts engine runs no primitive, so none of their steps can be replaced")
+    work, fired = Work(), set[str]()
+    engine = partial(_Engine, work, fired, skip)
+    judgement, stats = judge_run(
+        problem, instance, program, seed, skip={*skip, "rounds.theorem"}, engine=engine, **options
+    )
+    judgement.checks += map(Check, sorted(fired - {check.name for check in judgement.checks}))
+    for check in judgement.checks:
+        if check.witness:
+            check.witness.round = None
+    work.direct_messages = stats.messages
+    return judgement, work

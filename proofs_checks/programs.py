@@ -1,0 +1,113 @@
+"""The claims that `verify` proves of the six programs themselves."""
+
+from collections import Counter
+from dataclasses import dataclass
+from inspect import signature
+from pathlib import Path
+
+from invariants.problems import SPECIFICATIONS
+from proofs_checks.claim import Claim, Depth, Outcome, Refuted, Undecided
+from proofs_checks.engine import judge_on_contracts
+from proofs_checks.verify import proof
+from proofs_checks.verify.conformance import as_a_crash
+from proofs_checks.verify.theorems import THEOREMS
+from reference.algorithms.programs import PROGRAMS
+
+
+def subject_of(problem: str) -> proof.Subject:
+    program = PROGRAMS[problem]
+    takes_a_source = "source" in signature(program).parameters
+    return proof.Subject(SPECIFICATIONS[problem], THEOREMS[problem], program, {}, takes_a_source)
+
+
+@dataclass(frozen=True)
+class Verified:
+    problem: str
+
+    def __call__(self, depth: Depth) -> Outcome:
+        subject = subject_of(self.problem)
+        result = proof.attempt(subject)
+        if result.obstacle or not result.conformance:
+            for instance, seed in proof.suspects(subject, result):
+                program = proof.program_for(subject, instance)
+                judgement, _ = judge_on_contracts(
+                    subject.problem, instance, program, seed, on_crash=as_a_crash
+                )
+                if judgement.violation:
+                    case = f"{instance.n} nodes with the edges {instance.graph.edges} and seed {seed}"
+                    raise Refuted(f"{result.obstacle}; on {case}, {judgement.violation}")
+            raise Undecided(result.obstacle)
+        seconds = Counter(obligation.cvc5 for obligation in result.obligations)
+        details = {
+            "obligations": [{"name": o.name, "z3": "unsat", "cvc5": o.cvc5} for o in result.obligations],
+            "assumes": result.assumes,
+            "termination": result.termination,
+            "real_runs": result.conformance._asdict(),
+        }
+        unfinished = f"; cvc5 does not finish {seconds['unknown']} of {seconds.total()} obligations" * bool(
+            seconds["unknown"]
+        )
+        scope = f"the coroutine of {self.problem}, on every graph and for all coins, assuming: {'; '.join(result.assumes)}"
+        return Outcome("proved", scope + unfinished, details)
+
+    def export(self, depth: Depth, folder: Path) -> None:
+        proof.export(subject_of(self.problem), folder)
+
+
+# id, section, problem, statement, code
+_CLAIMS = [
+    (
+        "edge-keys",
+        "3",
+        "mst",
+        "Keys order edges by (weight, smaller id, larger id), and FindMin's search finds the lightest that leaves.",
+        "find_lightest_edge",
+    ),
+    (
+        "heads-and-tails",
+        "3",
+        "mst",
+        "Tails join heads along lightest outgoing edges, and in the end the marks span the minimum forest.",
+        "minimum_spanning_forest",
+    ),
+    (
+        "outdegree",
+        "4",
+        "orientation",
+        "Residual degrees are right, each edge gets one direction, and at most 4a − 1 leave a node.",
+        "orient",
+    ),
+    (
+        "bfs-safety",
+        "5.1",
+        "bfs",
+        "Each node that the source reaches gets its distance and its least parent.",
+        "breadth_first_search",
+    ),
+    (
+        "mis-safety",
+        "5.2",
+        "mis",
+        "Each phase decides a node, and the set is independent and maximal.",
+        "maximal_independent_set",
+    ),
+    (
+        "matching-safety",
+        "5.3",
+        "matching",
+        "The partners form a matching, and it is maximal.",
+        "maximal_matching",
+    ),
+    (
+        "coloring-safety",
+        "5.4",
+        "coloring",
+        "No palette runs out, and neighbours get different colours.",
+        "color_by_levels",
+    ),
+]
+
+CLAIMS = [
+    Claim(id, section, statement, code, "verify", Verified(problem))
+    for id, section, problem, statement, code in _CLAIMS
+]

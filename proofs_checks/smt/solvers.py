@@ -1,0 +1,56 @@
+"""The two solvers. Their limits count steps and not seconds, so that a busy machine changes no verdict."""
+
+import re
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from importlib.util import find_spec
+from typing import Any
+
+import z3
+
+BIT_VECTORS = "QF_BV"
+NOT_INSTALLED = "not installed"
+
+
+def solved(solver: Any, resources: int) -> Any:
+    """By itself Z3 would swallow Ctrl-C and answer "unknown". In a thread, it leaves this one free for it."""
+    solver.set(rlimit=resources, ctrl_c=False)
+    with ThreadPoolExecutor(1) as thread:
+        solving = thread.submit(solver.check)
+        try:
+            result = solving.result()
+        finally:
+            while not solving.done():
+                solver.interrupt()
+                wait([solving], 0.05)
+    if result == z3.unknown and "memory" in solver.reason_unknown():
+        raise MemoryError
+    return result
+
+
+def smt_lib(assertions: Sequence[Any]) -> str:
+    solver = z3.Solver()
+    solver.add(*assertions)
+    query = solver.to_smt2()
+    only_bits = not re.search(r"\b(Int|Real|declare-sort)\b", query)
+    return f"(set-logic {BIT_VECTORS if only_bits else 'ALL'})\n{query}"
+
+
+def cvc5_answer(query: str, resources: int) -> str:
+    if not find_spec("cvc5"):
+        return NOT_INSTALLED
+    import cvc5
+
+    solver = cvc5.Solver(cvc5.TermManager())
+    solver.setOption("rlimit-per", str(resources))
+    solver.setOption("full-saturate-quant", "true")
+    if BIT_VECTORS in query:
+        # Its default, lazy bit-blasting, stalls on the counts of a whole sketch.
+        solver.setOption("incremental", "false")
+        solver.setOption("bitblast", "eager")
+    parser = cvc5.InputParser(solver)
+    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, query, "obligation")
+    printed = ""
+    while not (command := parser.nextCommand()).isNull():
+        printed += command.invoke(solver, parser.getSymbolManager())
+    return printed.split()[0]

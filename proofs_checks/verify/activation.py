@@ -1,0 +1,215 @@
+"""One call of one function, with its lemmas and its loops.
+
+A loop that takes rounds is *cut*: its invariant is proved on entry, all else about the variables that it changes
+is forgotten, and one turn is run from there.
+"""
+
+import ast
+from contextlib import suppress
+from functools import partial
+
+from proofs_checks.verify.containers import LONGEST_UNROLLED, is_one_step
+from proofs_checks.verify.context import Ended
+from proofs_checks.verify.expressions import joined_flows
+from proofs_checks.verify.frames import (
+    RESULT,
+    UPCOMING,
+    Frame,
+    Variables,
+)
+from proofs_checks.verify.lines import OLD
+from proofs_checks.verify.logic import (
+    BOOL,
+    TRUE,
+    U,
+    Unfollowable,
+    all_of,
+    any_of,
+    is_term,
+    mentions,
+)
+from proofs_checks.verify.operators import arithmetic, equal, less
+from proofs_checks.verify.reading import Reader
+from proofs_checks.verify.shapes import any_value_like, outline
+from proofs_checks.verify.source import assigned_names
+from proofs_checks.verify.statements import Statements
+from proofs_checks.verify.values import UNSET, Range, Value, merged
+
+MOST_REHEARSALS = 8
+
+
+class Activation(Statements):
+    """One call of one function."""
+
+    def __init__(self, reader: Reader, frame: Frame) -> None:
+        super().__init__(reader.context, frame)
+        self.reader = reader
+
+    def result(self, is_awaited: bool) -> Value:
+        frame, context, definition = self.frame, self.context, self.frame.definition
+        if isinstance(definition, ast.Lambda):
+            if is_awaited and isinstance(definition.body, ast.Call):
+                return self.call(definition.body, is_awaited)
+            require_await(False, is_awaited)
+            return self.value(definition.body)
+        outer = context.guard
+        with context.setting(guard=outer), suppress(Ended):
+            self.block(vars(definition)["body"])
+            self.leave(frame.returns, **{RESULT: None})
+        _, frame.variables = joined_flows(frame.returns, outer)
+        return frame.variables[RESULT]
+
+    def after_assigning(self, statement: ast.stmt) -> None:
+        context, frame, reader = self.context, self.frame, self.reader
+        for name in sorted(assigned_names(statement)):
+            lemmas, summary = frame.lines.in_role("lemma", name), frame.lines.in_role("summary", name)
+            if not (lemmas or summary) or context.is_repeated or mentions(all_of(*context.guard), U):
+                continue
+            visible = frame.visible
+            # Borrowed lines may speak of variables that this function lacks.
+            if any(
+                visible.get(other, UNSET) is UNSET for line in (*lemmas, *summary) for other in line.variables
+            ):
+                continue
+            reader.note(statement, frame.calls, [*lemmas, *summary], [visible] if summary else ())
+            reader.establish(lemmas, visible, "lemma ")
+            if summary:
+                known = len(context.facts)
+                reader.require_no_repeats({name: visible[name]})
+                reader.establish(summary, visible, "lemma ")
+                del context.facts[known:]
+                frame.variables[name] = any_value_like(context, visible[name], name, keeps_keys=True)
+                reader.suppose(summary, frame.visible)
+
+    def is_open_ended(self, source: Value) -> bool:
+        if not isinstance(source, Range) or is_one_step(source):
+            return False
+        numbers = source.start, source.stop, source.step
+        is_short = (
+            source.stop is not None
+            and not any(map(is_term, numbers))
+            and not range(*numbers)[LONGEST_UNROLLED:]
+        )
+        return not is_short or bool(self.frame.lines.in_role("invariant"))
+
+    def cut_loop(self, loop: ast.For | ast.While, source: Range | None) -> None:
+        context, frame, reader = self.context, self.frame, self.reader
+        context.require_no_letters("a loop")
+        if source and (
+            is_term(source.step) or not source.step or not isinstance(vars(loop)["target"], ast.Name)
+        ):
+            raise Unfollowable("a loop over a range whose step is not a constant")
+        lines, outer = frame.lines.in_role("invariant"), context.guard
+        if not lines and not reader.is_rehearsing:
+            reader.loops_without_lines.append(context.place)
+        context.guard = context.together("the loop")
+        enclosing = frame.variables.get(UPCOMING, UNSET)
+        entry = frame.variables | ({UPCOMING: source.start} if source else {})
+        shapes = self._shapes_of_what_changes(loop, source, entry)
+
+        known = len(context.facts)
+        reader.require_no_repeats({name: entry.get(name, UNSET) for name in shapes})
+        reader.establish(lines, self._at_the_head(loop, entry), "at first ")
+        del context.facts[known:]
+
+        def any_turn() -> None:
+            start = self._any_state(entry, shapes, source)
+            old = self._at_the_head(loop, start)
+            reader.suppose(lines, old)
+            returned = len(frame.returns)
+            with context.setting(state=old, guard=context.guard), suppress(Ended):
+                frame.facts_at_an_exit = 0
+                self._turn_from(loop, source, start)
+                self._close_the_turn(loop, old, shapes)
+            # The turn that we go on from is the last one.
+            del context.facts[frame.facts_at_an_exit or len(context.facts) :]
+            exits = [*frame.breaks, *frame.returns[returned:]]
+            if not exits:
+                raise Unfollowable("a loop that never ends")
+            context.insist(any_of(*(all_of(*guard[len(outer) :]) for guard, _ in exits)))
+            raise Ended
+
+        self.until_all_have_left(any_turn)
+        frame.variables[UPCOMING] = enclosing
+
+    def _close_the_turn(self, loop: ast.For | ast.While, old: Variables, shapes: Variables) -> None:
+        context, frame, reader = self.context, self.frame, self.reader
+        context.require_no_letters("the next turn of a loop")
+        context.guard = context.together("the next turn")
+        new, kept, progress = (
+            self._at_the_head(loop, frame.variables),
+            frame.lines.in_role("invariant"),
+            frame.lines.in_role("progress"),
+        )
+        reader.note(loop, frame.calls, [*kept, *progress], [old, new])
+        reader.require_no_repeats({name: frame.variables.get(name, UNSET) for name in shapes})
+        reader.establish(kept, new, "keeps ")
+        reader.establish(progress, new | {OLD + name: value for name, value in old.items()}, "progress ")
+
+    def _at_the_head(self, loop: ast.For | ast.While, variables: Variables) -> Variables:
+        """As lines see them: the variable of a `for` loop has the value that it is about to get."""
+        self.frame.variables, held = variables, self.frame.variables
+        visible, self.frame.variables = self.frame.visible, held
+        return visible | ({vars(loop.target)["id"]: variables[UPCOMING]} if isinstance(loop, ast.For) else {})
+
+    def _any_state(self, entry: Variables, shapes: Variables, source: Range | None) -> Variables:
+        context = self.context
+        state = entry | {name: any_value_like(context, like, name) for name, like in shapes.items()}
+        if source:
+            ends = source.start, state[UPCOMING]
+            context.assume(less(context, *(ends if source.step > 0 else ends[::-1]), or_equal=True))
+            if source.stop is not None and abs(source.step) == 1:
+                ends = state[UPCOMING], source.stop
+                is_within = less(context, *(ends if source.step > 0 else ends[::-1]), or_equal=True)
+                context.assume(any_of(is_within, equal(state[UPCOMING], source.start)))
+        return state
+
+    def _turn_from(self, loop: ast.For | ast.While, source: Range | None, start: Variables) -> None:
+        context, frame = self.context, self.frame
+        frame.variables = dict(start)
+        if isinstance(loop, ast.While) or source is None:
+            self.branch(self.condition(vars(loop)["test"]), lambda: None, partial(self.leave, frame.breaks))
+        else:
+            ends = start[UPCOMING], source.stop
+            goes_on = (
+                TRUE if source.stop is None else less(context, *(ends if source.step > 0 else ends[::-1]))
+            )
+            self.branch(goes_on, lambda: None, partial(self.leave, frame.breaks))
+            self.assign(loop.target, start[UPCOMING])
+            frame.variables[UPCOMING] = arithmetic(context, "add", start[UPCOMING], source.step)
+        self.turn(loop.body)
+
+    def _shapes_of_what_changes(
+        self, loop: ast.For | ast.While, source: Range | None, entry: Variables
+    ) -> Variables:
+        """Rehearse the turn until its variables end in no shape in which they could not begin."""
+        context, frame, reader = self.context, self.frame, self.reader
+        shapes: Variables = {}
+        for _ in range(MOST_REHEARSALS):
+            outside = reader.is_rehearsing, frame.returns, frame.breaks, frame.variables
+            reader.is_rehearsing, frame.returns, frame.breaks, end = True, [], [], {}
+            with context.setting(facts=[], goals=[], guard=context.guard, outbox=()), suppress(Ended):
+                start = self._any_state(entry, shapes, source)
+                self._turn_from(loop, source, start)
+                end = frame.variables
+            reader.is_rehearsing, frame.returns, frame.breaks, frame.variables = outside
+            wider = dict(shapes)
+            for name, value in end.items():
+                before = start.get(name, UNSET)
+                if before is not UNSET and value is not before:
+                    wider[name] = any_value_like(
+                        context, merged(context.symbol("turn", BOOL), before, value), name
+                    )
+            if wider.keys() == shapes.keys() and all(
+                outline(wider[name]) == outline(shapes[name]) for name in shapes
+            ):
+                return shapes
+            shapes = wider
+        raise Unfollowable("a loop whose variables keep changing their shape")
+
+
+def require_await(is_async: bool, is_awaited: bool) -> None:
+    if is_async != is_awaited:
+        raise Unfollowable(
+            "a coroutine that is not awaited at once" if is_async else "awaiting what is no coroutine"
+        )

@@ -1,0 +1,150 @@
+"""Holds a finished proof to real runs, so that neither a false assumption nor a fault here passes for one.
+
+Every line is run on the real variables. And at each checkpoint, the formulas must admit a step that really
+happened, which also shows that they do not contradict each other.
+"""
+
+import ast
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import z3
+
+from invariants.instance import Instance
+from invariants.specification import Specification
+from proofs_checks.engine import judge_on_contracts
+from proofs_checks.smt.solvers import solved
+from proofs_checks.verify.finite import RESOURCES, Universe
+from proofs_checks.verify.graphs import RealGraph
+from proofs_checks.verify.interpreter import Interpreter
+from proofs_checks.verify.lines import OLD, Line
+from proofs_checks.verify.reading import Checkpoint
+from proofs_checks.verify.watching import Visit, Watcher
+from reference.model.graph import Graph
+from reference.model.node import Program
+from reference.model.violation import Violation
+
+_TRIANGLE, _STAR = [(0, 1), (1, 2), (0, 2)], [(v, 4) for v in range(4)]
+
+# The smallest come first, since a solver sees the first that reaches a checkpoint. A star has two levels.
+SAMPLES = [
+    (3, [(0, 1), (1, 2)]),
+    (3, _TRIANGLE),
+    (2, [(0, 1)]),
+    (4, [(0, 3), (3, 1), (1, 2)]),
+    (5, _STAR),
+    (1, []),
+    (6, [*_TRIANGLE, (3, 4)]),
+    (7, [(u, v) for u in range(5) for v in range(u + 1, 5)] + [(4, 5), (5, 6)]),
+    (12, [(v, 11) for v in range(11)] + [(0, 1), (1, 2), (5, 6)]),
+]
+MOST_NODES_FOR_A_SOLVER = 5
+
+States = Sequence[Mapping[str, Any]]
+
+
+class Mismatch(Exception):
+    """A real run is not as the proof has it. The `instance` and `seed` are that run's."""
+
+    def __init__(self, reason: str, instance: Instance | None = None, seed: int = 0) -> None:
+        super().__init__(reason)
+        self.instance, self.seed = instance, seed
+
+
+class Conformance(NamedTuple):
+    """How many real `runs` there were, `lines` were true on them, and real `steps` the formulas admit."""
+
+    runs: int
+    lines: int
+    steps: int
+
+
+def sample_graphs() -> Iterator[Graph]:
+    for n, edges in SAMPLES:
+        yield Graph.ranked(n, [(u, v, (u + 2 * v) % 3) for u, v in edges])
+
+
+def conformance(
+    interpreter: Interpreter,
+    problem: Specification,
+    program_for: Callable[[Instance], Program[Any]],
+    instances: Sequence[Instance],
+) -> Conformance:
+    checkpoints = interpreter.reader.checkpoints
+    lines_at: dict[ast.AST | None, dict[Line, None]] = defaultdict(dict)
+    unwitnessed: dict[object, list[Checkpoint]] = defaultdict(list)
+    for checkpoint in checkpoints:
+        lines_at[checkpoint.site].update(dict.fromkeys(checkpoint.lines))
+        if checkpoint.states:
+            unwitnessed[checkpoint.site, checkpoint.calls].append(checkpoint)
+    watcher, lines, steps = Watcher([site for site in lines_at if site]), 0, 0
+    with watcher.installed(interpreter.followed):
+        for seed, instance in enumerate(instances):
+            program, graph = watcher.watched(program_for(instance)), RealGraph(instance)
+            judgement, _ = judge_on_contracts(
+                problem, instance, program, seed, replacements=interpreter.replacements, on_crash=as_a_crash
+            )
+            if judgement.violation:
+                raise Mismatch(f"a real run fails {judgement.violation}", instance, seed)
+            at_the_end = [Visit((), {"output": output}, None) for output in judgement.outputs]
+            for site, visits in (*watcher.visits(instance.n), (None, at_the_end)):
+                for line in lines_at[site]:
+                    if (holds := _holds(line, graph, visits)) is False:
+                        raise Mismatch(f"the line {line.name!r} is false on a real run", instance, seed)
+                    lines += bool(holds)
+                states = [[visit.variables for visit in visits]]
+                if isinstance(site, ast.For | ast.While):
+                    states.insert(0, [visit.earlier or {} for visit in visits])
+                if all(states[0]) and instance.n <= MOST_NODES_FOR_A_SOLVER:
+                    if candidates := unwitnessed.pop((site, visits[0].calls), None):
+                        _require_admitted(interpreter, candidates, instance, states)
+                        steps += 1
+    for first, *_ in unwitnessed.values():
+        universes = (Universe(n, interpreter.context.totals) for n in (2, 3, 4))
+        if not any(solved(universe.solver(first.facts), RESOURCES) == z3.sat for universe in universes):
+            raise Mismatch(f"no real run and no model gets to {first.place}, so its premises may be empty")
+    return Conformance(len(instances), lines, steps)
+
+
+def as_a_crash(error: BaseException) -> Violation:
+    return Violation("run.crash", f"{type(error).__name__}: {error}")
+
+
+def _holds(line: Line, graph: RealGraph, visits: Sequence[Visit]) -> bool | None:
+    """None where it does not apply."""
+    if line.role == "progress" and visits[0].earlier is None:
+        return None
+    states = []
+    for _, variables, earlier in visits:
+        old = {OLD + name: value for name, value in (earlier or {}).items()}
+        is_about_a_call = line.role in ("requires", "ensures") and earlier is not None
+        states.append(
+            {**(earlier or {}), "result": variables["result"]} if is_about_a_call else {**variables, **old}
+        )
+    try:
+        tables = {name: [state[name] for state in states] for name in line.variables}
+        return bool(line.holds(**line.arguments(graph, tables)))
+    except Exception:
+        return False
+
+
+def _require_admitted(
+    interpreter: Interpreter, candidates: Sequence[Checkpoint], instance: Instance, states: Sequence[States]
+) -> None:
+    universe, answers = Universe(instance.n, interpreter.context.totals), []
+    for checkpoint in candidates:
+        pins = [
+            pin
+            for variables, real in zip(checkpoint.states, states, strict=True)
+            for pin in universe.have(variables, real)
+        ]
+        answers.append(
+            solved(
+                universe.solver([*checkpoint.facts, *universe.is_the_graph_of(instance), *pins]), RESOURCES
+            )
+        )
+        if answers[-1] == z3.sat:
+            return
+    verdict = "do not admit" if all(answer == z3.unsat for answer in answers) else "were not seen to admit"
+    raise Mismatch(f"the formulas at {candidates[0].place} {verdict} a step of a real run")

@@ -1,0 +1,368 @@
+"""Collections of any size: going through them, choosing from them, counting them, and making sets and dicts."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial, reduce
+from itertools import combinations, combinations_with_replacement
+
+import z3
+
+from proofs_checks.verify.context import Context, Ended
+from proofs_checks.verify.logic import (
+    BOOL,
+    INT,
+    NODE,
+    TRUE,
+    Term,
+    U,
+    Unfollowable,
+    all_of,
+    any_of,
+    for_all,
+    if_else,
+    is_term,
+    mentions,
+    negated,
+)
+from proofs_checks.verify.operators import (
+    SETS,
+    among,
+    arithmetic,
+    described,
+    equal,
+    less,
+    number,
+    renamed,
+    unnamed,
+)
+from proofs_checks.verify.totals import Operation
+from proofs_checks.verify.values import (
+    Collection,
+    Either,
+    Part,
+    Range,
+    Table,
+    Value,
+    as_int,
+    as_term,
+    depends_on,
+    first_that_holds,
+    is_inhabited,
+    is_number,
+    kind_of,
+    options,
+    substituted,
+)
+
+Parts = Sequence[Part]
+
+# A longer range is not gone through one by one.
+LONGEST_UNROLLED = 16
+
+
+def one(element: Value, guard: Term = TRUE) -> list[Part]:
+    return [Part((), guard, element)]
+
+
+def all_nodes(context: Context, guard: Callable[[Term], Term] = lambda node: TRUE) -> Part:
+    node = context.variable(NODE)
+    return Part((node,), guard(node), node)
+
+
+def elements(context: Context, value: Value) -> Collection:
+    """What a loop over it gets, as a list."""
+    match unnamed(value):
+        case Either():
+            listed: Collection = context.each(value, partial(elements, context))
+            return listed
+        case tuple(items):
+            return Collection.of(list, items)
+        case Collection(kind, parts) if kind is dict:
+            return Collection(list, tuple(replace(part, element=part.element[0]) for part in parts))
+        case Collection(_, parts, is_fixed):
+            return Collection(list, parts, is_fixed)
+        case Table(held):
+            part = all_nodes(context)
+            return Collection(list, (replace(part, element=substituted(held, [(U, part.element)])),))
+        case Range(start, stop, step) if stop is not None:
+            return _numbers(context, start, stop, step)
+        case plain if plain is None or is_number(plain):
+            context.crash(f"never loops over {described(plain)}")
+    raise Unfollowable(f"a loop over {described(value)}")
+
+
+def _numbers(context: Context, start: Value, stop: Value, step: Value) -> Collection:
+    if not any(map(is_term, (start, stop, step))) and not range(start, stop, step)[LONGEST_UNROLLED:]:
+        return Collection.of(list, range(start, stop, step))
+    if is_one_step(Range(start, stop, step)):
+        context.require(as_int(step) != 0, "has no range of step 0")
+        return Collection.of(list, [start])
+    if is_term(step) or abs(step) != 1:
+        raise Unfollowable("a long range whose step is not 1 or -1")
+    x, start, stop = context.variable(INT), as_int(start), as_int(stop)
+    return Collection(
+        list, (Part((x,), z3.And(start <= x, x < stop) if step > 0 else z3.And(stop < x, x <= start), x),)
+    )
+
+
+def is_one_step(numbers: Range) -> bool:
+    if numbers.stop is None:
+        return False
+    return bool(
+        z3.simplify(as_int(numbers.start) + as_int(numbers.step) - as_int(numbers.stop)).eq(z3.IntVal(0))
+    )
+
+
+def contains(context: Context, container: Value, value: Value) -> Term:
+    return among(value, elements(context, container).parts)
+
+
+def chosen(
+    context: Context,
+    parts: Parts,
+    is_no_worse: Callable[[Value, Value], Term] | None = None,
+    is_unique: bool = False,
+) -> Value:
+    """Some element, if there is any; or one that is no worse than any other, as every finite collection has.
+
+    Unless its value `is_unique`, each node and each evaluation may choose differently.
+    """
+    if not parts:
+        raise Ended
+    parts = [part.without_multiples() for part in parts]
+    if len(parts) == 1 and not parts[0].variables:
+        return parts[0].element
+    scope = [variable for variable in context.scope if not is_unique or depends_on(tuple(parts), variable)]
+    candidates = [
+        substituted(part, [(x, context.symbol("chosen", x.sort(), scope)) for x in part.variables])
+        for part in parts
+    ]
+    is_taken = [context.symbol("taken", BOOL, scope) for _ in parts[1:]] + [TRUE]
+    taken = [
+        (condition, (part.guard, part.element)) for condition, part in zip(is_taken, candidates, strict=True)
+    ]
+    is_an_element, element = first_that_holds(taken)
+
+    def describe(part: Part) -> list[Part]:
+        context.assume(is_an_element)
+        if is_no_worse:
+            with context.under(is_an_element):
+                best = is_no_worse(element, part.element)
+            context.assume(best)
+        return []
+
+    context.over(parts, describe)
+    return element
+
+
+def extreme(
+    context: Context, parts: Parts, is_least: bool, key: Callable[[Value], Value] | None = None
+) -> Value:
+    def is_no_worse(best: Value, other: Value) -> Term:
+        best, other = (ordered(key(side) if key else side) for side in (best, other))
+        return less(context, *((best, other) if is_least else (other, best)), or_equal=True)
+
+    return chosen(context, parts, is_no_worse, is_unique=key is None)
+
+
+def ordered(value: Value) -> Value:
+    """Sets are ordered only in part, so they need have no least one."""
+    for _, option in options(value):
+        if isinstance(unnamed(option), tuple):
+            list(map(ordered, unnamed(option)))
+        elif not (option is None or is_number(option)):
+            raise Unfollowable(f"putting {described(option)} in order")
+    return value
+
+
+def total(context: Context, operation: Operation, parts: Parts) -> Value:
+    def as_a_number(part: Part) -> list[Part]:
+        return one(as_int(number(context, part.element)))
+
+    totals: list[Value] = []
+    for part in context.over(parts, as_a_number):
+        term = if_else(part.guard, part.element, z3.IntVal(0))
+        context.closed(for_all(part.variables, term == 0))  # It refuses what is out of scope.
+        totals.append(
+            context.totals.of(operation, part.variables, term, context.scope) if part.variables else term
+        )
+    return (
+        reduce(partial(arithmetic, context, "add" if operation == "sum" else "xor"), totals) if totals else 0
+    )
+
+
+def size(context: Context, collection: Collection) -> Value:
+    if collection.is_fixed:
+        return len(collection.parts)
+    return total(context, "sum", [replace(part, element=1) for part in collection.parts])
+
+
+def leaves(value: Value) -> Iterator[Value]:
+    value = unnamed(value)
+    if isinstance(value, tuple):
+        for item in value:
+            yield from leaves(item)
+    elif value is None or type(value) is str or is_number(value):
+        yield value
+    else:
+        raise Unfollowable(f"{described(value)} inside a key, or inside a collection that a loop carries")
+
+
+def any_like(context: Context, values: Sequence[Value]) -> Part | None:
+    """All values that have the one shape of these. None if their shapes differ."""
+    first = values[0]
+    if all(isinstance(value, tuple) and len(value) == len(first) for value in values):
+        places = [any_like(context, column) for column in zip(*values, strict=True)]
+        known = [place for place in places if place]
+        variables = tuple(variable for place in known for variable in place.variables)
+        return (
+            Part(variables, TRUE, tuple(place.element for place in known))
+            if len(known) == len(places)
+            else None
+        )
+    if not any(map(is_term, values)) and all(type(v) is type(first) and v == first for v in values):
+        return Part((), TRUE, next(leaves(first)))
+    if not all(map(is_number, values)):
+        return None
+    sorts = {as_term(value).sort() for value in values}
+    variable = context.variable(NODE if sorts == {NODE} else INT)
+    return Part((variable,), TRUE, variable)
+
+
+def without_repeats(context: Context, parts: Parts) -> list[Part]:
+    split = [replace(part, element=o).where(c) for part in parts for c, o in options(part.element)]
+    if len(split) == 1 and is_told_apart(split[0], split[0].element):
+        return split
+    nones, others = ([part for part in split if (part.element is None) is wanted] for wanted in (True, False))
+    distinct = []
+    for group in filter(None, (nones, others)):
+        pattern = any_like(context, [part.element for part in group])
+        if pattern is None:
+            raise Unfollowable("a set or dict whose keys have different shapes")
+        distinct.append(replace(pattern, guard=among(pattern.element, tuple(group))))
+    return distinct
+
+
+def is_told_apart(part: Part, key: Value) -> bool:
+    """Whether different elements of the part have different keys."""
+    terms = list(filter(is_term, leaves(key)))
+    return all(any(map(variable.eq, terms)) for variable in part.variables)
+
+
+def make_set(context: Context, kind: type, parts: Parts) -> Collection:
+    return Collection(kind, tuple(without_repeats(context, parts)))
+
+
+def named(context: Context, part: Part) -> Part:
+    """With a new symbol for a guard that has a quantifier, so that the solver meets that only once."""
+    if "(exists" not in part.guard.sexpr():
+        return part
+    variables = [variable for variable in context.scope if mentions(part.guard, variable)] + list(
+        part.variables
+    )
+    guard = context.symbol("has", BOOL, variables)
+    context.know(for_all(part.variables, guard == part.guard))
+    return replace(part, guard=guard)
+
+
+def under_key(context: Context, items: Parts, key: Value) -> list[Part]:
+    return context.over(items, lambda item: one(item.element[1], equal(item.element[0], key)))
+
+
+def make_dict(context: Context, items: Parts, fold: Callable[[Parts], Value] | None = None) -> Collection:
+    """Of the values under one key, `fold` makes one. By default any of them is kept."""
+    if fold is None and len(items) == 1 and is_told_apart(items[0], items[0].element[0]):
+        return Collection(dict, tuple(items))
+    keys = without_repeats(context, [replace(item, element=item.element[0]) for item in items])
+    keys = [named(context, key) for key in keys] if fold else keys
+
+    def item(key: Part) -> list[Part]:
+        return one((key.element, (fold or partial(chosen, context))(under_key(context, items, key.element))))
+
+    return Collection(dict, tuple(context.over(keys, item)))
+
+
+def first_or(
+    context: Context, parts: Parts, take: Callable[[Parts], Value], otherwise: Callable[[], Value]
+) -> Value:
+    is_there = is_inhabited(parts)
+    return context.cases([(is_there, partial(take, parts)), (negated(is_there), otherwise)])
+
+
+def item_of(context: Context, container: Value, index: Value) -> Value:
+    container = unnamed(container)
+    if isinstance(container, Collection) and container.kind is dict:
+        missing = partial(context.crash, "looks up only keys that are there")
+        return first_or(
+            context, under_key(context, container.parts, index), partial(chosen, context), missing
+        )
+    if container is None or is_number(container):
+        context.crash(f"never indexes {described(container)}")
+    if not (isinstance(container, tuple | Range) or kind_of(container) in (list, tuple)):
+        raise Unfollowable(f"an index into {described(container)}")
+    listed, index, in_range = elements(context, container), number(context, index), "has its index in range"
+    if not listed.is_fixed:
+        if is_term(index) or index not in (0, -1):
+            length = as_int(size(context, listed))
+            context.require(z3.And(-length <= as_int(index), as_int(index) < length), in_range)
+        return first_or(context, listed.parts, partial(chosen, context), partial(context.crash, in_range))
+    length = len(listed.parts)
+    places = [any_of(equal(index, place), equal(index, place - length)) for place in range(length)]
+    context.require(any_of(*places), in_range)
+    return context.cases(
+        (place, partial(getattr, part, "element")) for place, part in zip(places, listed.parts, strict=True)
+    )
+
+
+def combined(context: Context, name: str, left: Value, right: Value) -> Value:
+    """A binary operator, by its name in the module `operator`."""
+    if isinstance(left, Either) or isinstance(right, Either):
+        return context.each(left, lambda a: context.each(right, partial(combined, context, name, a)))
+    left, right = unnamed(left), unnamed(right)
+    kinds = [tuple if isinstance(side, tuple) else kind_of(side) for side in (left, right)]
+    if name == "add" and kinds in ([tuple, tuple], [list, list]):
+        if isinstance(left, tuple) and isinstance(right, tuple):
+            return left + right
+        return joined(kinds[0] or list, [elements(context, left), elements(context, right)])
+    if kinds[0] in SETS and kinds[1] in SETS and name in ("or_", "and_", "sub"):
+        if name == "or_":
+            return make_set(context, left.kind, left.parts + right.parts)
+
+        def kept(part: Part) -> list[Part]:
+            is_in = among(part.element, right.parts)
+            return one(part.element, is_in if name == "and_" else negated(is_in))
+
+        return Collection(left.kind, tuple(context.over(left.parts, kept)))
+    if any(kinds):
+        raise Unfollowable(f"the operator {name.rstrip('_')} on {described(left)} and {described(right)}")
+    return arithmetic(context, name, left, right)
+
+
+def joined(kind: type, collections: Sequence[Collection]) -> Collection:
+    parts = tuple(part for collection in collections for part in collection.parts)
+    return Collection(kind, parts, all(collection.is_fixed for collection in collections))
+
+
+def at_most(part: Part, most: int) -> Term:
+    """The part has no more elements than this."""
+    if not part.variables:
+        return TRUE
+    copies = [renamed(part) for _ in range(most + 1)]
+    differ = (
+        any_of(*(x != y for x, y in zip(a.variables, b.variables, strict=True)))
+        for a, b in combinations(copies, 2)
+    )
+    variables = [variable for copy in copies for variable in copy.variables]
+    return for_all(variables, negated(all_of(*(copy.guard for copy in copies), *differ)))
+
+
+def overlap(parts: Parts) -> Term:
+    """Some element is there twice."""
+    twice = []
+    for first, second in combinations_with_replacement(range(len(parts)), 2):
+        if first != second or not is_told_apart(parts[first], parts[first].element):
+            a, b = renamed(parts[first]), renamed(parts[second])
+            differ = any_of(*map(z3.Distinct, a.variables, b.variables)) if first == second else TRUE
+            both = Part(a.variables + b.variables, all_of(a.guard, b.guard, differ), None)
+            twice.append(both.where(equal(a.element, b.element)))
+    return is_inhabited(twice)

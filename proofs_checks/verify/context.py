@@ -1,0 +1,206 @@
+"""The state of a symbolic run: where it is, what is known, and what must be shown.
+
+Both sides of a branch are run, each under a guard, and their values are merged. A loop over a collection is run
+once, on an element that stands for any; its variables are then in scope, and so is the running node.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import count
+from typing import Any, NoReturn
+
+import z3
+
+from proofs_checks.verify.logic import (
+    FALSE,
+    SOME_NODE,
+    TRUE,
+    Term,
+    U,
+    Unfollowable,
+    all_of,
+    for_all,
+    graph_axioms,
+    implies,
+    mentions,
+    same,
+)
+from proofs_checks.verify.totals import Totals
+from proofs_checks.verify.values import Part, Value, first_that_holds, options, substituted
+
+# For telling whether a guard contradicts itself. Giving up only keeps a branch that could have gone.
+GUARD_RESOURCES = 20_000
+
+
+class Ended(Exception):
+    """No node gets past this point: it has left by a jump, or is to be shown not to come here."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fact:
+    """One that merely `describes` a symbol is left out where nothing speaks of that.
+
+    The symbol is the function of the term that it is `about`, or else its newest.
+    """
+
+    formula: Term
+    describes: bool = False
+    about: Term | None = None
+
+
+@dataclass(frozen=True)
+class Goal:
+    """An obligation. `state` has the variables at the start of the turn in which it arose."""
+
+    name: str
+    place: str
+    premises: Sequence[Fact]
+    claim: Term
+    state: Mapping[str, Value]
+
+
+@dataclass
+class Context:
+    facts: list[Fact] = field(default_factory=lambda: list(map(Fact, graph_axioms())))
+    goals: list[Goal] = field(default_factory=list)
+    assumes: dict[str, None] = field(default_factory=dict)
+    totals: Totals = field(default_factory=Totals)
+    guard: tuple[Term, ...] = ()
+    scope: tuple[Term, ...] = (U,)
+    place: str = ""
+    function: str = "program"
+    state: Mapping[str, Value] = field(default_factory=dict)
+    # Letters that have been sent and not yet received, each with its kind.
+    outbox: tuple[tuple[str, Part], ...] = ()
+    # Whether the code may run any number of times at a node, as the body of a loop over a collection does.
+    is_repeated: bool = False
+    only_describes: bool = True
+    # While a line is read, what would be obligations is part of the line.
+    conditions: list[Term] | None = None
+    # Calls any function value. The interpreter sets it.
+    call: Callable[..., Value] = field(init=False)
+    _numbers: Iterator[int] = field(default_factory=count)
+
+    def variable(self, sort: Any) -> Term:
+        """A new one, to be bound."""
+        return z3.Const(f"x{next(self._numbers)}", sort)
+
+    def symbol(self, name: str, sort: Any, arguments: Sequence[Term] = ()) -> Term:
+        """A new function, applied to the arguments."""
+        name = "".join(letter if letter.isascii() and letter.isalnum() else "_" for letter in name)
+        name = f"the_{name}" if len(name) < 2 or name[0].isdigit() else name
+        function = z3.Function(f"{name}!{next(self._numbers)}", *(term.sort() for term in arguments), sort)
+        return function(*arguments)
+
+    def closed(self, formula: Term) -> Term:
+        """Said of every node, and every element in scope."""
+        closed = for_all(self.scope, formula)
+        if mentions(closed, U):
+            raise Unfollowable(
+                "a function that other nodes must run, and that uses what only this node knows"
+            )
+        return closed
+
+    def know(self, formula: Term, about: Term | None = None) -> None:
+        """It is true whether or not a node comes here."""
+        fact = self.closed(formula)
+        if not fact.eq(TRUE) and not any(fact.eq(known.formula) for known in self.facts[-40:]):
+            self.facts.append(Fact(fact, self.only_describes or about is not None, about))
+
+    def assume(self, formula: Term) -> None:
+        self.know(implies(all_of(*self.guard), formula))
+
+    def insist(self, formula: Term) -> None:
+        """`assume`, for every later obligation."""
+        with self.setting(only_describes=False):
+            self.assume(formula)
+
+    def require(self, formula: Term, name: str) -> None:
+        """It must hold at every node that comes here."""
+        if formula.eq(TRUE) or not self.is_possible(z3.Not(formula)):
+            return
+        claim = self.closed(implies(all_of(*self.guard), formula))
+        if self.conditions is None:
+            self.prove(claim, name, describes=True)
+        else:
+            self.conditions.append(claim)
+
+    def prove(self, claim: Term, name: str, describes: bool = False) -> None:
+        """From here on it is known."""
+        self.goals.append(Goal(f"{self.function}/{name}", self.place, tuple(self.facts), claim, self.state))
+        self.facts.append(Fact(claim, describes))
+
+    def crash(self, name: str) -> NoReturn:
+        """Python would raise an error here."""
+        self.require(FALSE, name)
+        raise Ended
+
+    def is_possible(self, condition: Term) -> bool:
+        solver = z3.SimpleSolver()
+        solver.set("rlimit", GUARD_RESOURCES, "mbqi", False, "ctrl_c", False)
+        solver.add(all_of(*self.guard, condition))
+        return bool(solver.check() != z3.unsat)
+
+    @contextmanager
+    def setting(self, **changes: Any) -> Iterator[None]:
+        before = {name: getattr(self, name) for name in changes}
+        vars(self).update(changes)
+        try:
+            yield
+        finally:
+            vars(self).update(before)
+
+    def under(self, condition: Term) -> Any:
+        return self.setting(guard=(*self.guard, condition))
+
+    def cases(self, choices: Iterable[tuple[Term, Callable[[], Value]]]) -> Value:
+        """Evaluate each under its condition, and merge. The conditions exclude each other, and one holds."""
+        results = []
+        for condition, evaluate in choices:
+            if not condition.eq(FALSE):
+                with self.under(condition), suppress(Ended):
+                    results.append((condition, evaluate()))
+        if not results:
+            raise Ended
+        return first_that_holds(results)
+
+    def each(self, value: Value, apply: Callable[[Value], Value]) -> Value:
+        """Apply it to each shape that the value may have."""
+        return self.cases((condition, partial(apply, option)) for condition, option in options(value))
+
+    def over(self, parts: Iterable[Part], visit: Callable[[Part], Iterable[Part]]) -> list[Part]:
+        """Visit an element of each part, and gather the parts that it gives rise to."""
+        gathered = []
+        for part in parts:
+            variables = tuple(self.variable(variable.sort()) for variable in part.variables)
+            renaming = list(zip(part.variables, variables, strict=True))
+            part = substituted(Part(variables, part.guard, part.element), renaming)
+            inside = self.setting(
+                scope=self.scope + variables, guard=(*self.guard, part.guard), is_repeated=True
+            )
+            with inside, suppress(Ended):
+                for inner in visit(part):
+                    gathered.append(
+                        Part(variables + inner.variables, part.guard, inner.element).where(inner.guard)
+                    )
+        return [part for part in gathered if not part.guard.eq(FALSE)]
+
+    def together(self, what: str) -> tuple[Term, ...]:
+        """All nodes or none must come here. Returns the guard, as it is at any one of them."""
+        if self.is_repeated or self.conditions is not None or len(self.scope) != 1:
+            raise Unfollowable(f"{what} inside a loop over a collection, a line or a mapping")
+        common: tuple[Term, ...] = substituted(self.guard, [(U, SOME_NODE)])
+        if mentions(all_of(*self.guard), U):
+            self.prove(
+                for_all([U], all_of(*self.guard) == all_of(*common)), f"all nodes or none reach {what}"
+            )
+        return common
+
+    def require_common(self, number: Term, name: str) -> None:
+        self.require(same(number, z3.substitute(number, (U, SOME_NODE))), name)
+
+    def require_no_letters(self, what: str) -> None:
+        if self.outbox:
+            raise Unfollowable(f"a message that no `next_round` has taken before {what}")

@@ -1,0 +1,435 @@
+"""Evaluates expressions on the symbolic node. Each kind that it knows is a case below, and no other passes."""
+
+import ast
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from enum import EnumType
+from functools import partial
+from types import FunctionType, ModuleType
+from typing import Any
+
+from proofs_checks.verify import library
+from proofs_checks.verify.containers import (
+    combined,
+    contains,
+    elements,
+    item_of,
+    joined,
+    make_dict,
+    make_set,
+    one,
+    size,
+)
+from proofs_checks.verify.context import Context, Ended
+from proofs_checks.verify.frames import Closure, Flow, Frame, constant, outer_value
+from proofs_checks.verify.logic import FALSE, TRUE, Term, U, Unfollowable, all_of, any_of, negated
+from proofs_checks.verify.operators import as_node, described, equal, identical, less, truth, unnamed
+from proofs_checks.verify.source import Comprehension, assigned_names, place_of
+from proofs_checks.verify.values import (
+    UNSET,
+    Bound,
+    Collection,
+    Either,
+    Owned,
+    Part,
+    Range,
+    Record,
+    Table,
+    Value,
+    disowned,
+    first_that_holds,
+    kind_of,
+    options,
+    substituted,
+)
+
+OPERATORS = {
+    ast.Add: "add",
+    ast.Sub: "sub",
+    ast.Mult: "mul",
+    ast.FloorDiv: "floordiv",
+    ast.Mod: "mod",
+    ast.Pow: "pow",
+    ast.LShift: "lshift",
+    ast.RShift: "rshift",
+    ast.BitAnd: "and_",
+    ast.BitOr: "or_",
+    ast.BitXor: "xor",
+}
+
+
+class Text:
+    """What an f-string gives. It can name a phase, and nothing can be read from it."""
+
+
+TEXT = Text()
+
+
+@dataclass(eq=False)
+class Carried:
+    """Inside a loop over a collection, a variable as earlier turns have left it. It can only be added to."""
+
+    before: Value
+    scope_size: int
+    guard_size: int
+    operator: str | None = None
+    added: tuple[Part, ...] = ()
+
+
+def joined_flows(flows: Sequence[Flow], outer: tuple[Term, ...]) -> Flow:
+    """Where they meet. Their guards all begin with `outer`, and exclude each other."""
+    if not flows:
+        raise Ended
+    conditions = [all_of(*guard[len(outer) :]) for guard, _ in flows]
+    variables = {
+        name: first_that_holds(
+            [(c, held.get(name, UNSET)) for c, (_, held) in zip(conditions, flows, strict=True)]
+        )
+        for name in {name: None for _, held in flows for name in held}
+    }
+    return (*outer, any_of(*conditions)), variables
+
+
+class Expressions:
+    def __init__(self, context: Context, frame: Frame) -> None:
+        self.context, self.frame = context, frame
+
+    @contextmanager
+    def at(self, node: ast.expr | ast.stmt) -> Iterator[None]:
+        place = place_of(self.frame.file, node.lineno)
+        try:
+            with self.context.setting(place=place):
+                yield
+        except Unfollowable as error:
+            error.place = error.place or place
+            raise
+
+    def branch(self, condition: Term, then: Callable[[], Value], otherwise: Callable[[], Value]) -> Value:
+        """Run both sides, and go on with the nodes that come out of either."""
+        if condition.eq(TRUE) or condition.eq(FALSE):
+            return then() if condition.eq(TRUE) else otherwise()
+        context, frame = self.context, self.frame
+        outer, before = context.guard, frame.variables
+        flows, results = [], []
+        for side, run in ((condition, then), (negated(condition), otherwise)):
+            frame.variables = dict(before)
+            with context.under(side), suppress(Ended):
+                results.append((side, run()))
+                flows.append((context.guard, frame.variables))
+        guard, frame.variables = joined_flows(flows, outer)
+        if len(flows) < 2 or any(len(inner) > len(outer) + 1 for inner, _ in flows):
+            context.guard = guard
+        return first_that_holds(results)
+
+    def value(self, node: ast.expr) -> Value:
+        value = self.iterable(node)
+        if is_an_iterator(value):
+            with self.at(node):
+                raise Unfollowable("an iterator that is kept, and not used up where it is made")
+        return value
+
+    def peek(self, node: ast.expr) -> Value:
+        """For a use that keeps no reference to a collection."""
+        return self.variable(node.id, shares=False) if isinstance(node, ast.Name) else self.iterable(node)
+
+    def variable(self, name: str, shares: bool = True) -> Value:
+        home = self.frame.home_of(name)
+        if not isinstance(home, Frame):
+            return outer_value(home, name)
+        value = home.variables.get(name, UNSET)
+        if shares and isinstance(value, Owned):
+            home.variables[name] = value.value
+        value = self.narrowed(disowned(value))
+
+        def read(option: Value) -> Value:
+            if isinstance(option, Carried):
+                raise Unfollowable(f"reading {name}, which earlier turns of this loop may have changed")
+            return (
+                self.context.crash(f"reads {name} only where it is known to have a value")
+                if option is UNSET
+                else option
+            )
+
+        is_plain = not any(option is UNSET or isinstance(option, Carried) for _, option in options(value))
+        return value if is_plain else self.context.each(value, read)
+
+    def narrowed(self, value: Value) -> Value:
+        """Without the shapes that the guard rules out."""
+        if not isinstance(value, Either):
+            return value
+        possible = tuple(option for option in value.options if self.context.is_possible(option[0]))
+        if not possible:
+            raise Ended
+        return Either(possible) if len(possible) > 1 else possible[0][1]
+
+    def condition(self, node: ast.expr) -> Term:
+        match node:
+            case ast.BoolOp(ast.And(), [first, *rest]) if rest:
+                later = partial(self.condition, ast.copy_location(ast.BoolOp(node.op, rest), node))
+                return self.branch(self.condition(first), later, lambda: FALSE)
+            case ast.BoolOp(ast.Or(), [first, *rest]) if rest:
+                later = partial(self.condition, ast.copy_location(ast.BoolOp(node.op, rest), node))
+                return self.branch(self.condition(first), lambda: TRUE, later)
+            case ast.BoolOp(_, [only]):
+                return self.condition(only)
+        with self.at(node):
+            return truth(self.peek(node))
+
+    def iterable(self, node: ast.expr) -> Value:
+        """Its value, which here may be an iterator."""
+        with self.at(node):
+            return self._evaluated(node)
+
+    def _evaluated(self, node: ast.expr) -> Value:
+        context = self.context
+        match node:
+            case ast.Constant(value):
+                return constant(value, repr(value))
+            case ast.Name(name):
+                return self.variable(name)
+            case ast.Tuple(items) | ast.List(items) | ast.Set(items):
+                kind: Any = {ast.Tuple: tuple, ast.List: list, ast.Set: set}[type(node)]
+                return library.FUNCTIONS[kind].meaning(context, self.listed(items))
+            case ast.Dict(keys, values) if None not in keys:
+                mapping = Collection(dict, ())
+                for key, item in zip(filter(None, keys), values, strict=True):
+                    mapping = library.grown(
+                        context, mapping, Collection.of(list, [(self.value(key), self.value(item))])
+                    )
+                return mapping
+            case ast.JoinedStr(pieces) if not any(getattr(piece, "format_spec", None) for piece in pieces):
+                for piece in pieces:
+                    if isinstance(piece, ast.FormattedValue):
+                        self.peek(piece.value)
+                return TEXT
+            case ast.NamedExpr(ast.Name(name), source) if not isinstance(
+                self.frame.definition, Comprehension
+            ):
+                self.frame.variables[name] = value = self.value(source)
+                return value
+            case ast.IfExp(test, then, otherwise):
+                return self.branch(
+                    self.condition(test), partial(self.value, then), partial(self.value, otherwise)
+                )
+            case ast.BoolOp(operator, [first, *rest]):
+                return self._short_circuit(operator, self.value(first), rest)
+            case ast.UnaryOp(ast.Not(), operand):
+                return negated(self.condition(operand))
+            case ast.UnaryOp(ast.USub() | ast.UAdd() | ast.Invert() as sign, operand):
+                name = "add" if isinstance(sign, ast.UAdd) else "sub"
+                return combined(context, name, -isinstance(sign, ast.Invert), self.value(operand))
+            case ast.BinOp(left, operator, right) if type(operator) in OPERATORS:
+                return combined(context, OPERATORS[type(operator)], self.value(left), self.value(right))
+            case ast.Compare(left, operators, rights):
+                return self._chain(self.value(left), list(zip(operators, rights, strict=True)))
+            case ast.Attribute(owner, name):
+                return self.narrowed(context.each(self.value(owner), partial(self.attribute, name)))
+            case ast.Subscript(owner, ast.Slice(lower, upper, step)):
+                whole = self.value(owner)
+                bounds = [bound and self.value(bound) for bound in (lower, upper, step)]
+                return context.each(whole, partial(self._slice, bounds))
+            case ast.Subscript(owner, index):
+                return self.narrowed(context.each(self.peek(owner), partial(self._item, self.value(index))))
+            case ast.ListComp() | ast.SetComp() | ast.DictComp() | ast.GeneratorExp():
+                return self.comprehension(node, self.value)
+            case ast.Lambda():
+                return self.closure(node)
+            case ast.Call():
+                return self.call(node, is_awaited=False)
+            case ast.Await(ast.Call() as call):
+                return self.call(call, is_awaited=True)
+        raise Unfollowable(f"`{ast.unparse(node):.60}`")
+
+    def listed(self, items: Sequence[ast.expr]) -> Collection:
+        pieces = [
+            elements(self.context, self.peek(item.value))
+            if isinstance(item, ast.Starred)
+            else Collection.of(list, [self.value(item)])
+            for item in items
+        ]
+        return joined(list, pieces)
+
+    def _short_circuit(self, operator: ast.boolop, left: Value, rest: Sequence[ast.expr]) -> Value:
+        if not rest:
+            return left
+        goes_on = truth(left) if isinstance(operator, ast.And) else negated(truth(left))
+        return self.branch(
+            goes_on,
+            lambda: self._short_circuit(operator, self.value(rest[0]), rest[1:]),
+            lambda: self.narrowed(left),
+        )
+
+    def _chain(self, left: Value, rest: Sequence[tuple[ast.cmpop, ast.expr]]) -> Term:
+        (operator, node), *later = rest
+        is_a_search = isinstance(operator, ast.In | ast.NotIn) and not later
+        context, right = self.context, self.peek(node) if is_a_search else self.value(node)
+        match operator:
+            case ast.Eq() | ast.NotEq():
+                holds = equal(left, right)
+            case ast.Is() | ast.IsNot():
+                holds = identical(left, right)
+            case ast.In() | ast.NotIn():
+                holds = contains(context, right, left)
+            case ast.Lt() | ast.LtE():
+                holds = less(context, left, right, isinstance(operator, ast.LtE))
+            case _:
+                holds = less(context, right, left, isinstance(operator, ast.GtE))
+        holds = negated(holds) if isinstance(operator, ast.NotEq | ast.IsNot | ast.NotIn) else holds
+        return self.branch(holds, partial(self._chain, right, later), lambda: FALSE) if later else holds
+
+    def attribute(self, name: str, owner: Value) -> Value:
+        if isinstance(owner, Record):
+            if owner.fields.get(name, UNSET) is not UNSET:
+                return owner.fields[name]
+            member = next((vars(kind)[name] for kind in owner.kind.__mro__ if name in vars(kind)), None)
+            if isinstance(member, property) and type(member.fget) is FunctionType:
+                return self.context.call(member.fget, owner)
+            if type(member) is FunctionType:
+                return Bound(member, (owner,))
+        elif type(owner) is ModuleType and name in vars(owner):
+            return constant(vars(owner)[name], name)
+        elif isinstance(owner, EnumType) and name in owner.__members__:
+            return constant(owner.__members__[name], name)
+        elif owner is None:
+            self.context.crash(f"never asks None for its {name}")
+        elif method := library.method_of(owner, name):
+            return Bound(method, (owner,))
+        raise Unfollowable(f"the attribute {name} of {described(owner)}")
+
+    def _item(self, index: Value, container: Value) -> Value:
+        if isinstance(container, Table):
+            return substituted(container.value, [(U, as_node(self.context, index))])
+        if any(container is kind for kind in (list, set, frozenset, dict)):  # as in `set[int]()`
+            return container
+        return item_of(self.context, container, index)
+
+    def _slice(self, bounds: Sequence[Value], whole: Value) -> Value:
+        if whole is None:
+            self.context.crash("never slices None")
+        if (
+            not isinstance(unnamed(whole), tuple)
+            or bounds[2] == 0
+            or any(type(b) not in (int, type(None)) for b in bounds)
+        ):
+            raise Unfollowable("a slice, but for one of a tuple by constants")
+        return unnamed(whole)[slice(*bounds)]
+
+    def assign(self, target: ast.expr, value: Value) -> None:
+        match target:
+            case ast.Name(name):
+                self.frame.variables[name] = value
+            case ast.Tuple(targets) | ast.List(targets) if not any(
+                isinstance(t, ast.Starred) for t in targets
+            ):
+                items = self.context.each(disowned(value), partial(self._unpacked, len(targets)))
+                for inner, item in zip(targets, items, strict=True):
+                    self.assign(inner, item)
+            case _:
+                raise Unfollowable(f"an assignment to `{ast.unparse(target):.60}`")
+
+    def _unpacked(self, length: int, value: Value) -> tuple[Value, ...]:
+        listed, name = elements(self.context, value), "unpacks as many values as there are"
+        if listed.is_fixed and len(listed.parts) != length:
+            self.context.crash(name)
+        self.context.require(equal(size(self.context, listed), length), name)
+        return tuple(item_of(self.context, listed, place) for place in range(length))
+
+    def comprehension(self, node: Comprehension, evaluate: Callable[[ast.expr], Value]) -> Collection:
+        context, outer = self.context, self.frame
+        is_fixed = True
+
+        def gathered(source: Value, generators: Sequence[ast.comprehension]) -> list[Part]:
+            nonlocal is_fixed
+            generator, listed = generators[0], elements(context, source)
+            is_fixed &= listed.is_fixed and not generator.ifs
+            if generator.is_async:
+                raise Unfollowable("`async for`")
+
+            def visit(part: Part) -> list[Part]:
+                self.assign(generator.target, part.element)
+                test = ast.copy_location(ast.BoolOp(ast.And(), generator.ifs), node)
+                passes = self.condition(test) if generator.ifs else TRUE
+                if passes.eq(FALSE):
+                    return []
+                with context.under(passes):
+                    if generators[1:]:
+                        inner = gathered(self.peek(generators[1].iter), generators[1:])
+                    elif isinstance(node, ast.DictComp):
+                        inner = one((self.value(node.key), self.value(node.value)))
+                    else:
+                        inner = one(evaluate(node.elt))
+                return [replace(found, guard=all_of(passes, found.guard)) for found in inner]
+
+            return context.over(listed.parts, visit)
+
+        source = self.peek(node.generators[0].iter)
+        self.frame = Frame(outer.name, outer.file, node, assigned_names(node), outer, outer)
+        try:
+            parts = gathered(source, node.generators)
+        finally:
+            self.frame = outer
+        if isinstance(node, ast.DictComp):
+            return make_dict(context, parts)
+        if isinstance(node, ast.SetComp):
+            return make_set(context, set, parts)
+        return Collection(list if isinstance(node, ast.ListComp) else Iterator, tuple(parts), is_fixed)
+
+    def closure(self, node: ast.Lambda | ast.FunctionDef | ast.AsyncFunctionDef) -> Closure:
+        if self.context.is_repeated:
+            raise Unfollowable("a function that is made inside a loop over a collection")
+        annotations = [n.annotation for n in ast.walk(node.args) if isinstance(n, ast.arg) and n.annotation]
+        extras = [inner for n in (*annotations, getattr(node, "returns", None)) if n for inner in ast.walk(n)]
+        if getattr(node, "decorator_list", ()) or any(
+            isinstance(n, ast.Call | ast.NamedExpr) for n in extras
+        ):
+            raise Unfollowable("a decorator, or a call in an annotation, inside a function")
+        arguments = node.args
+        positional = [*arguments.posonlyargs, *arguments.args][::-1]
+        given = [
+            *reversed(list(zip(positional, arguments.defaults[::-1], strict=False))),
+            *zip(arguments.kwonlyargs, arguments.kw_defaults, strict=True),
+        ]
+        return Closure(
+            node, self.frame, {name.arg: self.value(default) for name, default in given if default}
+        )
+
+    def call(self, node: ast.Call, is_awaited: bool) -> Value:
+        function = self.value(node.func)
+        if any(function is quantifier for quantifier in (all, any)) and isinstance(
+            node.args[0], ast.GeneratorExp
+        ):
+            first, *others = node.args
+            arguments = [self.comprehension(node.args[0], self.condition), *map(self.value, others)]
+        else:
+            copies = len(node.args) == 1 and not node.keywords and any(function is f for f in library.COPYING)
+            arguments = []
+            for argument in node.args:
+                if isinstance(argument, ast.Starred):
+                    arguments += self._starred(self.value(argument.value))
+                else:
+                    arguments.append(self.peek(argument) if copies else self.iterable(argument))
+        keywords = {}
+        for keyword in node.keywords:
+            given = self.iterable(keyword.value)
+            if keyword.arg:
+                keywords[keyword.arg] = given
+            elif kind_of(given) is not dict or given.parts:
+                raise Unfollowable("`**` with anything in it")
+        return self.context.each(
+            function, lambda one: self.context.call(one, *arguments, is_awaited=is_awaited, keywords=keywords)
+        )
+
+    def _starred(self, value: Value) -> tuple[Value, ...]:
+        listed = elements(self.context, value)
+        if not listed.is_fixed:
+            raise Unfollowable("`*` on a collection of unknown length")
+        return tuple(part.element for part in listed.parts)
+
+
+def is_an_iterator(value: Value) -> bool:
+    return any(
+        kind_of(option) is Iterator or (isinstance(option, Range) and option.stop is None)
+        for _, option in options(value)
+        if isinstance(option, Collection | Range)
+    )

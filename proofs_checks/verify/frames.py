@@ -1,0 +1,146 @@
+"""Functions and their variables, and the way from Python's own objects to symbolic values."""
+
+import ast
+import builtins
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from enum import Enum, EnumType
+from functools import partial
+from types import FunctionType
+from typing import Any
+
+from proofs_checks.verify.lines import Lines
+from proofs_checks.verify.logic import Term, Unfollowable
+from proofs_checks.verify.source import Definition
+from proofs_checks.verify.values import Bound, Collection, Record, Value
+
+Variables = dict[str, Value]
+
+# The guard under which some nodes are somewhere, and their variables there.
+Flow = tuple[tuple[Term, ...], Variables]
+
+# Among a frame's variables, these cannot be mistaken for the program's.
+RESULT, UPCOMING = "the result", "the upcoming number"
+
+
+@dataclass(eq=False)
+class Frame:
+    """One call of a function, or one comprehension. Names that are not its own are looked up in `outer`."""
+
+    name: str
+    file: str
+    definition: ast.AST
+    own_names: frozenset[str]
+    outer: "Frame | FunctionType"
+    caller: "Frame | None" = None
+    calls: tuple[str, ...] = ()  # where each coroutine that waits for it does so
+    lines: Lines = field(default_factory=Lines)
+    variables: Variables = field(default_factory=dict)
+    returns: list[Flow] = field(default_factory=list)
+    breaks: list[Flow] = field(default_factory=list)
+    continues: list[Flow] = field(default_factory=list)
+    # How many facts there were when some nodes last left a loop. Later ones say nothing of them.
+    facts_at_an_exit: int = 0
+
+    def home_of(self, name: str) -> "Frame | FunctionType":
+        if name in self.own_names:
+            return self
+        return self.outer.home_of(name) if isinstance(self.outer, Frame) else self.outer
+
+    @property
+    def visible(self) -> Variables:
+        """What a line can speak of: its variables, and those of its callers that they do not hide."""
+        inherited = self.caller.visible if self.caller else {}
+        return {
+            name: value for name, value in inherited.items() if name not in self.own_names
+        } | self.variables
+
+
+@dataclass(frozen=True, eq=False)
+class Closure:
+    """A function that followed code has made."""
+
+    definition: Definition
+    outer: Frame
+    defaults: Mapping[str, Value]
+
+
+def outer_value(function: FunctionType, name: str) -> Value:
+    if name in function.__code__.co_freevars:
+        cell = (function.__closure__ or ())[function.__code__.co_freevars.index(name)]
+        return constant(cell.cell_contents, name)
+    for namespace in (function.__globals__, vars(builtins)):
+        if name in namespace:
+            return constant(namespace[name], name)
+    raise Unfollowable(f"the name {name}, which is not defined")
+
+
+def constant(value: object, name: str) -> Value:
+    """Followed code changes no object, so one that cannot change by itself is a constant."""
+    if type(value) is tuple:
+        return tuple(constant(item, name) for item in value)
+    if type(value) is frozenset and all(type(item) in (int, str) for item in value):
+        return Collection(frozenset, Collection.of(list, sorted(value, key=str)).parts)
+    if type(value) is partial:
+        keywords = tuple((key, constant(item, key)) for key, item in value.keywords.items())
+        return Bound(constant(value.func, name), constant(value.args, name), keywords)
+    if is_plain_record(type(value)) and (
+        isinstance(value, tuple) or vars(type(value))["__dataclass_params__"].frozen
+    ):
+        return Record(
+            type(value), {key: constant(getattr(value, key), key) for key in field_names(type(value))}
+        )
+    is_plain_enum = (
+        isinstance(value, Enum)
+        and type(value).__mro__[1:] == (Enum, object)
+        and type(type(value)) is EnumType
+    )
+    if is_plain_enum and not _special_methods(type(value)) - {"__new__"}:
+        return value
+    if (
+        value is None
+        or type(value) in (int, bool, str, float)
+        or type(value) in _INERT
+        or isinstance(value, type)
+    ):
+        return value
+    raise Unfollowable(f"{name}, a {type(value).__name__} from outside the function")
+
+
+# Calling one is followed or refused, and reading from a module gives a constant or is refused.
+_INERT = FunctionType, type(len), type(builtins)
+
+_GENERATED = {"__init__", "__repr__", "__eq__", "__hash__", "__setattr__", "__delattr__", "__replace__"}
+_GENERATED |= {"__getstate__", "__setstate__", "__post_init__", "__annotate_func__"}
+
+
+def _special_methods(kind: type) -> set[str]:
+    return {name for name, member in vars(kind).items() if name.startswith("__") and callable(member)}
+
+
+def is_plain_record(kind: type) -> bool:
+    """A named tuple or a dataclass that adds no special method, so that it only holds its fields."""
+    if type(kind) is not type:
+        return False
+    if kind.__bases__ == (tuple,) and hasattr(kind, "_fields"):
+        return _special_methods(kind) <= {
+            "__new__",
+            "__repr__",
+            "__getnewargs__",
+            "__replace__",
+            "__annotate_func__",
+        }
+    if "__dataclass_params__" not in vars(kind):
+        return False
+    initialiser: Any = vars(kind).get("__init__")
+    is_generated = type(initialiser) is FunctionType and initialiser.__code__.co_filename == "<string>"
+    hides_a_field = any(isinstance(getattr(kind, name, None), property) for name in field_names(kind))
+    return (
+        is_generated
+        and not hides_a_field
+        and all(_special_methods(base) <= _GENERATED for base in kind.__mro__[:-1])
+    )
+
+
+def field_names(kind: Any) -> list[str]:
+    return [one.name for one in fields(kind)] if is_dataclass(kind) else list(kind._fields)

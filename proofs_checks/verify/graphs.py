@@ -1,0 +1,97 @@
+"""`g`, the graph as a line sees it: once for real runs, and once for the solver."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import z3
+
+from invariants.disjoint_sets import DisjointSets
+from invariants.instance import Instance
+from proofs_checks.verify.containers import all_nodes
+from proofs_checks.verify.context import Context
+from proofs_checks.verify.logic import ADJACENT, ARBORICITY, BOOL, INT, NODE, SOURCE, WEIGHT, U
+from proofs_checks.verify.operators import as_node
+from proofs_checks.verify.primitives import neighbors_of
+from proofs_checks.verify.values import Builtin, Collection, Part, Record, Value, substituted
+
+
+class RealGraph:
+    """`edges` has each edge in both directions."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._adjacency = instance, instance.graph.adjacency
+        self.n, self.log_n, self.source, self.nodes = (
+            instance.n,
+            instance.log_n,
+            instance.source,
+            range(instance.n),
+        )
+        self.arboricity, self.parameters = max(1, instance.arboricity), instance.parameters
+        self.edges = [(u, v) for u in self.nodes for v in self._adjacency[u]]
+
+    def neighbors(self, u: int) -> tuple[int, ...]:
+        return tuple(self._adjacency[u])
+
+    def adjacent(self, u: int, v: int) -> bool:
+        return v in self._adjacency[u]
+
+    def weight(self, u: int, v: int) -> int:
+        return self._adjacency[u].get(v, 0)
+
+    def input(self, u: int) -> Any:
+        return self._instance.inputs[u] if self._instance.inputs else None
+
+    def connected(self, u: int, v: int) -> bool:
+        components = self._kruskal[0]
+        return components.find(u) == components.find(v)
+
+    def in_minimum_forest(self, u: int, v: int) -> bool:
+        """Ties between weights go to the smaller ends."""
+        return (min(u, v), max(u, v)) in self._kruskal[1]
+
+    def label(self, u: int) -> int:
+        """To the solver, any function at all. So what is proved of it holds for every labelling."""
+        return u % 2
+
+    @cached_property
+    def _kruskal(self) -> tuple[DisjointSets, set[tuple[int, int]]]:
+        components, edges = DisjointSets(self.n), sorted((w, u, v) for u, v, w in self._instance.graph.edges)
+        return components, {(u, v) for _, u, v in edges if components.unite(u, v)}
+
+
+_COMPONENT, _LABEL = z3.Function("component", NODE, INT), z3.Function("label", NODE, INT)
+_IN_FOREST = z3.Function("in_minimum_forest", NODE, NODE, BOOL)
+
+
+def symbolic_graph(context: Context, node: Record) -> Record:
+    def of_nodes(meaning: Callable[..., Value]) -> Builtin:
+        return Builtin(lambda context, *ids: meaning(*(as_node(context, id) for id in ids)))
+
+    def connected(u: Value, v: Value) -> Value:
+        with context.setting(scope=ends.variables):
+            context.know(z3.Implies(ends.guard, _COMPONENT(tail) == _COMPONENT(head)))
+        return _COMPONENT(u) == _COMPONENT(v)
+
+    tail, head = context.variable(NODE), context.variable(NODE)
+    ends = Part((tail, head), ADJACENT(tail, head), (tail, head))
+    fields = {name: node.fields[name] for name in ("n", "log_n", "parameters")} | {
+        "source": SOURCE,
+        "arboricity": ARBORICITY,
+        "nodes": Collection(tuple, (all_nodes(context),)),
+        "edges": Collection(tuple, (ends,)),
+        "neighbors": of_nodes(lambda u: neighbors_of(context, u)),
+        "adjacent": of_nodes(ADJACENT),
+        "weight": of_nodes(WEIGHT),
+        "input": of_nodes(lambda u: substituted(node.fields["input"], [(U, u)]))
+        if "input" in node.fields
+        else None,
+        "connected": of_nodes(connected),
+        "in_minimum_forest": of_nodes(_IN_FOREST),
+        "label": of_nodes(_LABEL),
+    }
+    return Record(_SymbolicGraph, fields)
+
+
+class _SymbolicGraph:
+    """It has the attributes of a `RealGraph`."""

@@ -1,0 +1,245 @@
+"""Follows a program through its calls, and gathers the obligations of its lines.
+
+Of a function with `ensures`, its caller gets to know only those. A stage is not followed at all.
+"""
+
+import ast
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from inspect import Parameter, Signature, signature
+from types import FunctionType
+from typing import Any
+
+from proofs_checks.verify import library, primitives
+from proofs_checks.verify.activation import Activation, require_await
+from proofs_checks.verify.context import Context
+from proofs_checks.verify.expressions import is_an_iterator
+from proofs_checks.verify.frames import (
+    Closure,
+    Frame,
+    Variables,
+    constant,
+    field_names,
+    is_plain_record,
+)
+from proofs_checks.verify.graphs import symbolic_graph
+from proofs_checks.verify.lines import Lines, lines_of, words_of_a_fact
+from proofs_checks.verify.logic import (
+    Unfollowable,
+    is_term,
+)
+from proofs_checks.verify.operators import described, truth
+from proofs_checks.verify.reading import Reader
+from proofs_checks.verify.shapes import any_value_like
+from proofs_checks.verify.source import Definition, assigned_names, definition_of
+from proofs_checks.verify.values import UNSET, Bound, Builtin, Record, Value
+from reference.model.node import Node
+
+DEEPEST_CALL = 25
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A function that is not followed. Its result is like `example`, and its `ensures` are assumed."""
+
+    example: Callable[[Context], Value]
+    lines: Lines
+
+
+@dataclass
+class Interpreter:
+    """`borrowed` lines serve a function that has none of its own, if it has their variables."""
+
+    context: Context
+    replacements: Mapping[Any, Any]
+    stages: Mapping[Any, Stage]
+    borrowed: Sequence[Lines]
+    followed: dict[FunctionType, Definition] = field(default_factory=dict)
+    steps_taken: set[Any] = field(default_factory=set)
+    caller: Frame | None = None
+
+    def __post_init__(self) -> None:
+        self.context.call, self.reader = self.call, Reader(self.context)
+        self._meanings = library.FUNCTIONS | primitives.FUNCTIONS | {Node.step: Builtin(self._step)}
+        self._depth = 0
+
+    def run(self, program: Value, input: Value, specification: Lines, **keywords: Value) -> None:
+        context = self.context
+        node = primitives.symbolic_node(context, input)
+        self.reader.graph = symbolic_graph(context, node)
+        output = self.call(program, node, is_awaited=True, keywords=keywords)
+        context.require_no_letters("the end")
+        with context.setting(function="answer", place="the specification", state={"output": output}):
+            self.reader.note(None, (), specification.lines, [{"output": output}])
+            self.reader.establish(specification.lines, {"output": output}, "")
+
+    def _step(self, context: Context, node: Value, default: Value) -> Value:
+        if type(default) is not FunctionType:
+            raise Unfollowable("a step that is not a plain function")
+        self.steps_taken.add(default)
+        return constant(self.replacements.get(default, default), default.__name__)
+
+    def call(
+        self, function: Value, *arguments: Value, is_awaited: bool = False, keywords: Mapping[str, Value] = {}
+    ) -> Value:
+        if isinstance(function, Bound):
+            keywords = dict(function.keywords) | dict(keywords)
+            return self.call(
+                function.function, *function.arguments, *arguments, is_awaited=is_awaited, keywords=keywords
+            )
+        if not is_term(function) and type(function) not in (tuple,):
+            function = self._meanings.get(function, function)
+        if isinstance(function, Builtin):
+            require_await(function.is_async, is_awaited)
+            meaning = partial(function.meaning, self.context)
+            _bound(signature(meaning), arguments, keywords)
+            return meaning(*arguments, **keywords)
+        if any(map(is_an_iterator, (*arguments, *keywords.values()))):
+            raise Unfollowable("an iterator that is kept, and not used up where it is made")
+        if (
+            isinstance(function, type)
+            and is_plain_record(function)
+            and not hasattr(function, "__post_init__")
+        ):
+            require_await(False, is_awaited)
+            return _record(function, arguments, keywords)
+        if isinstance(function, Closure) or (
+            type(function) is FunctionType and not function.__module__ == Node.__module__
+        ):
+            return self._follow(function, arguments, keywords, is_awaited)
+        raise Unfollowable(f"a call of {getattr(function, '__name__', None) or described(function)}")
+
+    def _follow(
+        self,
+        function: Closure | FunctionType,
+        arguments: Sequence[Value],
+        keywords: Mapping[str, Value],
+        is_awaited: bool,
+    ) -> Value:
+        context, frame = self.context, self._frame_for(function, arguments, keywords)
+        definition = frame.definition
+        if not isinstance(definition, ast.Lambda):
+            require_await(isinstance(definition, ast.AsyncFunctionDef), is_awaited)
+        if self._depth > DEEPEST_CALL:
+            raise Unfollowable(f"calls that go more than {DEEPEST_CALL} deep, as a recursion does")
+        given, known, is_quiet = frame.visible, len(context.facts), context.conditions is not None
+        if words := is_quiet and isinstance(function, FunctionType) and words_of_a_fact(function):
+            context.assumes[words] = None
+        self._depth, caller, self.caller = self._depth + 1, self.caller, frame
+        try:
+            is_named = not is_quiet and (
+                frame.lines or isinstance(definition, ast.AsyncFunctionDef) and not _is_ours(frame)
+            )
+            with context.setting(guard=context.guard, function=frame.name if is_named else context.function):
+                if stage := self.stages.get(function):
+                    return self._stage(stage, frame, given)
+                result = Activation(self.reader, frame).result(is_awaited)
+                if words:
+                    context.insist(truth(result))
+                    return True
+                return (
+                    self._cut_return(frame, given, known, result)
+                    if frame.lines.in_role("ensures")
+                    else result
+                )
+        finally:
+            self._depth, self.caller = self._depth - 1, caller
+
+    def _frame_for(
+        self, function: Closure | FunctionType, arguments: Sequence[Value], keywords: Mapping[str, Value]
+    ) -> Frame:
+        outer: Frame | FunctionType
+        if isinstance(function, Closure):
+            definition, outer, file, lines = function.definition, function.outer, function.outer.file, Lines()
+            defaults = dict(function.defaults)
+        else:
+            definition = self.followed.get(function) or self.followed.setdefault(
+                function, definition_of(function)
+            )
+            outer, file, lines = function, function.__code__.co_filename, lines_of(function)
+            names = function.__code__.co_varnames[: function.__code__.co_argcount]
+            real = dict(zip(names[::-1], (function.__defaults__ or ())[::-1], strict=False)) | (
+                function.__kwdefaults__ or {}
+            )
+            defaults = {name: constant(value, name) for name, value in real.items()}
+        own = assigned_names(definition)
+        frame = Frame(getattr(definition, "name", "lambda"), file, definition, own, outer, self.caller)
+        if self.caller:
+            is_waiting = isinstance(self.caller.definition, ast.AsyncFunctionDef)
+            frame.calls = self.caller.calls + (self.context.place,) * is_waiting
+        frame.variables = _bound(_signature(definition.args, defaults), arguments, keywords)
+        if definition.args.kwarg:
+            if frame.variables[definition.args.kwarg.arg]:
+                raise Unfollowable("`**` with anything in it")
+            frame.variables[definition.args.kwarg.arg] = library.FUNCTIONS[dict].meaning(self.context)
+        if self.context.conditions is None and isinstance(definition, ast.AsyncFunctionDef):
+            frame.lines = lines or next((found for found in self.borrowed if _fits(found, frame)), Lines())
+        return frame
+
+    def _stage(self, stage: Stage, frame: Frame, given: Variables) -> Value:
+        self.context.require_no_letters(frame.name)
+        with self.context.setting(guard=self.context.together(frame.name), function=frame.name):
+            self.reader.establish(stage.lines.in_role("requires"), given, "requires ")
+            result = stage.example(self.context)
+            self.reader.note(frame.definition, frame.calls, stage.lines.lines)
+            self.reader.suppose(stage.lines.in_role("ensures"), given | {"result": result})
+        return result
+
+    def _cut_return(self, frame: Frame, given: Variables, known: int, result: Value) -> Value:
+        context, lines = self.context, frame.lines.in_role("ensures")
+        context.require_no_letters(f"the end of {frame.name}")
+        with context.setting(guard=context.together(f"the end of {frame.name}")):
+            self.reader.note(frame.definition, frame.calls, lines, [frame.visible | {"result": result}])
+            self.reader.require_no_repeats({"the result": result})
+            self.reader.establish(lines, given | {"result": result}, "ensures ")
+            del context.facts[known:]
+            result = any_value_like(context, result, frame.name)
+            if result is UNSET:
+                raise Unfollowable(f"the result of {frame.name}, whose shape is not known")
+            self.reader.suppose(lines, given | {"result": result})
+        return result
+
+
+def _is_ours(frame: Frame) -> bool:
+    return isinstance(frame.outer, FunctionType) and frame.outer.__module__.startswith("reference.")
+
+
+def _fits(lines: Lines, frame: Frame) -> bool:
+    """The function has the variables that mark these lines as its own."""
+    return bool(lines.marks) and lines.marks <= frame.own_names
+
+
+def _signature(arguments: ast.arguments, defaults: Mapping[str, Value]) -> Signature:
+    groups = (
+        (arguments.posonlyargs, Parameter.POSITIONAL_ONLY),
+        (arguments.args, Parameter.POSITIONAL_OR_KEYWORD),
+        ([arguments.vararg] if arguments.vararg else [], Parameter.VAR_POSITIONAL),
+        (arguments.kwonlyargs, Parameter.KEYWORD_ONLY),
+        ([arguments.kwarg] if arguments.kwarg else [], Parameter.VAR_KEYWORD),
+    )
+    return Signature(
+        [
+            Parameter(a.arg, kind, default=defaults.get(a.arg, Parameter.empty))
+            for names, kind in groups
+            for a in names
+        ]
+    )
+
+
+def _bound(wanted: Signature, arguments: Sequence[Value], keywords: Mapping[str, Value]) -> Variables:
+    try:
+        bound = wanted.bind(*arguments, **keywords)
+    except TypeError as error:
+        raise Unfollowable(f"this call: {error}") from None
+    bound.apply_defaults()
+    return dict(bound.arguments)
+
+
+def _record(kind: type, arguments: Sequence[Value], keywords: Mapping[str, Value]) -> Record:
+    wanted = signature(kind)
+    given = _bound(wanted, arguments, keywords)
+    for name, parameter in wanted.parameters.items():
+        if given[name] is parameter.default:
+            given[name] = constant(parameter.default, name)
+    return Record(kind, {name: given[name] for name in field_names(kind) if name in given})

@@ -1,0 +1,307 @@
+"""The built-in functions, and the methods of numbers and collections, that can be followed."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial, reduce
+from typing import Any, cast
+
+import z3
+
+from proofs_checks.verify.containers import (
+    Parts,
+    any_like,
+    chosen,
+    combined,
+    elements,
+    extreme,
+    first_or,
+    joined,
+    make_dict,
+    make_set,
+    one,
+    ordered,
+    size,
+    total,
+    under_key,
+)
+from proofs_checks.verify.context import Context
+from proofs_checks.verify.logic import U, Unfollowable, is_term, negated
+from proofs_checks.verify.operators import (
+    SETS,
+    among,
+    arithmetic,
+    bit_length,
+    described,
+    equal,
+    included,
+    less,
+    number,
+    opaque,
+    truth,
+    unnamed,
+)
+from proofs_checks.verify.values import (
+    UNSET,
+    Builtin,
+    Collection,
+    Part,
+    Range,
+    Table,
+    Value,
+    as_int,
+    is_inhabited,
+    is_number,
+    kind_of,
+    merged,
+)
+from reference.model.randomness import WORD_MASK, splitmix
+
+
+def _transformed(context: Context, items: Value, change: Callable[[Value], Value]) -> Collection:
+    listed = elements(context, items)
+    return replace(listed, parts=tuple(context.over(listed.parts, lambda part: one(change(part.element)))))
+
+
+def _length(context: Context, items: Value, /) -> Value:
+    if kind_of(items) is Iterator:
+        context.crash("never asks for the length of an iterator")
+    return size(context, elements(context, items))
+
+
+def _any(context: Context, items: Value, /) -> Value:
+    return is_inhabited(part.where(truth(part.element)) for part in elements(context, items).parts)
+
+
+def _all(context: Context, items: Value, /) -> Value:
+    return negated(is_inhabited(p.where(negated(truth(p.element))) for p in elements(context, items).parts))
+
+
+def _sum(context: Context, items: Value, /, start: Value = 0) -> Value:
+    return arithmetic(context, "add", total(context, "sum", elements(context, items).parts), start)
+
+
+def _extreme(
+    is_least: bool, context: Context, *items: Value, key: Value = None, default: Value = UNSET
+) -> Value:
+    if not items or (len(items) > 1 and default is not UNSET):
+        context.crash("calls min and max rightly")
+    listed = elements(context, items if len(items) > 1 else items[0])
+    rank = None if key is None else partial(context.call, key)
+
+    def better(best: Value, other: Value) -> Value:
+        first, second = (rank(side) if rank else side for side in (best, other))
+        return merged(less(context, *((second, first) if is_least else (first, second))), other, best)
+
+    if listed.is_fixed and listed.parts:
+        return reduce(better, (part.element for part in listed.parts))
+    take = partial(extreme, context, is_least=is_least, key=rank)
+    return first_or(context, listed.parts, take, partial(_default, context, default))
+
+
+def _default(context: Context, default: Value) -> Value:
+    return context.crash("takes no element of an empty collection") if default is UNSET else default
+
+
+def _next(context: Context, items: Value, default: Value = UNSET, /) -> Value:
+    if kind_of(items) is not Iterator:
+        raise Unfollowable(f"`next` on {described(items)}")
+    if items.is_fixed and items.parts:
+        return items.parts[0].element
+    return first_or(context, items.parts, partial(chosen, context), partial(_default, context, default))
+
+
+def _sorted(context: Context, items: Value, /, *, key: Value = None, reverse: Value = False) -> Value:
+    """The order is forgotten, so that a proof holds for any."""
+    number(context, reverse)
+    listed = elements(context, items)
+    keys = _transformed(
+        context, listed, lambda item: ordered(item if key is None else context.call(key, item))
+    )
+    if any_like(context, [part.element for part in keys.parts] or [0]) is None:
+        raise Unfollowable("sorting values of different shapes")
+    return replace(listed, is_fixed=listed.is_fixed and len(listed.parts) < 2)
+
+
+def _tuple(context: Context, items: Value = (), /) -> Value:
+    listed = elements(context, items)
+    return tuple(part.element for part in listed.parts) if listed.is_fixed else replace(listed, kind=tuple)
+
+
+def _set(kind: type, context: Context, items: Value = (), /) -> Value:
+    return make_set(context, kind, elements(context, items).parts)
+
+
+def _dict(context: Context, items: Value = (), /) -> Value:
+    if kind_of(items) is dict:
+        return items
+    pairs = _transformed(context, items, unnamed).parts
+    if not all(isinstance(part.element, tuple) and len(part.element) == 2 for part in pairs):
+        raise Unfollowable("a dict of what are not pairs")
+    return make_dict(context, pairs)
+
+
+def _range(context: Context, first: Value, stop: Value = UNSET, step: Value = 1, /) -> Value:
+    numbers = Range(*(number(context, n) for n in ((0, first, 1) if stop is UNSET else (first, stop, step))))
+    context.require(negated(equal(numbers.step, 0)), "has no range of step 0")
+    return numbers
+
+
+def _count(context: Context, start: Value = 0, step: Value = 1) -> Value:
+    return Range(number(context, start), None, number(context, step))
+
+
+def _iterator(items: Collection) -> Collection:
+    return replace(items, kind=Iterator)
+
+
+def _in_order(context: Context, items: Value) -> list[Value]:
+    listed = elements(context, items)
+    if not listed.is_fixed:
+        raise Unfollowable("the places in a collection of unknown length or order")
+    return [part.element for part in listed.parts]
+
+
+def _enumerate(context: Context, items: Value, /) -> Value:
+    if isinstance(items, Table):
+        return _iterator(elements(context, Table((U, items.value))))
+    return Collection.of(Iterator, enumerate(_in_order(context, items)))
+
+
+def _zip(context: Context, *sources: Value, strict: Value = False) -> Value:
+    columns = [_in_order(context, source) for source in sources]
+    if len(set(map(len, columns))) > 1:
+        context.require(negated(truth(strict)), "zips equal lengths")
+    return Collection.of(Iterator, zip(*columns, strict=False))
+
+
+def _int(context: Context, value: Value, /) -> Value:
+    value = number(context, value)
+    return as_int(value) if is_term(value) else int(value)
+
+
+def _absolute(context: Context, value: Value, /) -> Value:
+    return merged(less(context, value, 0), arithmetic(context, "sub", 0, value), _int(context, value))
+
+
+def _of_a_constant(function: Callable[[Any], Any], context: Context, value: Value, /) -> Value:
+    """Enough for the palette's size."""
+    if type(value) in (int, float, Fraction) or (
+        type(value) is str and value.replace(".", "", 1).isdecimal()
+    ):
+        return function(value)
+    if function is not math.ceil:
+        raise Unfollowable(f"`{function.__name__}` of {described(value)}")
+    return _int(context, value)
+
+
+def _splitmix(context: Context, state: Value, index: Value) -> Value:
+    word = opaque("splitmix", number(context, state), number(context, index))
+    context.know(z3.And(word >= 0, word <= WORD_MASK), word)
+    return word
+
+
+FUNCTIONS: dict[Any, Builtin] = {
+    function: Builtin(meaning)
+    for function, meaning in cast(
+        dict[Any, Any],
+        {
+            abs: _absolute,
+            all: _all,
+            any: _any,
+            bool: lambda context, value=False, /: truth(value),
+            dict: _dict,
+            divmod: lambda context, a, b, /: tuple(
+                arithmetic(context, name, a, b) for name in ("floordiv", "mod")
+            ),
+            enumerate: _enumerate,
+            frozenset: partial(_set, frozenset),
+            int: _int,
+            iter: lambda context, items, /: _iterator(elements(context, items)),
+            len: _length,
+            list: lambda context, items=(), /: elements(context, items),
+            map: lambda context, f, items, /: _iterator(
+                _transformed(context, items, partial(context.call, f))
+            ),
+            max: partial(_extreme, False),
+            min: partial(_extreme, True),
+            next: _next,
+            range: _range,
+            set: partial(_set, set),
+            sorted: _sorted,
+            sum: _sum,
+            tuple: _tuple,
+            zip: _zip,
+            itertools.count: _count,
+            splitmix: _splitmix,
+            **{function: partial(_of_a_constant, function) for function in (str, Fraction, math.ceil)},
+        },
+    ).items()
+}
+
+# These keep no reference to the collection that they are given.
+COPYING = {all, any, bool, dict, frozenset, len, list, set, sorted, sum, tuple}
+
+
+def _get(context: Context, mapping: Collection, key: Value, default: Value = None, /) -> Value:
+    return first_or(
+        context, under_key(context, mapping.parts, key), partial(chosen, context), lambda: default
+    )
+
+
+def _view(pick: Callable[[Value], Value], context: Context, mapping: Collection, /) -> Value:
+    return Collection(Collection, tuple(replace(part, element=pick(part.element)) for part in mapping.parts))
+
+
+def _set_operation(name: str, context: Context, left: Collection, items: Value, /) -> Value:
+    return combined(context, name, left, _set(set, context, items))
+
+
+_OF_DICTS = {
+    "get": Builtin(_get),
+    "items": Builtin(partial(_view, lambda item: item)),
+    "keys": Builtin(partial(_view, lambda item: item[0])),
+    "values": Builtin(partial(_view, lambda item: item[1])),
+}
+_OF_SETS = {
+    "union": Builtin(partial(_set_operation, "or_")),
+    "intersection": Builtin(partial(_set_operation, "and_")),
+    "difference": Builtin(partial(_set_operation, "sub")),
+    "isdisjoint": Builtin(
+        lambda context, left, items, /: negated(truth(_set_operation("and_", context, left, items)))
+    ),
+    "issubset": Builtin(lambda context, left, items, /: included(left, elements(context, items))),
+}
+_OF_SEQUENCES = {
+    "count": Builtin(
+        lambda context, items, x, /: _sum(context, _transformed(context, items, partial(equal, x)))
+    ),
+}
+_OF_NUMBERS = {"bit_length": Builtin(bit_length)}
+
+
+def method_of(value: Value, name: str) -> Builtin | None:
+    kind = value.kind if isinstance(value, Collection) else type(value)
+    by_kind = {dict: _OF_DICTS, set: _OF_SETS, frozenset: _OF_SETS, list: _OF_SEQUENCES, tuple: _OF_SEQUENCES}
+    return (_OF_NUMBERS if is_number(value) else by_kind.get(kind, {})).get(name)
+
+
+# The changes in place that can be followed, by the kind of collection. Those that add many take a collection.
+ADDS_ONE, ADDS_MANY = {"append": list, "add": set}, {"extend": list, "update": set}
+
+
+def grown(context: Context, collection: Collection, more: Collection) -> Collection:
+    """A dict gets items. Of several under one key, any may be the one that stays."""
+    if collection.kind is list:
+        return joined(list, [collection, more])
+    if collection.kind in SETS:
+        return make_set(context, collection.kind, collection.parts + more.parts)
+    added = make_dict(context, more.parts)
+    keys: Parts = elements(context, added).parts
+
+    def kept(item: Part) -> list[Part]:
+        return one(item.element, negated(among(item.element[0], tuple(keys))))
+
+    return Collection(dict, (*context.over(collection.parts, kept), *added.parts))

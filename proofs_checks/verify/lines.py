@@ -1,0 +1,164 @@
+"""How an invariant is written: as named lines of Python, which are both proved and run.
+
+A line is a function. Its parameter `g` is the graph, and every other one names a variable of the program,
+and gets all nodes' values of it by id.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from inspect import isfunction, signature
+from typing import Any, Literal, TypeVar
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Predicate = Callable[..., object]
+
+# invariant: holds whenever a loop is about to go round. progress: relates the two ends of one such turn.
+# lemma: holds after an assignment. summary: likewise, and is all that is known of that variable from then on.
+# ensures: holds of a function's `result`, and is all that its caller knows.
+# requires: holds of the arguments of a stage that is not followed.
+Role = Literal["invariant", "progress", "lemma", "summary", "ensures", "requires"]
+
+GRAPH, OLD = "g", "old_"
+_LINES, _FACT = "__nodecap_lines__", "__nodecap_fact__"
+
+
+@dataclass(frozen=True)
+class Line:
+    """A lemma comes `after` a variable. A line that is `assumed`, in those words, is only tested on real runs."""
+
+    role: Role
+    name: str
+    holds: Predicate
+    after: str | None = None
+    assumed: str | None = None
+
+    @property
+    def variables(self) -> list[str]:
+        return [name for name in signature(self.holds).parameters if name != GRAPH]
+
+    def arguments(self, graph: object, values: Mapping[str, object]) -> dict[str, Any]:
+        return {name: graph if name == GRAPH else values[name] for name in signature(self.holds).parameters}
+
+
+@dataclass(frozen=True)
+class Lines:
+    """As a decorator, it attaches them to the function that they are about.
+
+    Another function that has all the variables in `marks`, and no lines of its own, may borrow them.
+    """
+
+    lines: tuple[Line, ...] = ()
+    marks: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(cls, role: Role, named: Mapping[str, Predicate], **more: Any) -> "Lines":
+        for name, holds in named.items():
+            if not isfunction(holds):
+                raise ValueError(
+                    f"the line {name} must be a function such as `lambda g, x: …`, not {holds!r:.60}"
+                )
+        return cls(tuple(Line(role, name.replace("_", "-"), holds, **more) for name, holds in named.items()))
+
+    def __call__(self, function: Function) -> Function:
+        vars(function)[_LINES] = self + lines_of(function)
+        return function
+
+    def __add__(self, other: "Lines") -> "Lines":
+        return Lines(self.lines + other.lines, self.marks | other.marks)
+
+    def __iter__(self) -> Iterator[Line]:
+        return iter(self.lines)
+
+    def __bool__(self) -> bool:
+        return bool(self.lines)
+
+    def in_role(self, role: Role, after: str | None = None) -> list[Line]:
+        return [line for line in self.lines if line.role == role and line.after == after]
+
+
+def lines_of(function: Callable[..., Any]) -> Lines:
+    lines: Lines = vars(function).get(_LINES, Lines())
+    return lines
+
+
+def invariant(**lines: Predicate) -> Lines:
+    """Say what holds whenever a loop of this function is about to go round. `verify` proves it.
+
+    Args:
+        **lines: By name, functions whose parameters are `g`, the graph, and any of the program's variables.
+            Each variable comes as all nodes' values of it, by id.
+
+    Returns:
+        A decorator for the `async def` that has the loop.
+
+    Example:
+        >>> @nodecap.invariant(own=lambda g, label: all(label[u] <= u for u in g.nodes))
+        ... async def lowest(node):
+        ...     label = node.id
+        ...     while await nodecap.anyone(node, label > 0):
+        ...         label = 0
+        ...     return label
+    """
+    return Lines.of("invariant", lines)
+
+
+def progress(**lines: Predicate) -> Lines:
+    """Say what each turn of a loop achieves, if another follows. `verify` proves it.
+
+    Args:
+        **lines: As for `invariant`. The parameter `old_x` is the variable `x` as the turn began.
+
+    Returns:
+        A decorator for the `async def` that has the loop.
+
+    Example:
+        >>> falls = nodecap.progress(falls=lambda g, x, old_x: any(x[u] < old_x[u] for u in g.nodes))
+    """
+    return Lines.of("progress", lines)
+
+
+def lemma(after: str, /, **lines: Predicate) -> Lines:
+    """Give the solver a step on the way. `verify` proves it first, and then uses it.
+
+    Args:
+        after: The lines hold after each statement that assigns the variable of this name.
+        **lines: As for `invariant`.
+
+    Returns:
+        A decorator for the function that has the variable.
+
+    Example:
+        >>> agreed = nodecap.lemma("x", agreed=lambda g, x: all(x[u] == x[v] for u, v in g.edges))
+    """
+    return Lines.of("lemma", lines, after=after)
+
+
+def summary(after: str, /, **lines: Predicate) -> Lines:
+    return Lines.of("summary", lines, after=after)
+
+
+def ensures(**lines: Predicate) -> Lines:
+    return Lines.of("ensures", lines)
+
+
+def requires(**lines: Predicate) -> Lines:
+    return Lines.of("requires", lines)
+
+
+def marked_by(*variables: str) -> Lines:
+    return Lines(marks=frozenset(variables))
+
+
+def assumed(role: Role, words: str, holds: Predicate, after: str | None = None) -> Lines:
+    return Lines((Line(role, words, holds, after, words),))
+
+
+def fact(function: Function) -> Function:
+    """Marks what is true for all arguments. A line that calls it may rely on it, and its docstring is assumed."""
+    vars(function)[_FACT] = " ".join((function.__doc__ or function.__name__).split())
+    return function
+
+
+def words_of_a_fact(function: Callable[..., Any]) -> str | None:
+    words: str | None = vars(function).get(_FACT)
+    return words if function.__module__ == "proofs_checks.verify.facts" else None

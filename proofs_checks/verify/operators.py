@@ -1,0 +1,291 @@
+"""Python's truth, comparisons and arithmetic on symbolic values. What is not here cannot be followed."""
+
+import operator
+from collections.abc import Callable
+from enum import Enum
+from fractions import Fraction
+from functools import partial, reduce
+from itertools import count
+from typing import Any
+
+import z3
+
+from proofs_checks.verify.context import Context
+from proofs_checks.verify.logic import (
+    FALSE,
+    ID,
+    INT,
+    NODE,
+    NODE_OF,
+    TRUE,
+    N,
+    Term,
+    Unfollowable,
+    all_of,
+    any_of,
+    for_all,
+    if_else,
+    implies,
+    is_term,
+    negated,
+    same,
+)
+from proofs_checks.verify.values import (
+    Collection,
+    Either,
+    Part,
+    Record,
+    Value,
+    as_int,
+    as_term,
+    is_inhabited,
+    is_number,
+    options,
+    substituted,
+)
+
+SETS = set, frozenset
+LARGEST_EXPONENT = 4096
+
+_RENAMINGS = count()
+
+
+def described(value: Value) -> str:
+    kind = value.kind if isinstance(value, Collection | Record) else type(value)
+    return "a number" if is_number(value) else "None" if value is None else f"a {kind.__name__}"
+
+
+def unnamed(value: Value) -> Value:
+    """A named tuple as the tuple that it is."""
+    return (
+        tuple(value.fields.values()) if isinstance(value, Record) and issubclass(value.kind, tuple) else value
+    )
+
+
+def _is_a_name(value: Value) -> bool:
+    return value is None or type(value) is str or isinstance(value, Enum)
+
+
+def truth(value: Value) -> Term:
+    match unnamed(value):
+        case Either(choices):
+            return any_of(*(all_of(condition, truth(option)) for condition, option in choices))
+        case Collection(kind, parts) if kind in (list, tuple, dict, *SETS):
+            return is_inhabited(parts)
+        case z3.ExprRef():
+            return value if z3.is_bool(value) else as_int(value) != 0
+        case Record():
+            return TRUE
+        case plain if type(plain) in (tuple, int, bool) or _is_a_name(plain):
+            return as_term(bool(plain))
+    raise Unfollowable(f"the truth of {described(value)}")
+
+
+def _on_each_pair(relation: Callable[[Value, Value], Term], left: Value, right: Value) -> Term:
+    return any_of(
+        *(
+            all_of(first, second, relation(one, other))
+            for first, one in options(left)
+            for second, other in options(right)
+        )
+    )
+
+
+def identical(left: Value, right: Value) -> Term:
+    if isinstance(left, Either) or isinstance(right, Either):
+        return _on_each_pair(identical, left, right)
+    if any(side is None or isinstance(side, Enum) for side in (left, right)):
+        return as_term(left is right)
+    flags = [is_number(side) and z3.is_bool(as_term(side)) for side in (left, right)]
+    if all(flags):
+        return equal(left, right)
+    if any(flags) and not (is_number(left) and is_number(right)):
+        return FALSE
+    raise Unfollowable("`is` on anything but None, flags and enums")
+
+
+def equal(left: Value, right: Value) -> Term:
+    left, right = unnamed(left), unnamed(right)
+    if isinstance(left, Either) or isinstance(right, Either):
+        return _on_each_pair(equal, left, right)
+    for side in (left, right):
+        if not (is_number(side) or _is_a_name(side) or isinstance(side, tuple | Collection)):
+            raise Unfollowable(f"a comparison with {described(side)}")
+    if is_number(left) and is_number(right):
+        if not (is_term(left) or is_term(right)):
+            return as_term(left == right)
+        one, other = as_term(left), as_term(right)
+        return same(one, other) if one.sort() == other.sort() else as_int(one) == as_int(other)
+    if isinstance(left, tuple) and isinstance(right, tuple):
+        return all_of(*map(equal, left, right)) if len(left) == len(right) else FALSE
+    if isinstance(left, tuple | Collection) and isinstance(right, tuple | Collection):
+        return _equal_collections(
+            *(Collection.of(tuple, s) if isinstance(s, tuple) else s for s in (left, right))
+        )
+    return as_term(_is_a_name(left) and _is_a_name(right) and left == right)
+
+
+def _equal_collections(left: Collection, right: Collection) -> Term:
+    if left.kind in SETS and right.kind in SETS:
+        return all_of(included(left, right), included(right, left))
+    if left.kind is right.kind and left.kind in (list, tuple, dict):
+        if not (left.parts and right.parts):
+            return negated(is_inhabited(left.parts + right.parts))
+        if left.is_fixed and right.is_fixed:
+            return equal(*(tuple(part.element for part in side.parts) for side in (left, right)))
+    raise Unfollowable(f"whether {described(left)} of unknown length or order equals {described(right)}")
+
+
+def among(value: Value, parts: tuple[Part, ...]) -> Term:
+    return is_inhabited(part.where(equal(part.element, value)) for part in map(renamed, parts))
+
+
+def included(left: Collection, right: Collection) -> Term:
+    return all_of(
+        *(for_all(p.variables, implies(p.guard, among(p.element, right.parts))) for p in left.parts)
+    )
+
+
+def renamed(part: Part) -> Part:
+    """With variables that nothing else has."""
+    variables = tuple(
+        z3.Const(f"{variable}y{next(_RENAMINGS)}", variable.sort()) for variable in part.variables
+    )
+    renaming = list(zip(part.variables, variables, strict=True))
+    fresh: Part = substituted(Part(variables, part.guard, part.element), renaming)
+    return fresh
+
+
+def less(context: Context, left: Value, right: Value, or_equal: bool = False) -> Term:
+    def of_one_shape(one: Value, other: Value) -> Term:
+        one, other = unnamed(one), unnamed(other)
+        if is_number(one) and is_number(other):
+            compare = operator.le if or_equal else operator.lt
+            is_symbolic = is_term(one) or is_term(other)
+            return compare(as_int(one), as_int(other)) if is_symbolic else as_term(compare(one, other))
+        if isinstance(one, tuple) and isinstance(other, tuple):
+            if not (one and other):
+                return as_term(len(one) < len(other) + or_equal)
+            if len(one) == len(other) == 1 and is_number(one[0]) and is_number(other[0]):
+                return of_one_shape(one[0], other[0])
+            tie = equal(one[0], other[0])
+            by_the_rest = partial(less, context, one[1:], other[1:], or_equal)
+            return context.cases(
+                [(tie, by_the_rest), (negated(tie), partial(less, context, one[0], other[0]))]
+            )
+        if all(isinstance(side, Collection) and side.kind in SETS for side in (one, other)):
+            return all_of(included(one, other), TRUE if or_equal else negated(included(other, one)))
+        if all(side is None or is_number(side) or isinstance(side, tuple) for side in (one, other)):
+            context.crash(f"never orders {described(one)} and {described(other)}")
+        raise Unfollowable(f"the order of {described(one)} and {described(other)}")
+
+    return context.each(left, lambda one: context.each(right, partial(of_one_shape, one)))
+
+
+def number(context: Context, value: Value) -> Value:
+    """For where Python needs an int."""
+
+    def checked(option: Value) -> Value:
+        if option is None or isinstance(option, tuple):
+            context.crash(f"never takes {described(option)} for a number")
+        if not is_number(option):
+            raise Unfollowable(f"{described(option)} in place of a number")
+        return option
+
+    return context.each(value, checked)
+
+
+def as_node(context: Context, value: Value) -> Term:
+    term = as_term(number(context, value))
+    if term.sort() == NODE:
+        return term
+    id = as_int(term)
+    is_an_id = z3.And(id >= 0, id < N)
+    if not id.eq(z3.IntVal(0)):
+        context.require(is_an_id, "names a node that exists")
+    context.know(z3.Implies(is_an_id, ID(NODE_OF(id)) == id), NODE_OF(id))
+    return NODE_OF(id)
+
+
+def opaque(name: str, *arguments: Value) -> Term:
+    """A function of which the solver knows only what it is told."""
+    return z3.Function(name, *[INT] * (len(arguments) + 1))(*map(as_int, arguments))
+
+
+def power_of_two(context: Context, exponent: Term) -> Term:
+    power, half = opaque("power_of_two", exponent), opaque("power_of_two", exponent - 1)
+    context.know(
+        z3.And(power >= 1, z3.Implies(exponent >= 0, power == z3.If(exponent == 0, 1, 2 * half))), power
+    )
+    return power
+
+
+def bit_length(context: Context, value: Value) -> Value:
+    if not is_term(value):
+        return value.bit_length()
+    length = opaque("bit_length", value)
+    context.know(z3.And(length >= 0, as_int(value) < opaque("power_of_two", length)), length)
+    return length
+
+
+def arithmetic(context: Context, name: str, left: Value, right: Value) -> Value:
+    """`name` is that of the function in the module `operator`."""
+    if not (is_term(left) or is_term(right)) and {type(left), type(right)} <= {int, bool, Fraction}:
+        if name in ("pow", "lshift") and not 0 <= right <= LARGEST_EXPONENT:
+            raise Unfollowable(f"the exponent {right}")
+        try:
+            return getattr(operator, name)(left, right)
+        except (ArithmeticError, ValueError, TypeError):
+            context.crash("never divides by 0, or shifts by less")
+    whole: list[Any] = [int(s) if type(s) is Fraction and s.denominator == 1 else s for s in (left, right)]
+    left, right = (number(context, side) for side in whole)
+    if name in ("and_", "or_", "xor") and z3.is_bool(as_term(left)) and z3.is_bool(as_term(right)):
+        return {"and_": all_of, "or_": any_of, "xor": z3.Xor}[name](as_term(left), as_term(right))
+    if name in ("add", "sub", "mul"):
+        is_neutral = not is_term(right) and right == (name == "mul")
+        return as_int(left) if is_neutral else getattr(operator, name)(as_int(left), as_int(right))
+    if name in ("floordiv", "mod"):
+        return _divided(context, name, as_int(left), right)
+    if name in ("lshift", "rshift", "pow"):
+        return _scaled(context, name, left, right)
+    return _bitwise(context, name, *sorted((left, right), key=is_term))
+
+
+def _divided(context: Context, name: str, dividend: Term, divisor: Value) -> Term:
+    if not is_term(divisor) and divisor > 0:  # Only then do Python and SMT-LIB round alike.
+        return dividend % int(divisor) if name == "mod" else dividend / int(divisor)
+    divisor, result = as_int(divisor), opaque(f"python_{name}", dividend, divisor)
+    context.require(divisor != 0, "never divides by 0")
+    if name == "mod":
+        context.know(z3.Implies(divisor > 0, z3.And(result >= 0, result < divisor)), result)
+    else:
+        context.know(
+            z3.Implies(z3.And(divisor > 0, dividend >= 0), z3.And(result >= 0, result <= dividend)), result
+        )
+    return result
+
+
+def _scaled(context: Context, name: str, base: Value, exponent: Value) -> Term:
+    context.require(less(context, 0, exponent, or_equal=True), "has no negative exponent")
+    if not is_term(exponent) and 0 <= exponent <= (4 if name == "pow" else LARGEST_EXPONENT):
+        if name == "pow":
+            return reduce(operator.mul, [as_int(base)] * exponent) if exponent else 1
+        return arithmetic(
+            context, "floordiv" if name == "rshift" and exponent else "mul", base, 1 << exponent
+        )
+    if not is_term(base) and (name, base) in (("pow", 2), ("lshift", 1)):
+        return power_of_two(context, as_int(exponent))
+    return opaque(f"python_{name}", base, exponent)
+
+
+def _bitwise(context: Context, name: str, left: Value, right: Term) -> Term:
+    if not is_term(left):
+        if name == "and_" and left >= 0 and left & (left + 1) == 0:
+            return as_int(right) % (left + 1)
+        if left == 0:
+            return as_int(right)
+    one, other, result = as_int(left), as_int(right), opaque(f"python_{name}", left, right)
+    on_bits = {"and_": z3.And, "or_": z3.Or, "xor": z3.Xor}[name](one == 1, other == 1)
+    are_bits = z3.And(one >= 0, one <= 1, other >= 0, other <= 1)
+    context.know(z3.Implies(are_bits, result == if_else(on_bits, z3.IntVal(1), z3.IntVal(0))), result)
+    return result

@@ -1,0 +1,359 @@
+"""The symbolic node, and the primitives as formulas. Those are made by running `invariants.contracts`."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from inspect import signature
+from typing import Any
+
+import z3
+
+from invariants import contracts
+from invariants.contracts import Contract
+from proofs_checks.verify.containers import (
+    Parts,
+    all_nodes,
+    at_most,
+    chosen,
+    elements,
+    extreme,
+    make_dict,
+    make_set,
+    one,
+    size,
+    total,
+)
+from proofs_checks.verify.context import Context
+from proofs_checks.verify.expressions import Text
+from proofs_checks.verify.frames import constant
+from proofs_checks.verify.logic import (
+    ADJACENT,
+    FALSE,
+    INT,
+    NODE,
+    WEIGHT,
+    N,
+    Term,
+    U,
+    Unfollowable,
+    all_of,
+    any_of,
+    if_else,
+    is_term,
+    negated,
+    same,
+)
+from proofs_checks.verify.operators import as_node, described, equal, less, number, opaque, unnamed
+from proofs_checks.verify.statements import BLOCK
+from proofs_checks.verify.values import (
+    UNSET,
+    Bound,
+    Builtin,
+    Collection,
+    Part,
+    Record,
+    Table,
+    Value,
+    as_int,
+    depends_on,
+    is_inhabited,
+    options,
+    substituted,
+)
+from reference.model import aggregates
+from reference.model.events import Event
+from reference.model.graph import log_n
+from reference.model.message import DEFAULT_KIND, RESERVED_PREFIX, Message
+from reference.model.node import Node
+from reference.model.parameters import Parameters
+from reference.model.randomness import WORD_MASK
+from reference.primitives.aggregate_and_broadcast import aggregate_and_broadcast, barrier
+from reference.primitives.aggregation import aggregate
+from reference.primitives.broadcast import broadcast
+from reference.primitives.gather import gather_and_broadcast
+from reference.primitives.multi_aggregation import multi_aggregate
+from reference.primitives.multicast import multicast
+from reference.primitives.shared_randomness import SharedRandomness, share_randomness
+from reference.primitives.trees import MulticastTrees, set_up_trees
+
+# The call that made a `shared` or a family of trees. No program can name this field.
+ORIGIN = "its origin"
+
+# No network has a smaller capacity, at the default parameters.
+LEAST_CAPACITY = Parameters().capacity(1)
+LETTERS_OF_ONE_SEND = 2
+
+
+def neighbors_of(context: Context, node: Term) -> Collection:
+    return Collection(tuple, (all_nodes(context, partial(ADJACENT, node)),))
+
+
+def symbolic_node(context: Context, input: Value) -> Record:
+    lambda_ = context.call(log_n, N)
+    # The commands set these two for each problem.
+    parameters = constant(Parameters(), "parameters")
+    parameters = Record(Parameters, {**parameters.fields, "round_budget": UNSET, "weights": UNSET})
+    fields = {"id": U, "n": N, "log_n": lambda_, "neighbors": neighbors_of(context, U)}
+    fields |= {} if input is UNSET else {"input": input}
+    node = Record(Node, fields | {"parameters": parameters})
+    return Record(Node, {**node.fields, "capacity": context.call(Parameters.capacity, parameters, N)})
+
+
+def _own(context: Context, node: Value) -> Term:
+    if not (isinstance(node, Record) and node.kind is Node):
+        raise Unfollowable(f"{described(node)} in place of the node")
+    return node.fields["id"]
+
+
+def _weight(context: Context, node: Value, neighbor: Value) -> Term:
+    own, other = _own(context, node), as_node(context, neighbor)
+    context.require(ADJACENT(own, other), "asks only for the weights of its own edges")
+    return WEIGHT(own, other)
+
+
+def _coin(context: Context, node: Value, purpose: Value, *counters: Value) -> Term:
+    if type(purpose) is not str:
+        raise Unfollowable("a coin whose purpose is not a plain string")
+    name = f"coin_{purpose.encode().hex() if not (purpose.isascii() and purpose.isalpha()) else purpose + '_'}{len(counters)}"
+    coin = z3.Function(name, NODE, *[INT] * (len(counters) + 1))
+    word = coin(_own(context, node), *(as_int(number(context, counter)) for counter in counters))
+    context.know(z3.And(word >= 0, word <= WORD_MASK), word)
+    return word
+
+
+def _emit(context: Context, node: Value, event: Value) -> None:
+    if not (isinstance(event, Record) and issubclass(event.kind, Event)):
+        raise Unfollowable(f"emitting {described(event)}")
+
+
+def _phase(context: Context, node: Value, name: Value) -> Value:
+    if not all(type(option) in (str, Text) for _, option in options(name)):
+        raise Unfollowable("a phase whose name is no string")
+    return BLOCK
+
+
+def _payload(context: Context, value: Value) -> Value:
+    def checked(option: Value) -> Value:
+        if not isinstance(option, tuple):
+            if isinstance(option, Collection | Record):
+                raise Unfollowable("a payload that is not a plain tuple of known length")
+            context.crash("gives only tuples of ints as values")
+        return tuple(number(context, item) for item in option)
+
+    return context.each(value, checked)
+
+
+def _send(context: Context, node: Value, to: Value, payload: Value = (), kind: Value = DEFAULT_KIND) -> None:
+    if type(kind) is not str or context.conditions is not None or not _own(context, node).eq(U):
+        raise Unfollowable(
+            "a message whose kind is not a plain string, or one that a line or a mapping sends"
+        )
+    letter = Part(
+        context.scope[1:], all_of(*context.guard), (as_node(context, to), _payload(context, payload))
+    )
+    context.outbox += ((kind, letter),)
+
+
+def _next_round(context: Context, node: Value, kind: Value = None) -> Collection:
+    context.together("next_round")
+    sent, context.outbox = context.outbox, ()
+    if any(of != kind if kind is not None else of.startswith(RESERVED_PREFIX) for of, _ in sent) or type(
+        kind
+    ) not in (str, type(None)):
+        raise Unfollowable("mail that this `next_round` leaves in the mailbox")
+    if len(sent) * LETTERS_OF_ONE_SEND > LEAST_CAPACITY:
+        raise Unfollowable(f"more than {LEAST_CAPACITY // LETTERS_OF_ONE_SEND} calls of `send` in one round")
+    inbox, here = [], all_of(*context.guard)
+    for of, letter in sent:
+        with context.setting(guard=(letter.is_inhabited,)):
+            context.require(here, "takes its mail in the next round")
+        sender = context.variable(NODE)
+        theirs = substituted(letter, [(U, sender)])
+        to, payload = theirs.element
+        message = Record(Message, {"sender": sender, "kind": of, "payload": payload})
+        inbox.append(Part((sender, *letter.variables), theirs.guard, message).where(same(to, U)))
+        for deed, letters in (("sends", letter), ("is sent", inbox[-1])):
+            context.require(
+                at_most(letters, LETTERS_OF_ONE_SEND), f"{deed} at most {LETTERS_OF_ONE_SEND} such letters"
+            )
+    return Collection(list, tuple(inbox))
+
+
+def _meet(context: Context, node: Value, what: str, **handles: Value) -> tuple[Term, ...]:
+    """What every primitive requires: all nodes call it, with the same `shared` or trees."""
+    _own(context, node)
+    context.require_no_letters(what)
+    common = context.together(what)
+    for name, handle in handles.items():
+        kind = MulticastTrees if name == "trees" else SharedRandomness
+        if not (isinstance(handle, Record) and handle.kind is kind and ORIGIN in handle.fields):
+            raise Unfollowable(f"{described(handle)} in place of the {name} that a primitive has made")
+        context.require_common(handle.fields[ORIGIN], f"all nodes give {what} the same {name}")
+    return common
+
+
+def _share_randomness(context: Context, node: Value) -> Record:
+    _meet(context, node, "share_randomness")
+    return Record(SharedRandomness, {ORIGIN: context.symbol("shared", INT)})
+
+
+def _hash(context: Context, function: Term, argument: Value, /) -> Term:
+    word = opaque("hash", function, number(context, argument))
+    context.know(word >= 0, word)
+    return word
+
+
+_HASH = Builtin(_hash)
+
+
+def _hash_functions(context: Context, shared: Value, node: Value, count: Value) -> Collection:
+    _meet(context, node, "hash_functions", shared=shared)
+    if type(count) is not int or not 0 <= count <= 64:
+        raise Unfollowable("a number of hash functions that is no small constant")
+    return Collection.of(list, [Bound(_HASH, (context.symbol("hash", INT),)) for _ in range(count)])
+
+
+def _parity_hash(context: Context, shared: Value, node: Value, trials: Value) -> Bound:
+    _meet(context, node, "parity_hash", shared=shared)
+    context.require_common(as_int(number(context, trials)), "all nodes draw the same number of trials")
+    context.require(less(context, 0, trials), "draws at least one trial")
+    return Bound(_HASH, (context.symbol("hash", INT),))
+
+
+def _set_up_trees(
+    context: Context, node: Value, shared: Value, sources: Value, on_behalf: Value = ()
+) -> Record:
+    _meet(context, node, "set_up_trees", shared=shared)
+
+    def membership(pair: Value) -> Value:
+        if not (isinstance(unnamed(pair), tuple) and len(unnamed(pair)) == 2):
+            raise Unfollowable("a membership that is not a pair")
+        return tuple(as_node(context, end) for end in unnamed(pair))
+
+    own = [replace(part, element=(part.element, U)) for part in elements(context, sources).parts]
+    wanted = context.over(
+        [*own, *elements(context, on_behalf).parts], lambda part: one(membership(part.element))
+    )
+    joined = replace(make_set(context, set, wanted), kind=tuple)
+    return Record(MulticastTrees, {"shared": shared, "joined": joined, ORIGIN: context.symbol("trees", INT)})
+
+
+def _places(context: Context, values: Parts) -> list[Parts]:
+    """For each place of the tuples, the numbers in it."""
+    widths = {len(option) for part in values for _, option in options(part.element)}
+    if len(widths) > 1:
+        raise Unfollowable("adding up tuples of different lengths")
+    return [
+        [replace(part, element=part.element[place]) for part in values]
+        for place in range(max(widths, default=0))
+    ]
+
+
+def _inclusive_or(context: Context, numbers: Parts) -> Value:
+    if all(type(part.element) in (int, bool) and part.element == 1 for part in numbers):
+        return 1
+    any_one = is_inhabited(part.where(equal(part.element, 1)) for part in numbers)
+    any_other = is_inhabited(
+        p.where(negated(any_of(equal(p.element, 0), equal(p.element, 1)))) for p in numbers
+    )
+    result = context.symbol("or", INT, [v for v in context.scope if depends_on(tuple(numbers), v)])
+    context.assume(any_of(any_other, result == if_else(any_one, z3.IntVal(1), z3.IntVal(0))))
+    return result
+
+
+_Fold = Callable[[Context, Parts], Value]
+_FOLDS: list[tuple[aggregates.AggregateFunction, _Fold]] = [
+    (aggregates.MIN, partial(extreme, is_least=True)),
+    (aggregates.MAX, partial(extreme, is_least=False)),
+    (aggregates.OR, lambda c, values: tuple(_inclusive_or(c, place) for place in _places(c, values))),
+    (aggregates.SUM, lambda c, values: tuple(total(c, "sum", place) for place in _places(c, values))),
+    (aggregates.XOR, lambda c, values: tuple(total(c, "xor", place) for place in _places(c, values))),
+    (aggregates.COUNT, lambda c, values: (size(c, Collection(list, tuple(values))),)),
+]
+
+
+def _fold_of(function: Value) -> _Fold:
+    if isinstance(function, Record) and function.kind is aggregates.AggregateFunction:
+        for known, fold in _FOLDS:
+            if function.fields["combine"] is known.combine and function.fields["lift"] is known.lift:
+                return fold
+    raise Unfollowable("an aggregate function other than MIN, MAX, OR, SUM, XOR and COUNT")
+
+
+class _Call:
+    """One node's arguments to a primitive."""
+
+
+def _primitive(
+    function: Callable[..., Any], contract: Contract, context: Context, *given: Value, **named: Value
+) -> Value:
+    try:
+        bound = signature(function).bind(*given, **named)
+    except TypeError as error:
+        raise Unfollowable(f"a call of {function.__name__} that is {error}") from None
+    bound.apply_defaults()
+    arguments, what = dict(bound.arguments), function.__name__
+    handles = {name: arguments[name] for name in ("shared", "trees") if name in arguments}
+    common = _meet(context, arguments.pop("node"), what, **handles)
+    fold = _fold_of(arguments["function"]) if contract.aggregates else chosen
+    if "trees" in arguments:
+        arguments["joined"] = arguments["trees"].fields["joined"]
+    if "items" in arguments:
+        items = elements(context, arguments["items"])
+        arguments["items"] = replace(
+            items, parts=tuple(context.over(items.parts, lambda p: one(_payload(context, p.element))))
+        )
+
+    def checked(delivery: Part) -> list[Part]:
+        receiver, key, value = delivery.element
+        if not (is_term(key) and key.sort() == NODE):
+            context.require(less(context, 0, number(context, key), or_equal=True), "gives no negative tag")
+        value = value if contract is contracts.BROADCAST else _payload(context, value)
+        return one((U if contract.to_everyone else as_node(context, receiver), key, value))
+
+    with context.setting(scope=(), guard=common, is_repeated=True):
+        calls = Table(Record(_Call, arguments))
+        deliveries = context.over(context.call(contract.deliveries, calls).parts, checked)
+        if contract is contracts.MULTI_AGGREGATION and isinstance(fold, partial) and deliveries:
+            # There are finitely many values in all, so one is the best. Progress rests on that.
+            with context.setting(only_describes=False):
+                fold(context, [replace(part, element=part.element[2]) for part in deliveries])
+    mine = [replace(part, element=part.element[1:]).where(same(part.element[0], U)) for part in deliveries]
+    inbox = make_dict(context, mine, partial(fold, context))
+    if contract.load_bound:
+        _require_the_bound(context, inbox, number(context, arguments[contract.load_bound]), what)
+    return context.call(contract.result, inbox)
+
+
+def _require_the_bound(context: Context, inbox: Collection, bound: Value, what: str) -> None:
+    context.require_common(as_int(bound), f"all nodes give {what} the same load bound")
+    few = all_of(*(at_most(part, 1) for part in inbox.parts)) if len(inbox.parts) < 2 else FALSE
+    if is_term(bound) or bound > 1 or len(inbox.parts) > 1:
+        few = any_of(few, less(context, size(context, inbox), bound, or_equal=True))
+    context.require(few, f"keeps to the load bound of {what}")
+
+
+_CONTRACTS: dict[Callable[..., Any], Contract] = {
+    barrier: contracts.BARRIER,
+    aggregate_and_broadcast: contracts.AGGREGATE_AND_BROADCAST,
+    broadcast: contracts.BROADCAST,
+    gather_and_broadcast: contracts.GATHER,
+    aggregate: contracts.AGGREGATION,
+    multicast: contracts.MULTICAST,
+    multi_aggregate: contracts.MULTI_AGGREGATION,
+}
+
+FUNCTIONS: dict[Any, Builtin] = {
+    Node.weight: Builtin(_weight),
+    Node.coin: Builtin(_coin),
+    Node.emit: Builtin(_emit),
+    Node.phase: Builtin(_phase),
+    Node.primitive: Builtin(_phase),
+    Node.send: Builtin(_send),
+    Node.next_round: Builtin(_next_round, is_async=True),
+    share_randomness: Builtin(_share_randomness, is_async=True),
+    SharedRandomness.hash_functions: Builtin(_hash_functions, is_async=True),
+    SharedRandomness.parity_hash: Builtin(_parity_hash, is_async=True),
+    set_up_trees: Builtin(_set_up_trees, is_async=True),
+    **{f: Builtin(partial(_primitive, f, contract), is_async=True) for f, contract in _CONTRACTS.items()},
+}

@@ -1,0 +1,206 @@
+"""One whole attempt at a proof: follow the program, decide its obligations, and hold the result to real runs."""
+
+import ast
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import z3
+
+from invariants.instance import Instance
+from invariants.specification import Specification
+from proofs_checks.verify.conformance import Conformance, Mismatch, conformance, sample_graphs
+from proofs_checks.verify.context import Context, Ended, Fact
+from proofs_checks.verify.frames import constant
+from proofs_checks.verify.interpreter import Interpreter
+from proofs_checks.verify.logic import ADJACENT, NODE, SOURCE, WEIGHT, U, Unfollowable
+from proofs_checks.verify.queries import Queries
+from proofs_checks.verify.shapes import any_input_like
+from proofs_checks.verify.solving import Obligation, decided, query_of
+from proofs_checks.verify.theorems import ALL_LINES, INSIDE_STAGES, STAGES, Theorem
+from proofs_checks.verify.totals import LAWS
+from reference.model.graph import Graph
+from reference.model.parameters import Parameters
+
+ALWAYS_ASSUMED = (
+    "each primitive keeps its contract, and no message that it sends or that the program sends is too large",
+    "the parameters are the defaults",
+)
+STEPS_IN_A_REAL_RUN = 20_000
+SEEDS_ON_A_BROKEN_GRAPH = 48
+LARGEST_WEIGHT = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A program, with stand-ins for steps by the step. Its nodes' inputs have the shapes of `inputs`."""
+
+    problem: Specification
+    theorem: Theorem
+    program: Callable[..., Any]
+    replacements: Mapping[Any, Any] = field(default_factory=dict)
+    takes_a_source: bool = False
+    weights_are_positive: bool = True
+    inputs: Sequence[Any] = ()
+
+
+@dataclass
+class Attempt:
+    """It is a proof only if there is no `obstacle`. `suspect` is a real run that went wrong, with its seed."""
+
+    obligations: list[Obligation] = field(default_factory=list)
+    assumes: list[str] = field(default_factory=list)
+    obstacle: str | None = None
+    termination: str = "It is not proved that the program ends."
+    conformance: Conformance | None = None
+    suspect: tuple[Instance, int] | None = None
+    unused_steps: list[Any] = field(default_factory=list)
+
+
+def attempt(
+    subject: Subject, with_real_runs: bool = True, progress: Callable[[str], None] = lambda line: None
+) -> Attempt:
+    """Without real runs, which a program that is known to fail must not get, it ends in no proof."""
+    result = Attempt()
+    try:
+        interpreter = _followed(subject)
+    except Unfollowable as error:
+        result.obstacle = f"cannot follow {error}" + f" ({error.place})" * bool(error.place)
+        return result
+    context = interpreter.context
+    result.assumes = [
+        *ALWAYS_ASSUMED,
+        *context.assumes,
+        *[LAWS] * bool(context.totals),
+        *subject.theorem.assumes,
+    ]
+    result.unused_steps = [step for step in subject.replacements if step not in interpreter.steps_taken]
+    _decide(interpreter, result, progress)
+    if result.obstacle is None and not with_real_runs:
+        result.obstacle = "the obligations hold, but they do not cover the check that a real run fails"
+    if result.obstacle is None:
+        try:
+            result.conformance = conformance(
+                interpreter, subject.problem, partial(program_for, subject), _instances(subject)
+            )
+        except Mismatch as mismatch:
+            result.obstacle = str(mismatch)
+            result.suspect = (mismatch.instance, mismatch.seed) if mismatch.instance else None
+    if result.obstacle is None:
+        result.termination = _termination(subject.theorem, interpreter) or result.termination
+    return result
+
+
+def suspects(subject: Subject, failed: Attempt) -> list[tuple[Instance, int]]:
+    """Runs, each with its seed, in which the fault that stopped a proof may show."""
+    found = [failed.suspect] if failed.suspect else []
+    for state in filter(None, (obligation.state for obligation in failed.obligations)):
+        edges = [(u, v, max(1, min(weight, LARGEST_WEIGHT))) for u, v, weight in state.edges]
+        instance = _instance(subject, Graph(state.n, edges), state.source)
+        found += [(instance, seed) for seed in range(SEEDS_ON_A_BROKEN_GRAPH)]
+    return found + [(instance, seed) for seed, instance in enumerate(_instances(subject))]
+
+
+def export(subject: Subject, folder: Path) -> None:
+    """Write each obligation as the solvers get it. Code that cannot be followed has none."""
+    with suppress(Unfollowable):
+        context = _followed(subject).context
+        queries = Queries(context.totals)
+        folder.mkdir(parents=True, exist_ok=True)
+        for number, goal in enumerate(context.goals, start=1):
+            name = re.sub(r"[^\w-]+", "-", goal.name, flags=re.ASCII)
+            (folder / f"{number:03}-{name:.100}.proof.smt2").write_text(
+                query_of(goal, queries), encoding="utf-8"
+            )
+
+
+def _followed(subject: Subject) -> Interpreter:
+    context = Context()
+    interpreter = Interpreter(context, subject.replacements, STAGES, ALL_LINES)
+    for step in subject.replacements:
+        package, _, module = step.__module__.rpartition(".")
+        if package == "reference.primitives" or module in INSIDE_STAGES:
+            raise Unfollowable(
+                f"a stand-in for {step.__name__}, which is part of what proofs assume of the reference"
+            )
+    if subject.weights_are_positive:
+        v = context.variable(NODE)
+        context.facts.append(
+            Fact(z3.ForAll([U, v], z3.Implies(ADJACENT(U, v), WEIGHT(U, v) >= 1), patterns=[WEIGHT(U, v)]))
+        )
+    input = any_input_like(context, subject.inputs) if subject.inputs else None
+    if subject.inputs:
+        context.assumes["each node's input has the shape of one that the problem's strategy drew"] = None
+    program = constant(subject.program, "the program")
+    try:
+        interpreter.run(
+            program, input, subject.theorem.answer, **({"source": SOURCE} if subject.takes_a_source else {})
+        )
+    except Ended:
+        context.prove(z3.BoolVal(False), "returns")
+    except RecursionError:
+        raise Unfollowable("code that is nested this deeply") from None
+    return interpreter
+
+
+def _decide(interpreter: Interpreter, result: Attempt, progress: Callable[[str], None]) -> None:
+    """Each obligation assumes those before it, so nothing is tried after one has failed."""
+    goals, totals = interpreter.context.goals, interpreter.context.totals
+    queries = Queries(totals)
+    for number, goal in enumerate(goals, start=1):
+        if result.obstacle:
+            result.obligations.append(Obligation(goal.name, goal.place, "not tried"))
+            continue
+        progress(f"[{number}/{len(goals)}] {goal.name}")
+        result.obligations.append(outcome := decided(goal, query_of(goal, queries), totals))
+        if outcome.status != "proved":
+            fault = (
+                "cvc5 contradicts Z3 on"
+                if outcome.cvc5
+                else "a small state breaks"
+                if outcome.state
+                else "the solver gave up on"
+            )
+            result.obstacle = f"{fault} the obligation {goal.name} ({goal.place})"
+            result.obstacle += "".join(
+                f"; the loop at {place} has no invariant" for place in interpreter.reader.loops_without_lines
+            )
+
+
+def program_for(subject: Subject, instance: Instance) -> Callable[..., Any]:
+    return partial(subject.program, **({"source": instance.source} if subject.takes_a_source else {}))
+
+
+def _instance(subject: Subject, graph: Graph, source: int) -> Instance:
+    pool = subject.inputs
+    inputs = [pool[(source + len(graph.edges) + 7 * u) % len(pool)] for u in range(graph.n) if pool]
+    return Instance(graph, Parameters(round_budget=STEPS_IN_A_REAL_RUN), source, inputs=inputs)
+
+
+def _instances(subject: Subject) -> list[Instance]:
+    return [_instance(subject, graph, number % graph.n) for number, graph in enumerate(sample_graphs())]
+
+
+def _termination(theorem: Theorem, interpreter: Interpreter) -> str | None:
+    """The theorem's words hold only if its lines were used, and no other loop came with them."""
+    loops = [
+        set(point.lines)
+        for point in interpreter.reader.checkpoints
+        if isinstance(point.site, ast.For | ast.While)
+    ]
+    ours = [set(lines) for lines in ALL_LINES]
+    are_known = all(used and any(used <= known for known in ours) for used in loops)
+    if theorem.termination and are_known and any(used <= set(theorem.lines) for used in loops):
+        return theorem.termination
+    shown = sorted(
+        {line.name for used in loops for line in used.difference(*ours) if line.role == "progress"}
+    )
+    return (
+        f"Each turn makes the progress {', '.join(shown)}. That the program ends is not proved."
+        if shown
+        else None
+    )

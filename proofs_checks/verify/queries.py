@@ -1,0 +1,139 @@
+"""From an obligation to what a solver is asked. Leaving premises out can only lose a proof, never make one."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import count
+from typing import NamedTuple
+
+import z3
+
+from proofs_checks.verify.context import Fact, Goal
+from proofs_checks.verify.logic import Term, any_of, for_all, negated
+from proofs_checks.verify.totals import Total, Totals
+
+# Z3 prints shared terms under names such as a!1, which are no symbols.
+_WORD = re.compile(r"(?<![\w!.$?])(?![ax]!)[A-Za-z_][\w!.]*")
+
+
+class _Premise(NamedTuple):
+    clauses: list[Term]
+    words: set[str]
+    subject: str | None
+
+
+class Queries:
+    def __init__(self, totals: Totals) -> None:
+        self._totals = totals
+        self._premises: dict[Fact, _Premise] = {}
+
+    def _words(self, formula: Term) -> set[str]:
+        """With those of the totals that it names."""
+        words = set(_WORD.findall(formula.sexpr()))
+        return words.union(*(self._words(total.term) for total in self._totals.among(words)))
+
+    def _premise(self, fact: Fact) -> _Premise:
+        if fact not in self._premises:
+            words = self._words(fact.formula)
+            newest = max((word for word in words if "!" in word), key=_age, default=None)
+            subject = newest if fact.about is None else fact.about.decl().name()
+            self._premises[fact] = _Premise(
+                list(_clauses(fact.formula, True, (), (), count())), words, subject
+            )
+        return self._premises[fact]
+
+    def assertions(self, goal: Goal) -> list[Term]:
+        """They contradict each other only if the goal holds."""
+        denial = _with_named_witnesses(goal.claim, False, 0)[0]
+        words, left = self._words(denial), list(goal.premises)
+
+        def matters(fact: Fact) -> bool:
+            subject = self._premise(fact).subject
+            return subject is None or subject in words or not fact.describes
+
+        while more := list(filter(matters, left)):
+            words.update(*(self._premise(fact).words for fact in more))
+            left = [fact for fact in left if fact not in more]
+        clauses = {
+            c.get_id(): c for fact in goal.premises if fact not in left for c in self._premise(fact).clauses
+        }
+        totals = self._totals.among(words)
+        laws = [law for total in totals for law in total.general_laws()]
+        for total, arguments in self._applications(denial) if totals else ():
+            laws += [
+                *total.laws(arguments),
+                *(law for other in totals for law in total.comparisons(other, arguments)),
+            ]
+        return [*clauses.values(), *laws, denial]
+
+    def _applications(self, formula: Term) -> Iterator[tuple[Total, list[Term]]]:
+        """The totals that it speaks of, at arguments with no bound variable."""
+        seen, pending = set(), [formula] if self._totals.among(self._words(formula)) else []
+        while pending:
+            term = pending.pop()
+            if term.get_id() not in seen:
+                seen.add(term.get_id())
+                pending += term.children()
+                for total in self._totals.among({term.decl().name()} if z3.is_app(term) else set()):
+                    if "(:var" not in term.sexpr():
+                        yield total, term.children()
+
+
+def _age(symbol: str) -> int:
+    return int(symbol.rpartition("!")[2])
+
+
+def _opened(quantifier: Term, names: Iterator[str]) -> tuple[tuple[Term, ...], Term]:
+    sorts = [quantifier.var_sort(place) for place in range(quantifier.num_vars())]
+    constants = tuple(z3.Const(f"{next(names)}_{sort}", sort) for sort in sorts)
+    return constants, z3.substitute_vars(quantifier.body(), *constants[::-1])
+
+
+def _is_quantified(formula: Term) -> bool:
+    return bool(re.search(r"\((forall|exists) ", formula.sexpr()))
+
+
+def _clauses(
+    formula: Term, holds: bool, variables: Sequence[Term], others: Sequence[Term], numbers: Iterator[int]
+) -> Iterator[Term]:
+    """That one of `others` is true, or else the formula is as `holds` says, in statements with their ∀ in front.
+
+    A solver finds the instances of those far better.
+    """
+    cases: list[tuple[Term, bool, Sequence[Term]]] = []
+    if z3.is_not(formula):
+        cases = [(formula.arg(0), not holds, ())]
+    elif z3.is_quantifier(formula) and formula.is_forall() == holds:
+        bound, body = _opened(formula, (f"v{number}" for number in numbers))
+        variables, cases = (*variables, *bound), [(body, holds, ())]
+    elif z3.is_and(formula) if holds else z3.is_or(formula):
+        cases = [(child, holds, ()) for child in formula.children()]
+    elif (z3.is_and(formula) or z3.is_or(formula)) and _is_quantified(formula):
+        *rest, last = sorted(formula.children(), key=_is_quantified)
+        cases = [(last, holds, [child if holds else negated(child) for child in rest])]
+    elif z3.is_eq(formula) and z3.is_bool(formula.arg(0)) and _is_quantified(formula):
+        plain, other = sorted(formula.children(), key=_is_quantified)
+        cases = [(other, holds, [negated(plain)]), (other, not holds, [plain])]
+    for inner, inner_holds, more in cases:
+        yield from _clauses(inner, inner_holds, variables, (*others, *more), numbers)
+    if not cases:
+        yield for_all(variables, any_of(*others, formula if holds else negated(formula)))
+
+
+def _with_named_witnesses(formula: Term, holds: bool, used: int) -> tuple[Term, int]:
+    """The formula or its negation, with constants for the elements that it says exist, and the number of those.
+
+    Alternatives share their constants, since only one of them has to be true.
+    """
+    if z3.is_not(formula):
+        return _with_named_witnesses(formula.arg(0), not holds, used)
+    if z3.is_quantifier(formula) and formula.is_exists() == holds:
+        named, body = _opened(formula, (f"witness{number}" for number in count(used)))
+        return _with_named_witnesses(body, holds, used + len(named))
+    if not (z3.is_and(formula) or z3.is_or(formula)):
+        return formula if holds else negated(formula), used
+    needs_all, parts, most = z3.is_and(formula) == holds, [], used
+    for child in formula.children():
+        part, number = _with_named_witnesses(child, holds, most if needs_all else used)
+        parts.append(part)
+        most = max(most, number)
+    return z3.And(*parts) if needs_all else any_of(*parts), most

@@ -1,0 +1,99 @@
+"""Reads lines as formulas, to prove or to assume them."""
+
+import ast
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from proofs_checks.verify.containers import overlap
+from proofs_checks.verify.context import Context, Ended, Fact
+from proofs_checks.verify.frames import (
+    Variables,
+)
+from proofs_checks.verify.lines import Line
+from proofs_checks.verify.logic import (
+    Term,
+    Unfollowable,
+    all_of,
+    implies,
+    negated,
+)
+from proofs_checks.verify.operators import truth
+from proofs_checks.verify.shapes import collections_in
+from proofs_checks.verify.values import UNSET, Table, Value, disowned
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """A place where real runs are held to the lines and the formulas.
+
+    The `site` is a loop, an assignment, a function's return, or None for the program's. `calls` lead there.
+    `states` are the variables there; at the end of a turn, those at its start come first.
+    """
+
+    site: ast.AST | None
+    calls: tuple[str, ...]
+    place: str
+    lines: Sequence[Line]
+    states: Sequence[Variables] = ()
+    facts: Sequence[Term] = ()
+
+
+@dataclass
+class Reader:
+    """While it `is_rehearsing`, only the shapes of values are wanted, and lines are passed over."""
+
+    context: Context
+    graph: Value = None
+    is_rehearsing: bool = False
+    checkpoints: list[Checkpoint] = field(default_factory=list)
+    loops_without_lines: list[str] = field(default_factory=list)
+
+    def formula(self, line: Line, variables: Variables) -> Term:
+        """That the line is true, and raises no error, if the nodes come here."""
+        context, conditions = self.context, list[Term]()
+        if missing := [name for name in line.variables if variables.get(name, UNSET) is UNSET]:
+            raise Unfollowable(f"the line {line.name}, as {missing[0]} is no variable that has a value here")
+        tables = {name: Table(disowned(variables[name])) for name in line.variables}
+        with context.setting(scope=(), conditions=conditions, guard=context.guard), suppress(Ended):
+            holds = truth(context.call(line.holds, keywords=line.arguments(self.graph, tables)))
+            conditions.append(context.closed(implies(all_of(*context.guard), holds)))
+        return all_of(*conditions)
+
+    def establish(self, lines: Sequence[Line], variables: Variables, prefix: str) -> None:
+        for line in () if self.is_rehearsing else lines:
+            if line.assumed:
+                self.suppose([line], variables)
+            else:
+                self.context.prove(self.formula(line, variables), prefix + line.name)
+
+    def suppose(self, lines: Sequence[Line], variables: Variables) -> None:
+        for line in () if self.is_rehearsing else lines:
+            formula = self.formula(line, variables)
+            self.context.facts.append(Fact(formula))
+            if line.assumed:
+                self.context.assumes[line.assumed] = None
+
+    def require_no_repeats(self, variables: Variables) -> None:
+        for name, value in variables.items():
+
+            def require(collection: Any, name: str = name) -> None:
+                if collection.kind in (list, tuple):
+                    self.context.require(
+                        negated(overlap(collection.parts)), f"has no element twice in {name}"
+                    )
+
+            collections_in(self.context, value, require)
+
+    def note(
+        self,
+        site: ast.AST | None,
+        calls: tuple[str, ...],
+        lines: Sequence[Line],
+        states: Sequence[Variables] = (),
+    ) -> None:
+        context = self.context
+        if not self.is_rehearsing:
+            facts = (*(fact.formula for fact in context.facts), *context.guard) if states else ()
+            self.checkpoints.append(Checkpoint(site, calls, context.place, lines, states, facts))

@@ -1,0 +1,174 @@
+"""Any value of a given shape, for where a proof forgets how a value came about."""
+
+from collections.abc import Callable, Sequence
+from enum import Enum
+from types import FunctionType
+
+import z3
+
+from proofs_checks.verify.containers import any_like, leaves
+from proofs_checks.verify.context import Context
+from proofs_checks.verify.frames import constant
+from proofs_checks.verify.logic import BOOL, Term, U, Unfollowable, mentions
+from proofs_checks.verify.values import (
+    UNSET,
+    Bound,
+    Builtin,
+    Collection,
+    Either,
+    Owned,
+    Part,
+    Record,
+    Value,
+    as_term,
+    first_that_holds,
+    is_number,
+    merged,
+    shape,
+)
+
+
+def any_value_like(context: Context, value: Value, name: str, keeps_keys: bool = False) -> Value:
+    """What is the same at all nodes stays so. A collection has no element twice, which the caller must prove.
+
+    Of a dict nothing is left, unless it `keeps_keys`.
+    """
+
+    def symbol(sort: z3.SortRef, like: Term) -> Term:
+        return context.symbol(name, sort, [U] if mentions(like, U) else [])
+
+    match value:
+        case _ if is_number(value):
+            return symbol(as_term(value).sort(), as_term(value))
+        case tuple():
+            return tuple(any_value_like(context, item, name) for item in value)
+        case Record(kind, fields):
+            return Record(
+                kind, {key: any_value_like(context, item, f"{name}_{key}") for key, item in fields.items()}
+            )
+        case Owned(held):
+            inner = any_value_like(context, held, name, keeps_keys)
+            return inner if inner is UNSET else Owned(inner)
+        case Either(choices):
+            conditions = z3.And(*(condition for condition, _ in choices))
+            return first_that_holds(
+                [(symbol(BOOL, conditions), any_value_like(context, o, name)) for _, o in choices]
+            )
+        case Bound(function, arguments, ()):
+            return Bound(function, any_value_like(context, arguments, name))
+        case Collection(kind, parts) if kind in (list, tuple, set, frozenset):
+            pattern = _pattern(context, value)
+            if pattern is None:
+                return Collection(kind, ())
+            return Collection(
+                kind,
+                (
+                    Part(
+                        pattern.variables,
+                        context.symbol(name, BOOL, [U, *pattern.variables]),
+                        pattern.element,
+                    ),
+                ),
+            )
+        case Collection(kind, (Part(variables, guard, (key, item)),)) if (
+            kind is dict and is_number(item) and keeps_keys
+        ):
+            number = context.symbol(name, as_term(item).sort(), [U, *variables])
+            return Collection(dict, (Part(variables, guard, (key, number)),))
+    if (
+        value is None
+        or type(value) is str
+        or isinstance(value, Enum | FunctionType | Builtin | float)
+        or value is UNSET
+    ):
+        return value
+    return UNSET
+
+
+def _pattern(context: Context, collection: Collection) -> Part | None:
+    def symbolic(value: Value) -> Value:
+        list(leaves(value))
+        if isinstance(value, Record):
+            raise Unfollowable("a collection of records that a loop carries")
+        return (
+            tuple(map(symbolic, value))
+            if isinstance(value, tuple)
+            else as_term(value)
+            if is_number(value)
+            else value
+        )
+
+    if not collection.parts:
+        return None
+    pattern = any_like(context, [symbolic(part.element) for part in collection.parts])
+    if pattern is None:
+        raise Unfollowable("a collection of values of different shapes that a loop carries")
+    return pattern
+
+
+def outline(value: Value) -> object:
+    """Two values have the same outline if `any_value_like` treats them alike."""
+    match value:
+        case _ if is_number(value):
+            return str(as_term(value).sort()), mentions(as_term(value), U)
+        case tuple():
+            return tuple(map(outline, value))
+        case Record(_, fields):
+            return shape(value), outline(tuple(fields.values()))
+        case Owned(held):
+            return Owned, outline(held)
+        case Either(choices):
+            return frozenset(outline(option) for _, option in choices), any(
+                mentions(c, U) for c, _ in choices
+            )
+        case Bound(_, arguments):
+            return shape(value), outline(arguments)
+        case Collection(kind, parts):
+            return kind, frozenset(
+                tuple(str(as_term(x).sort()) if is_number(x) else x for x in leaves(p.element)) for p in parts
+            )
+    return shape(value)
+
+
+def collections_in(context: Context, value: Value, visit: Callable[[Collection], None]) -> None:
+    """Each is visited under the condition under which it is there."""
+    match value:
+        case Collection():
+            visit(value)
+        case Either(choices):
+            for condition, option in choices:
+                with context.under(condition):
+                    collections_in(context, option, visit)
+        case tuple() | Record() | Bound() | Owned():
+            inside = (
+                value
+                if isinstance(value, tuple)
+                else value.fields.values()
+                if isinstance(value, Record)
+                else vars(value).values()
+            )
+            for item in inside:
+                collections_in(context, item, visit)
+
+
+def any_input_like(context: Context, samples: Sequence[object]) -> Value:
+    """Any value that has the shape of one of these. Where that is not known, it cannot be read."""
+    like: Value = UNSET
+    try:
+        for sample in samples:
+            value = constant(sample, "an input")
+            if any(isinstance(leaf, str) for leaf in leaves(value)):
+                return UNSET
+            like = value if like is UNSET else merged(context.symbol("sample", BOOL, [U]), like, value)
+    except Unfollowable:
+        return UNSET
+    return any_value_like(context, _varied(context, like), "input")
+
+
+def _varied(context: Context, value: Value) -> Value:
+    """Its numbers may differ from node to node, even where all samples agreed."""
+    if isinstance(value, Either):
+        return Either(tuple((condition, _varied(context, option)) for condition, option in value.options))
+    if isinstance(value, tuple):
+        return tuple(_varied(context, item) for item in value)
+    return context.symbol("sample", as_term(value).sort(), [U]) if is_number(value) else value

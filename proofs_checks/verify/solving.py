@@ -1,0 +1,108 @@
+"""Decides an obligation: by a proof, by a small state that breaks it, or not at all."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, Literal
+
+import z3
+
+from proofs_checks.smt.solvers import cvc5_answer, smt_lib, solved
+from proofs_checks.verify.context import Goal
+from proofs_checks.verify.finite import Universe
+from proofs_checks.verify.logic import SOURCE, U
+from proofs_checks.verify.queries import Queries
+from proofs_checks.verify.totals import Totals
+from proofs_checks.verify.values import substituted
+
+Z3_RESOURCES = 500_000
+CVC5_RESOURCES = 30_000
+MOST_NODES = 4
+
+
+def _to_depth(depth: float) -> dict[str, Any]:
+    """Instantiate only with terms that are at most so many instances away from the query's own."""
+    return {"auto_config": False, "mbqi": False, "qi.eager_threshold": depth, "qi.lazy_threshold": depth}
+
+
+# No one way of instantiating quantifiers suits all queries. The second lot is tried if no small state breaks one.
+_BRIEF = [(_to_depth(2.0), 1), (_to_depth(3.0), 1), (_to_depth(4.0), 1), ({}, 1)]
+_PATIENT = [
+    ({"auto_config": False, "ematching": False}, 2),
+    *(
+        (way | {"random_seed": seed}, 8)
+        for seed, way in enumerate((_to_depth(3.0), _to_depth(6.0), {}), start=1)
+    ),
+]
+
+
+@dataclass(frozen=True)
+class BrokenState:
+    """A graph, and each variable's values by id as the turn begins. No real run need ever get there."""
+
+    n: int
+    edges: list[tuple[int, int, int]]
+    source: int
+    variables: Mapping[str, list[Any]]
+
+
+@dataclass(frozen=True)
+class Obligation:
+    """`cvc5` is the second opinion on a proof: unsat, unknown where it did not finish, or not installed."""
+
+    name: str
+    place: str
+    status: Literal["proved", "broken", "open", "not tried"]
+    cvc5: str | None = None
+    state: BrokenState | None = None
+
+
+def query_of(goal: Goal, queries: Queries) -> str:
+    """Names are numbered anew, so that the text depends on nothing that came before."""
+    numbers: dict[str, str] = {}
+
+    def renumbered(name: re.Match[str]) -> str:
+        return numbers.setdefault(name[0], f"{name[1]}{len(numbers)}")
+
+    return re.sub(r"(?<![\w.])([$?]x|x|[\w]+!)\d+(?:y\d+)*\b", renumbered, smt_lib(queries.assertions(goal)))
+
+
+@lru_cache(maxsize=1024)
+def _is_proved(query: str, is_patient: bool, resources: int) -> bool:
+    for options, patience in _PATIENT if is_patient else _BRIEF:
+        # A context of its own makes the step count independent of what was solved before.
+        solver = z3.Solver(ctx=z3.Context())
+        solver.set(**{f"smt.{name}": value for name, value in options.items()})
+        solver.from_string(query)
+        if (answer := solved(solver, patience * resources)) != z3.unknown:
+            return bool(answer == z3.unsat)
+    return False
+
+
+_second_opinion = lru_cache(maxsize=1024)(cvc5_answer)
+
+
+def decided(goal: Goal, query: str, totals: Totals) -> Obligation:
+    if not _is_proved(query, False, Z3_RESOURCES):
+        if state := _smallest_broken_state(goal, totals):
+            return Obligation(goal.name, goal.place, "broken", state=state)
+        if not _is_proved(query, True, Z3_RESOURCES):
+            return Obligation(goal.name, goal.place, "open")
+    second = _second_opinion(query, CVC5_RESOURCES)
+    return Obligation(goal.name, goal.place, "open" if second == "sat" else "proved", second)
+
+
+def _smallest_broken_state(goal: Goal, totals: Totals) -> BrokenState | None:
+    formulas = [*(fact.formula for fact in goal.premises), *Queries(totals).assertions(goal)]
+    for n in range(1, MOST_NODES + 1):
+        universe = Universe(n, totals)
+        if (model := universe.smallest_model(universe.solver(formulas))) is not None:
+            variables = {
+                name: [universe.real(model, substituted(value, [(U, node)])) for node in universe.nodes]
+                for name, value in goal.state.items()
+                if name.isidentifier()
+            }
+            shown = {name: values for name, values in variables.items() if "_Unset" not in repr(values)}
+            return BrokenState(n, universe.edges(model), universe.real(model, SOURCE) % n, shown)
+    return None

@@ -1,0 +1,86 @@
+"""What is proved of a problem, and the six."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from proofs_checks.verify.containers import all_nodes
+from proofs_checks.verify.context import Context
+from proofs_checks.verify.interpreter import Stage
+from proofs_checks.verify.lines import Lines
+from proofs_checks.verify.logic import BOOL, U
+from proofs_checks.verify.six import forest, levels, local
+from proofs_checks.verify.values import Collection
+from reference.algorithms.active_neighbors import find_active_neighbors
+from reference.algorithms.inactive_neighbors import find_red_neighbors
+
+
+@dataclass(frozen=True)
+class Theorem:
+    """`answer` is the specification. A function with no lines of its own may borrow some of `lines`.
+
+    `termination` says what follows from the progress lines among those, and `assumes` what ties the
+    specification to its usual wording.
+    """
+
+    answer: Lines
+    lines: Lines = Lines()
+    termination: str = ""
+    assumes: Sequence[str] = ()
+
+
+def _some_nodes(context: Context) -> Collection:
+    return Collection(frozenset, (all_nodes(context, lambda v: context.symbol("found", BOOL, [U, v])),))
+
+
+STAGES = {
+    find_red_neighbors: Stage(_some_nodes, levels.STAGE_2),
+    find_active_neighbors: Stage(_some_nodes, levels.STAGE_3),
+}
+
+# The steps that run only inside those stages are in these modules.
+INSIDE_STAGES = "active_neighbors", "inactive_neighbors", "identification", "peeling"
+
+# Any program may call the reference's functions, and so may need the lines of any of them.
+ALL_LINES = (
+    local.MIS,
+    local.BFS,
+    local.MATCHING,
+    levels.ORIENTATION,
+    levels.COLORING,
+    forest.BORUVKA,
+    forest.FIND_MIN,
+    forest.RANGE_TEST,
+)
+
+_BY_CHANCE = "That it ends holds only with probability 1, and is not proved"
+
+THEOREMS = {
+    "mst": Theorem(
+        forest.MST_ANSWER,
+        forest.BORUVKA,
+        f"Components only merge, and one with tails joins the heads across its lightest edge. {_BY_CHANCE}.",
+        [
+            "two nodes are connected by a set of edges if every labelling that is constant along them gives both one label"
+        ],
+    ),
+    "orientation": Theorem(
+        levels.ORIENTATION_ANSWER,
+        levels.ORIENTATION,
+        "Each phase gives a node its level, so it ends within n phases.",
+    ),
+    "bfs": Theorem(
+        local.BFS_ANSWER,
+        local.BFS,
+        "A phase follows only one that has reached a new node, so it ends within n phases.",
+        [
+            "numbers that are 0 at the source, rise by at most 1 along an edge and fall by 1 towards a parent are the distances"
+        ],
+    ),
+    "mis": Theorem(
+        local.MIS_ANSWER, local.MIS, "Each phase decides a node, so it ends within n phases for all coins."
+    ),
+    "matching": Theorem(local.MATCHING_ANSWER, local.MATCHING, f"Partners stay. {_BY_CHANCE}."),
+    "coloring": Theorem(
+        levels.COLORING_ANSWER, levels.COLORING, f"A node that draws has a colour to draw. {_BY_CHANCE}."
+    ),
+}

@@ -1,0 +1,302 @@
+"""What a variable can hold on the symbolic node.
+
+A number is a Python int or bool, or a term; an id is a term of the sort Node. None, strings and tuples are
+themselves. The classes here are the rest. None is ever changed in place.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import z3
+
+from proofs_checks.verify.logic import (
+    FALSE,
+    ID,
+    NODE,
+    TRUE,
+    Term,
+    Unfollowable,
+    all_of,
+    any_of,
+    conjuncts,
+    exists,
+    if_else,
+    is_term,
+    mentions,
+    negated,
+)
+
+Value = Any
+
+
+class _Unset:
+    """What a variable holds where it may not be read."""
+
+
+UNSET = _Unset()
+
+
+@dataclass(frozen=True, eq=False)
+class Either:
+    """Values of different shapes, each with the condition under which it is the one."""
+
+    options: tuple[tuple[Term, Value], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """An instance of a dataclass or named tuple. A field that is missing here cannot be followed."""
+
+    kind: type
+    fields: Mapping[str, Value]
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One `element` for each choice of the `variables` that meets the `guard`."""
+
+    variables: tuple[Term, ...]
+    guard: Term
+    element: Value
+
+    @property
+    def is_inhabited(self) -> Term:
+        for choice in filter(z3.is_or, conjuncts(self.guard)) if self.variables else ():
+            rest = replace(
+                self, guard=all_of(*(c for c in conjuncts(self.guard) if not c.eq(choice))), element=None
+            )
+            cases = [rest.where(case) for case in choice.children()]
+            if all(len(case.variables) < len(self.variables) for case in cases):
+                return is_inhabited(cases)
+        return exists(self.variables, self.guard)
+
+    def without_multiples(self) -> "Part":
+        """It has the same elements, though perhaps not as many times."""
+        kept = tuple(variable for variable in self.variables if depends_on(self.element, variable))
+        others = tuple(variable for variable in self.variables if not any(map(variable.eq, kept)))
+        return Part(kept, Part(others, TRUE, None).where(self.guard).is_inhabited, self.element)
+
+    def where(self, condition: Term) -> "Part":
+        """A variable that this ties to a term is replaced by the term, which spares the solver a quantifier."""
+        guard = all_of(self.guard, condition)
+        for conjunct in filter(z3.is_eq, conjuncts(guard)):
+            for variable, term in (conjunct.children(), conjunct.children()[::-1]):
+                if any(map(variable.eq, self.variables)) and not mentions(term, variable):
+                    rest = all_of(*(other for other in conjuncts(guard) if not other.eq(conjunct)))
+                    others = tuple(other for other in self.variables if not other.eq(variable))
+                    part: Part = substituted(Part(others, rest, self.element), [(variable, term)])
+                    return part.where(TRUE)
+        return replace(self, guard=guard)
+
+
+@dataclass(frozen=True, eq=False)
+class Collection:
+    """A list, tuple, set, frozenset, dict or `Iterator` of any size. A dict's elements are its items.
+
+    The parts of a set or dict never repeat a key. The order is known only if it `is_fixed`.
+    """
+
+    kind: type
+    parts: tuple[Part, ...]
+    is_fixed: bool = False
+
+    @classmethod
+    def of(cls, kind: type, elements: Iterable[Value]) -> "Collection":
+        return cls(kind, tuple(Part((), TRUE, element) for element in elements), True)
+
+
+@dataclass(frozen=True, eq=False)
+class Range:
+    """With no `stop`, it is `itertools.count`."""
+
+    start: Value
+    stop: Value | None
+    step: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """All nodes' values of one variable, by id, as lines and contracts see it."""
+
+    value: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Builtin:
+    """A function whose meaning is given here, and not followed. It gets the context first."""
+
+    meaning: Callable[..., Value]
+    is_async: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Bound:
+    """A function with its first arguments, as a method or a `partial` is."""
+
+    function: Value
+    arguments: tuple[Value, ...]
+    keywords: tuple[tuple[str, Value], ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Owned:
+    """In a variable, a collection to which nothing else refers. Only such a one may be changed in place."""
+
+    value: Value
+
+
+def is_number(value: Value) -> bool:
+    return type(value) in (int, bool) or is_term(value)
+
+
+def kind_of(value: Value) -> type | None:
+    return value.kind if isinstance(value, Collection | Record) else None
+
+
+def as_term(number: Value) -> Term:
+    if is_term(number):
+        return number
+    return (TRUE if number else FALSE) if type(number) is bool else z3.IntVal(number)
+
+
+def as_int(number: Value) -> Term:
+    term = as_term(number)
+    if z3.is_bool(term):
+        return if_else(term, z3.IntVal(1), z3.IntVal(0))
+    return ID(term) if term.sort() == NODE else term
+
+
+def disowned(value: Value) -> Value:
+    return value.value if isinstance(value, Owned) else value
+
+
+def options(value: Value) -> Sequence[tuple[Term, Value]]:
+    return value.options if isinstance(value, Either) else [(TRUE, value)]
+
+
+def mapped(value: Value, change: Callable[[Term], Term]) -> Value:
+    """With each term in it changed. A function's body is not entered."""
+    match value:
+        case z3.ExprRef():
+            return change(value)
+        case tuple():
+            return tuple(mapped(item, change) for item in value)
+        case Record():
+            return Record(value.kind, {name: mapped(item, change) for name, item in value.fields.items()})
+        case Part():
+            return Part(value.variables, change(value.guard), mapped(value.element, change))
+        case Either() | Collection() | Range() | Bound() | Owned():
+            return type(value)(*(mapped(item, change) for item in vars(value).values()))
+    return value
+
+
+def substituted(value: Value, pairs: Sequence[tuple[Term, Term]]) -> Value:
+    return mapped(value, lambda term: z3.substitute(term, *pairs)) if pairs else value
+
+
+def depends_on(value: Value, variable: Term) -> bool:
+    terms: list[Term] = []
+    mapped(value, terms.append)
+    return any(mentions(term, variable) for term in terms)
+
+
+def shape(value: Value) -> object:
+    """Values of one shape merge into one value, and others into an `Either`."""
+    match value:
+        case _ if is_number(value):
+            return "number"
+        case tuple():
+            return tuple, len(value)
+        case Record():
+            return Record, value.kind, *value.fields
+        case Collection():
+            return Collection, value.kind
+        case Bound():
+            return Bound, id(value.function), len(value.arguments), id(value.keywords)
+    return value if type(value) is str else id(value)
+
+
+def merged(condition: Term, then: Value, otherwise: Value) -> Value:
+    if then is otherwise or condition.eq(TRUE):
+        return then
+    if condition.eq(FALSE):
+        return otherwise
+    if isinstance(then, Owned) and isinstance(otherwise, Owned):
+        return Owned(merged(condition, then.value, otherwise.value))
+    left, right = (
+        _by_shape(disowned(then), disowned(otherwise)),
+        _by_shape(disowned(otherwise), disowned(then)),
+    )
+    joined = []
+    for key in {**left, **right}:
+        (first, one), (second, other) = left.get(key, (FALSE, None)), right.get(key, (FALSE, None))
+        value = (
+            _merged_alike(condition, one, other) if key in left and key in right else (left | right)[key][1]
+        )
+        joined.append((if_else(condition, first, second), value))
+    return Either(tuple(joined)) if len(joined) > 1 else joined[0][1]
+
+
+def first_that_holds(choices: Sequence[tuple[Term, Value]]) -> Value:
+    """The last is taken if no other's condition holds."""
+    *earlier, (_, value) = choices
+    for condition, other in reversed(earlier):
+        value = merged(condition, other, value)
+    return value
+
+
+def _by_shape(value: Value, other: Value) -> dict[object, tuple[Term, Value]]:
+    found = {shape(option): (condition, option) for condition, option in options(value)}
+    # Beside a tuple of any length, () is just one more of those.
+    is_beside = any(shape(option) == (Collection, tuple) for _, option in options(other))
+    if is_beside and (tuple, 0) in found and (Collection, tuple) not in found:
+        found[Collection, tuple] = found.pop((tuple, 0))[0], Collection(tuple, ())
+    return found
+
+
+def _merged_alike(condition: Term, then: Value, otherwise: Value) -> Value:
+    def both(left: Iterable[Value], right: Iterable[Value]) -> Iterator[Value]:
+        return (merged(condition, one, other) for one, other in zip(left, right, strict=True))
+
+    match then:
+        case _ if then is otherwise:
+            return then
+        case _ if is_number(then):
+            if type(then) is type(otherwise) and not is_term(then) and then == otherwise:
+                return then
+            left, right = as_term(then), as_term(otherwise)
+            is_alike = left.sort() == right.sort()
+            return if_else(condition, *((left, right) if is_alike else (as_int(left), as_int(right))))
+        case tuple():
+            return tuple(both(then, otherwise))
+        case Record():
+            values = both(then.fields.values(), otherwise.fields.values())
+            return Record(then.kind, dict(zip(then.fields, values, strict=True)))
+        case Bound():
+            return replace(then, arguments=tuple(both(then.arguments, otherwise.arguments)))
+        case Collection():
+            return _merged_collections(condition, then, otherwise)
+    return then
+
+
+def _merged_collections(condition: Term, then: Collection, otherwise: Collection) -> Collection:
+    if then.is_fixed and otherwise.is_fixed and len(then.parts) == len(otherwise.parts):
+        pairs = zip(then.parts, otherwise.parts, strict=True)
+        return Collection.of(
+            then.kind, (merged(condition, one.element, other.element) for one, other in pairs)
+        )
+    common = [part for part in then.parts if part in otherwise.parts]
+    own = [
+        replace(part, guard=all_of(side, part.guard))
+        for side, collection in ((condition, then), (negated(condition), otherwise))
+        for part in collection.parts
+        if part not in common
+    ]
+    if len(set(then.parts)) < len(then.parts) or len(set(otherwise.parts)) < len(otherwise.parts):
+        raise Unfollowable("a list that is joined to itself")
+    return Collection(then.kind, (*common, *own))
+
+
+def is_inhabited(parts: Iterable[Part]) -> Term:
+    return any_of(*(part.is_inhabited for part in parts))
