@@ -19,7 +19,7 @@ from invariants.findings import Check, Witness
 from invariants.instance import Instance
 from invariants.judge import Judgement, judge_run
 from invariants.problems import Specified
-from reference.model.events import Event, PhaseEnded, PrimitiveEnded
+from reference.model.events import Event, Membership, PhaseEnded, PrimitiveEnded
 from reference.model.graph import Graph
 from reference.model.network import Network
 from reference.model.node import Node, Output, Program, Setting, Wait
@@ -30,6 +30,7 @@ from reference.primitives.broadcast import run_broadcast
 from reference.primitives.gather import run_gather
 from reference.primitives.multi_aggregation import run_multi_aggregation
 from reference.primitives.multicast import run_multicast
+from reference.primitives.shared_randomness import SharedRandomness
 from reference.primitives.trees import MulticastTrees, run_tree_setup
 
 
@@ -82,6 +83,13 @@ class _NotBuilt(dict[Any, Any]):
     __missing__ = get
 
 
+def trees_of(graph: Graph) -> list[MulticastTrees]:
+    """By id, what `broadcast_trees` would give on this engine."""
+    inside = _NotBuilt("the graph")
+    joined = [[Membership(v, u) for v in neighbors] for u, neighbors in enumerate(graph.adjacency)]
+    return [MulticastTrees(SharedRandomness(0), own, int, inside, inside) for own in joined]
+
+
 class _OtherNodes:
     """What a caller waits for. No mail wakes it."""
 
@@ -98,7 +106,7 @@ class _OtherNodes:
 _NO_ACCOUNT: Any = nullcontext()
 
 
-class _QuietNode(Node):
+class QuietNode(Node):
     """No protocol runs, so a primitive has no costs, and nothing to report."""
 
     __slots__ = ()
@@ -111,20 +119,19 @@ class _QuietNode(Node):
         return _NO_ACCOUNT
 
 
-class _Engine(Network[Output]):
-    node_type = _QuietNode
+class ContractEngine(Network[Output]):
+    node_type = QuietNode
 
     def __init__(
         self,
-        work: Work,
-        checks: set[str],
-        skip: Collection[str],
         graph: Graph,
         setting: Setting,
         *others: Any,
+        work: Work | None = None,
+        skip: Collection[str] = (),
     ) -> None:
-        """`checks` gets the names of the preconditions that fire."""
-        self._work, self._checks, self._skip = work, checks, skip
+        self._work, self._skip = work or Work(), skip
+        self.fired: set[str] = set()  # the names of preconditions
         # For speed only: a pseudorandom function that nobody keeps is drawn by counting it.
         self._drawing_is_free = setting.parameters.hash_family == "pseudorandom"
         self._callers: list[Any] = [None] * graph.n  # each one's primitive
@@ -195,7 +202,7 @@ class _Engine(Network[Output]):
 
     def _require(self, check: str, witness: Witness | None) -> None:
         if check not in self._skip:
-            self._checks.add(check)
+            self.fired.add(check)
             if witness:
                 raise Violation(check, witness.reason, witness.nodes)
 
@@ -213,12 +220,16 @@ def judge_on_contracts(
     for step in options.get("replacements") or ():
         if step.__module__.startswith("reference.primitives"):
             raise ValueError("the contracts engine runs no primitive, so none of their steps can be replaced")
-    work, fired = Work(), set[str]()
-    engine = partial(_Engine, work, fired, skip)
+    work, engines = Work(), list[ContractEngine[Any]]()
+
+    def engine(*arguments: Any) -> ContractEngine[Any]:
+        engines.append(ContractEngine[Any](*arguments, work=work, skip=skip))
+        return engines[0]
+
     judgement, stats = judge_run(
         problem, instance, program, seed, skip={*skip, "rounds.theorem"}, engine=engine, **options
     )
-    judgement.checks += map(Check, sorted(fired - {check.name for check in judgement.checks}))
+    judgement.checks += map(Check, sorted(engines[0].fired - {check.name for check in judgement.checks}))
     for check in judgement.checks:
         if check.witness:
             check.witness.round = None

@@ -47,7 +47,8 @@ class Verified:
         unfinished = f"; cvc5 does not finish {seconds['unknown']} of {seconds.total()} obligations" * bool(
             seconds["unknown"]
         )
-        scope = f"the coroutine of {self.problem}, on every graph and for all coins, assuming: {'; '.join(result.assumes)}"
+        scope = f"the coroutine of {self.problem}, on every graph and for all coins, assuming: "
+        scope += "; ".join(result.assumes)
         return Outcome("proved", scope + unfinished, details)
 
     def export(self, depth: Depth, folder: Path) -> None:
@@ -60,7 +61,7 @@ _CLAIMS = [
         "edge-keys",
         "3",
         "mst",
-        "Keys order edges by (weight, smaller id, larger id), and FindMin's search finds the lightest that leaves.",
+        "Keys order edges by (weight, smaller id, larger id), and FindMin finds the lightest that leaves.",
         "find_lightest_edge",
     ),
     (

@@ -26,7 +26,7 @@ class Verification(Shown):
         verdict: "proved", "refuted" or "unproved".
         reason: Why there is no proof, if there is none.
         specification: The names of the lines that were to be proved of the answer.
-        obligations: Each with its `name`, `place`, `status`, the opinion of `cvc5`, and a `state` that breaks it.
+        obligations: Each with its `name`, `place`, `status`, `cvc5`'s opinion, and any breaking `state`.
         assumes: All that the proof takes for granted, in words.
         termination: What is proved about the program's end.
         real_runs: What the proof was held to: the number of `runs`, of `lines` on them, and of `steps`.

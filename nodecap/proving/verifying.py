@@ -22,7 +22,7 @@ from proofs_checks.verify.lines import ensures
 if TYPE_CHECKING:  # Z3 is slow to load.
     from proofs_checks.verify.proof import Subject
 
-# Even a proved program gets these, for what a proof leaves out: sizes of messages, rounds, and your own check.
+# Even a proved program gets these, for what a proof leaves out: message sizes, rounds, and a user's check.
 CASES_IN_ANY_EVENT = 20
 DEFAULT_SECONDS = 10.0
 

@@ -4,6 +4,7 @@ from functools import partial
 
 from proofs_checks.claim import Claim
 from proofs_checks.exhaustive import atlas, barrier, routing
+from proofs_checks.exhaustive.all_coins import AllCoins
 
 METHOD = "exhaustive"
 _SECTIONS = {"mst": "3", "orientation": "4", "bfs": "5.1", "mis": "5.2", "matching": "5.3", "coloring": "5.4"}
@@ -30,6 +31,22 @@ CLAIMS = [
             partial(atlas.refines_its_twin, problem),
         )
         for problem, section in _SECTIONS.items()
+    ),
+    Claim(
+        "all-coins-mis",
+        "5.2",
+        "For all coins the set is right, and the phases end with probability 1.",
+        "maximal_independent_set",
+        METHOD,
+        AllCoins("mis", {"quick": 5, "deep": 6}),
+    ),
+    Claim(
+        "all-coins-matching",
+        "5.3",
+        "For all coins the matching is right, and the phases end with probability 1.",
+        "maximal_matching",
+        METHOD,
+        AllCoins("matching", {"quick": 4, "deep": 5}),
     ),
     Claim(
         "barrier-patterns",

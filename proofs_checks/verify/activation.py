@@ -1,7 +1,7 @@
 """One call of one function, with its lemmas and its loops.
 
-A loop that takes rounds is *cut*: its invariant is proved on entry, all else about the variables that it changes
-is forgotten, and one turn is run from there.
+A loop that takes rounds is *cut*: its invariant is proved on entry, all else about the variables that it
+changes is forgotten, and one turn is run from there.
 """
 
 import ast
@@ -17,7 +17,7 @@ from proofs_checks.verify.frames import (
     Frame,
     Variables,
 )
-from proofs_checks.verify.lines import OLD
+from proofs_checks.verify.lines import OLD, Line
 from proofs_checks.verify.logic import (
     BOOL,
     TRUE,
@@ -66,10 +66,7 @@ class Activation(Statements):
             if not (lemmas or summary) or context.is_repeated or mentions(all_of(*context.guard), U):
                 continue
             visible = frame.visible
-            # Borrowed lines may speak of variables that this function lacks.
-            if any(
-                visible.get(other, UNSET) is UNSET for line in (*lemmas, *summary) for other in line.variables
-            ):
+            if not all(self._applies(line, visible) for line in (*lemmas, *summary)):
                 continue
             reader.note(statement, frame.calls, [*lemmas, *summary], [visible] if summary else ())
             reader.establish(lemmas, visible, "lemma ")
@@ -81,10 +78,15 @@ class Activation(Statements):
                 frame.variables[name] = any_value_like(context, visible[name], name, keeps_keys=True)
                 reader.suppose(summary, frame.visible)
 
+    def _applies(self, line: Line, variables: Variables) -> bool:
+        """Borrowed lines may speak of variables that this function lacks."""
+        names = (name.removeprefix(OLD) for name in line.variables)
+        return not self.frame.lines.marks or all(variables.get(name, UNSET) is not UNSET for name in names)
+
     def is_open_ended(self, source: Value) -> bool:
         if not isinstance(source, Range) or is_one_step(source):
             return False
-        numbers = source.start, source.stop, source.step
+        numbers: tuple[Value, ...] = source.start, source.stop, source.step
         is_short = (
             source.stop is not None
             and not any(map(is_term, numbers))
@@ -109,7 +111,8 @@ class Activation(Statements):
 
         known = len(context.facts)
         reader.require_no_repeats({name: entry.get(name, UNSET) for name in shapes})
-        reader.establish(lines, self._at_the_head(loop, entry), "at first ")
+        with context.setting(state=self._at_the_head(loop, entry)):
+            reader.establish(lines, dict(context.state), "at first ")
         del context.facts[known:]
 
         def any_turn() -> None:
@@ -127,6 +130,7 @@ class Activation(Statements):
             if not exits:
                 raise Unfollowable("a loop that never ends")
             context.insist(any_of(*(all_of(*guard[len(outer) :]) for guard, _ in exits)))
+            context.state = old
             raise Ended
 
         self.until_all_have_left(any_turn)
@@ -136,11 +140,10 @@ class Activation(Statements):
         context, frame, reader = self.context, self.frame, self.reader
         context.require_no_letters("the next turn of a loop")
         context.guard = context.together("the next turn")
-        new, kept, progress = (
-            self._at_the_head(loop, frame.variables),
-            frame.lines.in_role("invariant"),
-            frame.lines.in_role("progress"),
-        )
+        new, kept = self._at_the_head(loop, frame.variables), frame.lines.in_role("invariant")
+        progress = [line for line in frame.lines.in_role("progress") if self._applies(line, new)]
+        spoken_of = [name for line in kept for name in line.variables if name in shapes]
+        context.state = old | {f"next_{name}": new[name] for name in spoken_of}
         reader.note(loop, frame.calls, [*kept, *progress], [old, new])
         reader.require_no_repeats({name: frame.variables.get(name, UNSET) for name in shapes})
         reader.establish(kept, new, "keeps ")

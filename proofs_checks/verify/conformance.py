@@ -96,10 +96,10 @@ def conformance(
                 states = [[visit.variables for visit in visits]]
                 if isinstance(site, ast.For | ast.While):
                     states.insert(0, [visit.earlier or {} for visit in visits])
-                if all(states[0]) and instance.n <= MOST_NODES_FOR_A_SOLVER:
-                    if candidates := unwitnessed.pop((site, visits[0].calls), None):
-                        _require_admitted(interpreter, candidates, instance, states)
-                        steps += 1
+                key = site, visits[0].calls
+                if key in unwitnessed and all(states[0]) and instance.n <= MOST_NODES_FOR_A_SOLVER:
+                    _require_admitted(interpreter, unwitnessed.pop(key), instance, states)
+                    steps += 1
     for first, *_ in unwitnessed.values():
         universes = (Universe(n, interpreter.context.totals) for n in (2, 3, 4))
         if not any(solved(universe.solver(first.facts), RESOURCES) == z3.sat for universe in universes):

@@ -1,4 +1,4 @@
-"""Collections of any size: going through them, choosing from them, counting them, and making sets and dicts."""
+"""Collections of any size: going through them, choosing from them, counting them, and sets and dicts."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace

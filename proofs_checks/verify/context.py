@@ -1,7 +1,7 @@
 """The state of a symbolic run: where it is, what is known, and what must be shown.
 
-Both sides of a branch are run, each under a guard, and their values are merged. A loop over a collection is run
-once, on an element that stands for any; its variables are then in scope, and so is the running node.
+Both sides of a branch are run, each under a guard, and their values are merged. A loop over a collection is
+run once, on an element that stands for any; its variables are then in scope, and so is the running node.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -81,6 +81,8 @@ class Context:
     conditions: list[Term] | None = None
     # Calls any function value. The interpreter sets it.
     call: Callable[..., Value] = field(init=False)
+    # By a formula's id. The formula is kept, or Z3 would give its id to another.
+    _possible: dict[int, tuple[bool, Term]] = field(default_factory=dict)
     _numbers: Iterator[int] = field(default_factory=count)
 
     def variable(self, sort: Any) -> Term:
@@ -138,10 +140,13 @@ class Context:
         raise Ended
 
     def is_possible(self, condition: Term) -> bool:
-        solver = z3.SimpleSolver()
-        solver.set("rlimit", GUARD_RESOURCES, "mbqi", False, "ctrl_c", False)
-        solver.add(all_of(*self.guard, condition))
-        return bool(solver.check() != z3.unsat)
+        formula = all_of(*self.guard, condition)
+        if formula.get_id() not in self._possible:
+            solver = z3.SimpleSolver()
+            solver.set("rlimit", GUARD_RESOURCES, "mbqi", False, "ctrl_c", False)
+            solver.add(formula)
+            self._possible[formula.get_id()] = solver.check() != z3.unsat, formula
+        return self._possible[formula.get_id()][0]
 
     @contextmanager
     def setting(self, **changes: Any) -> Iterator[None]:

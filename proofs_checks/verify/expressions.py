@@ -1,4 +1,4 @@
-"""Evaluates expressions on the symbolic node. Each kind that it knows is a case below, and no other passes."""
+"""Evaluates expressions on the symbolic node. Each kind that it knows is a case below; no other passes."""
 
 import ast
 from collections.abc import Callable, Iterator, Sequence
@@ -396,13 +396,11 @@ class Expressions:
 
     def call(self, node: ast.Call, is_awaited: bool) -> Value:
         function = self.value(node.func)
-        if any(function is quantifier for quantifier in (all, any)) and isinstance(
-            node.args[0], ast.GeneratorExp
-        ):
-            first, *others = node.args
-            arguments = [self.comprehension(node.args[0], self.condition), *map(self.value, others)]
+        sole = node.args[0] if len(node.args) == 1 else None
+        if (function is all or function is any) and isinstance(sole, ast.GeneratorExp):
+            arguments: list[Value] = [self.comprehension(sole, self.condition)]
         else:
-            copies = len(node.args) == 1 and not node.keywords and any(function is f for f in library.COPYING)
+            copies = sole and not node.keywords and any(function is f for f in library.COPYING)
             arguments = []
             for argument in node.args:
                 if isinstance(argument, ast.Starred):

@@ -26,6 +26,7 @@ from proofs_checks.verify.logic import (
     exists,
     for_all,
     implies,
+    same,
 )
 from proofs_checks.verify.operators import equal
 from proofs_checks.verify.totals import Totals
@@ -63,7 +64,10 @@ class Universe:
             *formulas,
             *(law for total in totals for law in (*total.definition(self.nodes), *total.general_laws())),
         ]
-        formulas += [N == len(self.nodes), *(ID(node) == id for id, node in enumerate(self.nodes))]
+        formulas += [
+            same(N, z3.IntVal(len(self.nodes))),
+            *(ID(node) == id for id, node in enumerate(self.nodes)),
+        ]
         solver = z3.SimpleSolver()
         solver.from_string(self._expanded(smt_lib(formulas)))
         return solver
@@ -98,7 +102,7 @@ class Universe:
         return "\n".join(map(written, commands))
 
     def is_the_graph_of(self, instance: Instance) -> Iterator[Term]:
-        yield z3.And(SOURCE == self.nodes[instance.source], max(1, instance.arboricity) == ARBORICITY)
+        yield z3.And(self.nodes[instance.source] == SOURCE, max(1, instance.arboricity) == ARBORICITY)
         for (u, tail), (v, head) in product(enumerate(self.nodes), repeat=2):
             weight = instance.graph.adjacency[u].get(v)
             yield (

@@ -1,6 +1,6 @@
 """`g`, the graph as a line sees it: once for real runs, and once for the solver."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,10 +10,14 @@ from invariants.disjoint_sets import DisjointSets
 from invariants.instance import Instance
 from proofs_checks.verify.containers import all_nodes
 from proofs_checks.verify.context import Context
-from proofs_checks.verify.logic import ADJACENT, ARBORICITY, BOOL, INT, NODE, SOURCE, WEIGHT, U
-from proofs_checks.verify.operators import as_node
-from proofs_checks.verify.primitives import neighbors_of
-from proofs_checks.verify.values import Builtin, Collection, Part, Record, Value, substituted
+from proofs_checks.verify.logic import ADJACENT, ARBORICITY, BOOL, INT, NODE, SOURCE, WEIGHT, N, U
+from proofs_checks.verify.operators import as_node, equal
+from proofs_checks.verify.primitives import PARITY_HASH, neighbors_of
+from proofs_checks.verify.values import Bound, Builtin, Collection, Part, Record, Value, substituted
+from reference.model.parameters import Parameters
+
+# All nodes' values of one variable, by id.
+ByNode = Sequence[Any]
 
 
 class RealGraph:
@@ -54,6 +58,10 @@ class RealGraph:
         """To the solver, any function at all. So what is proved of it holds for every labelling."""
         return u % 2
 
+    def share_a_parity_hash(self, first: object, second: object) -> bool:
+        """Both come from one `parity_hash` of the full number of trials. Only the solver can tell."""
+        return True
+
     @cached_property
     def _kruskal(self) -> tuple[DisjointSets, set[tuple[int, int]]]:
         components, edges = DisjointSets(self.n), sorted((w, u, v) for u, v, w in self._instance.graph.edges)
@@ -73,6 +81,12 @@ def symbolic_graph(context: Context, node: Record) -> Record:
             context.know(z3.Implies(ends.guard, _COMPONENT(tail) == _COMPONENT(head)))
         return _COMPONENT(u) == _COMPONENT(v)
 
+    def share_a_parity_hash(context: Context, first: Value, second: Value) -> Value:
+        if not all(isinstance(h, Bound) and h.function is PARITY_HASH for h in (first, second)):
+            return False
+        trials = context.call(Parameters.parity_trials, node.fields["parameters"], N)
+        return z3.And(equal(first.arguments, second.arguments), first.arguments[1] >= trials)
+
     tail, head = context.variable(NODE), context.variable(NODE)
     ends = Part((tail, head), ADJACENT(tail, head), (tail, head))
     fields = {name: node.fields[name] for name in ("n", "log_n", "parameters")} | {
@@ -88,6 +102,7 @@ def symbolic_graph(context: Context, node: Record) -> Record:
         else None,
         "connected": of_nodes(connected),
         "in_minimum_forest": of_nodes(_IN_FOREST),
+        "share_a_parity_hash": Builtin(share_a_parity_hash),
         "label": of_nodes(_LABEL),
     }
     return Record(_SymbolicGraph, fields)

@@ -70,7 +70,9 @@ class Interpreter:
         self.reader.graph = symbolic_graph(context, node)
         output = self.call(program, node, is_awaited=True, keywords=keywords)
         context.require_no_letters("the end")
-        with context.setting(function="answer", place="the specification", state={"output": output}):
+        with context.setting(
+            function="answer", place="the specification", state={**context.state, "output": output}
+        ):
             self.reader.note(None, (), specification.lines, [{"output": output}])
             self.reader.establish(specification.lines, {"output": output}, "")
 
@@ -105,7 +107,7 @@ class Interpreter:
             require_await(False, is_awaited)
             return _record(function, arguments, keywords)
         if isinstance(function, Closure) or (
-            type(function) is FunctionType and not function.__module__ == Node.__module__
+            type(function) is FunctionType and function.__module__ != Node.__module__
         ):
             return self._follow(function, arguments, keywords, is_awaited)
         raise Unfollowable(f"a call of {getattr(function, '__name__', None) or described(function)}")
@@ -128,9 +130,8 @@ class Interpreter:
             context.assumes[words] = None
         self._depth, caller, self.caller = self._depth + 1, self.caller, frame
         try:
-            is_named = not is_quiet and (
-                frame.lines or isinstance(definition, ast.AsyncFunctionDef) and not _is_ours(frame)
-            )
+            is_users = isinstance(definition, ast.AsyncFunctionDef) and not _is_ours(frame)
+            is_named = not is_quiet and (frame.lines or is_users)
             with context.setting(guard=context.guard, function=frame.name if is_named else context.function):
                 if stage := self.stages.get(function):
                     return self._stage(stage, frame, given)
@@ -194,6 +195,7 @@ class Interpreter:
             self.reader.require_no_repeats({"the result": result})
             self.reader.establish(lines, given | {"result": result}, "ensures ")
             del context.facts[known:]
+            context.state = given
             result = any_value_like(context, result, frame.name)
             if result is UNSET:
                 raise Unfollowable(f"the result of {frame.name}, whose shape is not known")

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial, reduce
-from typing import Any, cast
+from typing import Any
 
 import z3
 
@@ -203,43 +203,34 @@ def _splitmix(context: Context, state: Value, index: Value) -> Value:
     return word
 
 
-FUNCTIONS: dict[Any, Builtin] = {
-    function: Builtin(meaning)
-    for function, meaning in cast(
-        dict[Any, Any],
-        {
-            abs: _absolute,
-            all: _all,
-            any: _any,
-            bool: lambda context, value=False, /: truth(value),
-            dict: _dict,
-            divmod: lambda context, a, b, /: tuple(
-                arithmetic(context, name, a, b) for name in ("floordiv", "mod")
-            ),
-            enumerate: _enumerate,
-            frozenset: partial(_set, frozenset),
-            int: _int,
-            iter: lambda context, items, /: _iterator(elements(context, items)),
-            len: _length,
-            list: lambda context, items=(), /: elements(context, items),
-            map: lambda context, f, items, /: _iterator(
-                _transformed(context, items, partial(context.call, f))
-            ),
-            max: partial(_extreme, False),
-            min: partial(_extreme, True),
-            next: _next,
-            range: _range,
-            set: partial(_set, set),
-            sorted: _sorted,
-            sum: _sum,
-            tuple: _tuple,
-            zip: _zip,
-            itertools.count: _count,
-            splitmix: _splitmix,
-            **{function: partial(_of_a_constant, function) for function in (str, Fraction, math.ceil)},
-        },
-    ).items()
+_MEANINGS: dict[Any, Callable[..., Value]] = {
+    abs: _absolute,
+    all: _all,
+    any: _any,
+    bool: lambda context, value=False, /: truth(value),
+    dict: _dict,
+    divmod: lambda context, a, b, /: tuple(arithmetic(context, name, a, b) for name in ("floordiv", "mod")),
+    enumerate: _enumerate,
+    frozenset: partial(_set, frozenset),
+    int: _int,
+    iter: lambda context, items, /: _iterator(elements(context, items)),
+    len: _length,
+    list: lambda context, items=(), /: elements(context, items),
+    map: lambda context, f, items, /: _iterator(_transformed(context, items, partial(context.call, f))),
+    max: partial(_extreme, False),
+    min: partial(_extreme, True),
+    next: _next,
+    range: _range,
+    set: partial(_set, set),
+    sorted: _sorted,
+    sum: _sum,
+    tuple: _tuple,
+    zip: _zip,
+    itertools.count: _count,
+    splitmix: _splitmix,
+    **{function: partial(_of_a_constant, function) for function in (str, Fraction, math.ceil)},
 }
+FUNCTIONS = {function: Builtin(meaning) for function, meaning in _MEANINGS.items()}
 
 # These keep no reference to the collection that they are given.
 COPYING = {all, any, bool, dict, frozenset, len, list, set, sorted, sum, tuple}
@@ -284,7 +275,13 @@ _OF_NUMBERS = {"bit_length": Builtin(bit_length)}
 
 def method_of(value: Value, name: str) -> Builtin | None:
     kind = value.kind if isinstance(value, Collection) else type(value)
-    by_kind = {dict: _OF_DICTS, set: _OF_SETS, frozenset: _OF_SETS, list: _OF_SEQUENCES, tuple: _OF_SEQUENCES}
+    by_kind: dict[type, dict[str, Builtin]] = {
+        dict: _OF_DICTS,
+        set: _OF_SETS,
+        frozenset: _OF_SETS,
+        list: _OF_SEQUENCES,
+        tuple: _OF_SEQUENCES,
+    }
     return (_OF_NUMBERS if is_number(value) else by_kind.get(kind, {})).get(name)
 
 

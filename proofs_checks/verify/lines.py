@@ -24,7 +24,7 @@ _LINES, _FACT = "__nodecap_lines__", "__nodecap_fact__"
 
 @dataclass(frozen=True)
 class Line:
-    """A lemma comes `after` a variable. A line that is `assumed`, in those words, is only tested on real runs."""
+    """A lemma comes `after` a variable. One that is `assumed`, in those words, is only run and not proved."""
 
     role: Role
     name: str
@@ -154,7 +154,7 @@ def assumed(role: Role, words: str, holds: Predicate, after: str | None = None) 
 
 
 def fact(function: Function) -> Function:
-    """Marks what is true for all arguments. A line that calls it may rely on it, and its docstring is assumed."""
+    """Marks what is true for all arguments. A line that calls it assumes it, in its docstring's words."""
     vars(function)[_FACT] = " ".join((function.__doc__ or function.__name__).split())
     return function
 

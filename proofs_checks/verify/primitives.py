@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from inspect import signature
+from string import ascii_letters
 from typing import Any
 
 import z3
@@ -114,7 +115,7 @@ def _weight(context: Context, node: Value, neighbor: Value) -> Term:
 def _coin(context: Context, node: Value, purpose: Value, *counters: Value) -> Term:
     if type(purpose) is not str:
         raise Unfollowable("a coin whose purpose is not a plain string")
-    name = f"coin_{purpose.encode().hex() if not (purpose.isascii() and purpose.isalpha()) else purpose + '_'}{len(counters)}"
+    name = f"coin_{len(counters)}_" + "".join(c if c in ascii_letters else f"_{ord(c)}_" for c in purpose)
     coin = z3.Function(name, NODE, *[INT] * (len(counters) + 1))
     word = coin(_own(context, node), *(as_int(number(context, counter)) for counter in counters))
     context.know(z3.And(word >= 0, word <= WORD_MASK), word)
@@ -204,6 +205,7 @@ def _hash(context: Context, function: Term, argument: Value, /) -> Term:
 
 
 _HASH = Builtin(_hash)
+PARITY_HASH = Builtin(lambda context, function, trials, argument, /: _hash(context, function, argument))
 
 
 def _hash_functions(context: Context, shared: Value, node: Value, count: Value) -> Collection:
@@ -217,7 +219,7 @@ def _parity_hash(context: Context, shared: Value, node: Value, trials: Value) ->
     _meet(context, node, "parity_hash", shared=shared)
     context.require_common(as_int(number(context, trials)), "all nodes draw the same number of trials")
     context.require(less(context, 0, trials), "draws at least one trial")
-    return Bound(_HASH, (context.symbol("hash", INT),))
+    return Bound(PARITY_HASH, (context.symbol("hash", INT), as_int(number(context, trials))))
 
 
 def _set_up_trees(

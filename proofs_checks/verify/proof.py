@@ -1,10 +1,10 @@
-"""One whole attempt at a proof: follow the program, decide its obligations, and hold the result to real runs."""
+"""An attempt at a proof: follow the program, decide its obligations, and hold the result to real runs."""
 
 import ast
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,12 +17,14 @@ from proofs_checks.verify.conformance import Conformance, Mismatch, conformance,
 from proofs_checks.verify.context import Context, Ended, Fact
 from proofs_checks.verify.frames import constant
 from proofs_checks.verify.interpreter import Interpreter
+from proofs_checks.verify.lines import Line, Lines
 from proofs_checks.verify.logic import ADJACENT, NODE, SOURCE, WEIGHT, U, Unfollowable
 from proofs_checks.verify.queries import Queries
 from proofs_checks.verify.shapes import any_input_like
 from proofs_checks.verify.solving import Obligation, decided, query_of
-from proofs_checks.verify.theorems import ALL_LINES, INSIDE_STAGES, STAGES, Theorem
+from proofs_checks.verify.theorems import ALL_LINES, ENDING, INSIDE_STAGES, PHASES, STAGES, Theorem
 from proofs_checks.verify.totals import LAWS
+from reference.algorithms.programs import PROGRAMS
 from reference.model.graph import Graph
 from reference.model.parameters import Parameters
 
@@ -50,7 +52,7 @@ class Subject:
 
 @dataclass
 class Attempt:
-    """It is a proof only if there is no `obstacle`. `suspect` is a real run that went wrong, with its seed."""
+    """It is a proof only if there is no `obstacle`. `suspect` is a run that went wrong, with its seed."""
 
     obligations: list[Obligation] = field(default_factory=list)
     assumes: list[str] = field(default_factory=list)
@@ -65,9 +67,22 @@ def attempt(
     subject: Subject, with_real_runs: bool = True, progress: Callable[[str], None] = lambda line: None
 ) -> Attempt:
     """Without real runs, which a program that is known to fail must not get, it ends in no proof."""
+    result = _attempt(subject, ALL_LINES, with_real_runs, progress)
+    failed = next((obligation.name for obligation in result.obligations if obligation.status != "proved"), "")
+    if "/lemma " in failed and subject.program not in PROGRAMS.values() and with_real_runs:
+        # A variant may use the reference's names in its own way, and then needs to do without our lemmas.
+        plain = [replace(lines, lines=tuple(line for line in lines if not line.after)) for lines in PHASES]
+        other = _attempt(subject, [*plain, *ALL_LINES], with_real_runs, progress)
+        return result if other.obstacle else other
+    return result
+
+
+def _attempt(
+    subject: Subject, borrowed: Sequence[Lines], with_real_runs: bool, progress: Callable[[str], None]
+) -> Attempt:
     result = Attempt()
     try:
-        interpreter = _followed(subject)
+        interpreter = _followed(subject, borrowed)
     except Unfollowable as error:
         result.obstacle = f"cannot follow {error}" + f" ({error.place})" * bool(error.place)
         return result
@@ -118,9 +133,9 @@ def export(subject: Subject, folder: Path) -> None:
             )
 
 
-def _followed(subject: Subject) -> Interpreter:
+def _followed(subject: Subject, borrowed: Sequence[Lines] = ALL_LINES) -> Interpreter:
     context = Context()
-    interpreter = Interpreter(context, subject.replacements, STAGES, ALL_LINES)
+    interpreter = Interpreter(context, subject.replacements, STAGES, borrowed)
     for step in subject.replacements:
         package, _, module = step.__module__.rpartition(".")
         if package == "reference.primitives" or module in INSIDE_STAGES:
@@ -186,21 +201,20 @@ def _instances(subject: Subject) -> list[Instance]:
 
 
 def _termination(theorem: Theorem, interpreter: Interpreter) -> str | None:
-    """The theorem's words hold only if its lines were used, and no other loop came with them."""
-    loops = [
-        set(point.lines)
-        for point in interpreter.reader.checkpoints
-        if isinstance(point.site, ast.For | ast.While)
-    ]
-    ours = [set(lines) for lines in ALL_LINES]
-    are_known = all(used and any(used <= known for known in ours) for used in loops)
-    if theorem.termination and are_known and any(used <= set(theorem.lines) for used in loops):
+    """The theorem's words hold only if all its lines were used, and every other loop is known to end."""
+
+    def of_loops(lines: Lines) -> set[Line]:
+        return {*lines.in_role("invariant"), *lines.in_role("progress")}
+
+    points = interpreter.reader.checkpoints
+    loops = [set(point.lines) for point in points if isinstance(point.site, ast.For | ast.While)]
+    own = of_loops(theorem.lines)
+    if own and own in loops and all(used in (own, *map(of_loops, ENDING)) for used in loops):
         return theorem.termination
-    shown = sorted(
-        {line.name for used in loops for line in used.difference(*ours) if line.role == "progress"}
-    )
+    own_loops = [used for used in loops if used not in map(of_loops, ENDING)]
+    shown = sorted({line.name for used in own_loops for line in used if line.role == "progress"})
     return (
-        f"Each turn makes the progress {', '.join(shown)}. That the program ends is not proved."
+        f"Each turn makes the progress {', '.join(shown)}. It is not proved that the program ends."
         if shown
         else None
     )

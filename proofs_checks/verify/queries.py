@@ -1,4 +1,4 @@
-"""From an obligation to what a solver is asked. Leaving premises out can only lose a proof, never make one."""
+"""From an obligation to what a solver is asked. Leaving premises out can lose a proof, but not make one."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -95,7 +95,7 @@ def _is_quantified(formula: Term) -> bool:
 def _clauses(
     formula: Term, holds: bool, variables: Sequence[Term], others: Sequence[Term], numbers: Iterator[int]
 ) -> Iterator[Term]:
-    """That one of `others` is true, or else the formula is as `holds` says, in statements with their ∀ in front.
+    """That one of `others` is true, or else the formula is as `holds` says, with each ∀ moved to the front.
 
     A solver finds the instances of those far better.
     """
@@ -120,7 +120,7 @@ def _clauses(
 
 
 def _with_named_witnesses(formula: Term, holds: bool, used: int) -> tuple[Term, int]:
-    """The formula or its negation, with constants for the elements that it says exist, and the number of those.
+    """The formula or its negation, with constants for the elements that it says exist, and their number.
 
     Alternatives share their constants, since only one of them has to be true.
     """

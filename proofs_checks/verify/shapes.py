@@ -56,7 +56,7 @@ def any_value_like(context: Context, value: Value, name: str, keeps_keys: bool =
             )
         case Bound(function, arguments, ()):
             return Bound(function, any_value_like(context, arguments, name))
-        case Collection(kind, parts) if kind in (list, tuple, set, frozenset):
+        case Collection(kind) if kind in (list, tuple, set, frozenset):
             pattern = _pattern(context, value)
             if pattern is None:
                 return Collection(kind, ())

@@ -14,7 +14,8 @@ from proofs_checks.verify.finite import Universe
 from proofs_checks.verify.logic import SOURCE, U
 from proofs_checks.verify.queries import Queries
 from proofs_checks.verify.totals import Totals
-from proofs_checks.verify.values import substituted
+from proofs_checks.verify.values import kind_of, substituted
+from reference.primitives.trees import MulticastTrees
 
 Z3_RESOURCES = 500_000
 CVC5_RESOURCES = 30_000
@@ -26,9 +27,14 @@ def _to_depth(depth: float) -> dict[str, Any]:
     return {"auto_config": False, "mbqi": False, "qi.eager_threshold": depth, "qi.lazy_threshold": depth}
 
 
-# No one way of instantiating quantifiers suits all queries. The second lot is tried if no small state breaks one.
-_BRIEF = [(_to_depth(2.0), 1), (_to_depth(3.0), 1), (_to_depth(4.0), 1), ({}, 1)]
-_PATIENT = [
+# No one way of instantiating quantifiers suits all queries. The patient ones come last of all.
+_BRIEF: list[tuple[dict[str, Any], int]] = [
+    (_to_depth(2.0), 1),
+    (_to_depth(3.0), 1),
+    (_to_depth(4.0), 1),
+    ({}, 1),
+]
+_PATIENT: list[tuple[dict[str, Any], int]] = [
     ({"auto_config": False, "ematching": False}, 2),
     *(
         (way | {"random_seed": seed}, 8)
@@ -101,7 +107,7 @@ def _smallest_broken_state(goal: Goal, totals: Totals) -> BrokenState | None:
             variables = {
                 name: [universe.real(model, substituted(value, [(U, node)])) for node in universe.nodes]
                 for name, value in goal.state.items()
-                if name.isidentifier()
+                if name.isidentifier() and kind_of(value) is not MulticastTrees
             }
             shown = {name: values for name, values in variables.items() if "_Unset" not in repr(values)}
             return BrokenState(n, universe.edges(model), universe.real(model, SOURCE) % n, shown)

@@ -2,15 +2,17 @@
 
 import ast
 import linecache
+import os
 from collections.abc import Iterator
-from functools import cache
-from pathlib import Path
+from functools import lru_cache
 from types import CodeType, FunctionType
 
 from proofs_checks.verify.logic import Unfollowable
 
 Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 Comprehension = ast.ListComp | ast.SetComp | ast.DictComp | ast.GeneratorExp
+
+FILES_KEPT = 256
 
 # Even where they never run, these change what a function or its names are.
 _NEVER = {
@@ -28,7 +30,7 @@ _NEVER = {
 
 
 def place_of(file: str, line: int | None) -> str:
-    return f"{Path(file).name}, line {line}"
+    return f"{os.path.basename(file)}, line {line}"
 
 
 def own_nodes(node: ast.AST) -> Iterator[ast.AST]:
@@ -39,7 +41,7 @@ def own_nodes(node: ast.AST) -> Iterator[ast.AST]:
             yield from own_nodes(child)
 
 
-@cache
+@lru_cache(maxsize=4096)
 def assigned_names(node: ast.AST) -> frozenset[str]:
     names = set()
     for child in own_nodes(node):
@@ -87,10 +89,15 @@ def _is_of(code: CodeType, definition: Definition) -> bool:
     )
 
 
-@cache
+@lru_cache(maxsize=FILES_KEPT)
 def _compiled(file: str, text: str) -> tuple[ast.Module, list[CodeType]]:
     tree = ast.parse(text, file)
     return tree, list(codes_within(compile(tree, file, "exec", dont_inherit=True)))
+
+
+@lru_cache(maxsize=FILES_KEPT)
+def _definitions(tree: ast.Module) -> list[Definition]:
+    return [node for node in ast.walk(tree) if isinstance(node, Definition)]
 
 
 def _compiled_alone(file: str, statement: ast.stmt) -> list[CodeType]:
@@ -114,11 +121,7 @@ def definition_of(function: FunctionType) -> Definition:
         is_current = code in codes or any(code in _compiled_alone(file, statement) for statement in around)
     except SyntaxError:
         is_current = False
-    found = (
-        [node for node in ast.walk(tree) if isinstance(node, Definition) and _is_of(code, node)]
-        if is_current
-        else []
-    )
+    found = [node for node in _definitions(tree) if _is_of(code, node)] if is_current else []
     if not found:
         raise Unfollowable(f"{code.co_name}, whose source is not there or has changed since it was loaded")
     definition = found[-1]  # Of lambdas inside each other, the innermost that holds all the code.

@@ -1,4 +1,4 @@
-"""Executes statements on the symbolic node. Each kind that it knows is a case below, and no other passes."""
+"""Executes statements on the symbolic node. Each kind that it knows is a case below; no other passes."""
 
 import ast
 from collections.abc import Callable, Sequence
@@ -84,8 +84,8 @@ class Statements(Expressions):
                 self.assign(target, Owned(value) if is_new else value)
             case ast.Assign(targets, source):
                 value = self.value(source)
-                for target in targets:
-                    self.assign(target, value)
+                for each_target in targets:
+                    self.assign(each_target, value)
             case ast.AugAssign(ast.Name(name), operator, source) if type(operator) in OPERATORS:
                 self._augment(name, OPERATORS[type(operator)], source)
             case ast.If(test, then, otherwise):
@@ -207,7 +207,7 @@ class Statements(Expressions):
         raise NotImplementedError
 
     def _for_any_element(self, loop: ast.For, parts: Sequence[Part]) -> None:
-        """The body runs once, on any element. No turn can read what another has written, so their order is free."""
+        """The body runs once, on any element. No turn may read what another wrote, so order is no matter."""
         context, frame = self.context, self.frame
         before, outer, scope = frame.variables, context.guard, context.scope
         grown = {node.value.id for node in own_nodes(loop) if _changes_in_place(node)}
@@ -270,7 +270,7 @@ class Statements(Expressions):
         ]
         if assigned and mark.operator:
             raise Unfollowable(f"both adding to {name} and assigning it in one loop")
-        value = mark if is_inherited else mark.before
+        value: Value = mark if is_inherited else mark.before
         if mark.operator == "grow" and not is_inherited:
             return Owned(library.grown(context, value.value, Collection(list, mark.added)))
         if mark.operator and not is_inherited:

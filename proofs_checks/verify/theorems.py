@@ -1,7 +1,7 @@
 """What is proved of a problem, and the six."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from proofs_checks.verify.containers import all_nodes
 from proofs_checks.verify.context import Context
@@ -23,7 +23,7 @@ class Theorem:
     """
 
     answer: Lines
-    lines: Lines = Lines()
+    lines: Lines = field(default_factory=Lines)
     termination: str = ""
     assumes: Sequence[str] = ()
 
@@ -41,16 +41,9 @@ STAGES = {
 INSIDE_STAGES = "active_neighbors", "inactive_neighbors", "identification", "peeling"
 
 # Any program may call the reference's functions, and so may need the lines of any of them.
-ALL_LINES = (
-    local.MIS,
-    local.BFS,
-    local.MATCHING,
-    levels.ORIENTATION,
-    levels.COLORING,
-    forest.BORUVKA,
-    forest.FIND_MIN,
-    forest.RANGE_TEST,
-)
+PHASES = local.MIS, local.BFS, local.MATCHING, levels.COLORING, forest.BORUVKA
+ENDING = levels.ORIENTATION, forest.FIND_MIN  # whatever the coins
+ALL_LINES = *PHASES, *ENDING, forest.RANGE_TEST
 
 _BY_CHANCE = "That it ends holds only with probability 1, and is not proved"
 
@@ -58,9 +51,10 @@ THEOREMS = {
     "mst": Theorem(
         forest.MST_ANSWER,
         forest.BORUVKA,
-        f"Components only merge, and one with tails joins the heads across its lightest edge. {_BY_CHANCE}.",
+        f"Components only merge. {_BY_CHANCE}.",
         [
-            "two nodes are connected by a set of edges if every labelling that is constant along them gives both one label"
+            "two nodes are connected by a set of edges if every labelling that is constant along "
+            "them gives both one label"
         ],
     ),
     "orientation": Theorem(
@@ -73,14 +67,21 @@ THEOREMS = {
         local.BFS,
         "A phase follows only one that has reached a new node, so it ends within n phases.",
         [
-            "numbers that are 0 at the source, rise by at most 1 along an edge and fall by 1 towards a parent are the distances"
+            "numbers that are 0 at the source, rise by at most 1 along an edge and fall by 1 towards "
+            "a parent are the distances"
         ],
     ),
     "mis": Theorem(
         local.MIS_ANSWER, local.MIS, "Each phase decides a node, so it ends within n phases for all coins."
     ),
-    "matching": Theorem(local.MATCHING_ANSWER, local.MATCHING, f"Partners stay. {_BY_CHANCE}."),
+    "matching": Theorem(
+        local.MATCHING_ANSWER,
+        local.MATCHING,
+        f"Partners stay, each phase has a proposal, and two that meet make a pair. {_BY_CHANCE}.",
+    ),
     "coloring": Theorem(
-        levels.COLORING_ANSWER, levels.COLORING, f"A node that draws has a colour to draw. {_BY_CHANCE}."
+        levels.COLORING_ANSWER,
+        levels.COLORING,
+        "Each repetition colours a node, so it ends within n of them for all coins.",
     ),
 }

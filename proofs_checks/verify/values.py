@@ -78,7 +78,7 @@ class Part:
         return Part(kept, Part(others, TRUE, None).where(self.guard).is_inhabited, self.element)
 
     def where(self, condition: Term) -> "Part":
-        """A variable that this ties to a term is replaced by the term, which spares the solver a quantifier."""
+        """A variable that this ties to a term gives way to it, which spares the solver a quantifier."""
         guard = all_of(self.guard, condition)
         for conjunct in filter(z3.is_eq, conjuncts(guard)):
             for variable, term in (conjunct.children(), conjunct.children()[::-1]):

@@ -1,23 +1,25 @@
 """Borůvka's phases, and FindMin inside them."""
 
+from collections.abc import Sequence
+
 from proofs_checks.verify.facts import cut_property, is_lightest, rank
+from proofs_checks.verify.graphs import ByNode, RealGraph
 from proofs_checks.verify.lines import assumed, ensures, invariant, lemma, marked_by, progress, summary
-from reference.algorithms.edge_ids import arc_id
 
 
-def leaders(g, component):
+def leaders(g: RealGraph, component: ByNode) -> dict[int, int]:
     return {u: component[u].leader for u in g.nodes}
 
 
-def outgoing(g, component):
+def outgoing(g: RealGraph, component: ByNode) -> list[tuple[int, int]]:
     return [(u, v) for u, v in g.edges if component[u].leader != component[v].leader]
 
 
-def are_in_the_minimum_forest(g, marks):
+def are_in_the_minimum_forest(g: RealGraph, marks: ByNode) -> bool:
     return all(g.adjacent(u, v) and g.in_minimum_forest(u, v) for u in g.nodes for v in marks[u])
 
 
-def keep_labels(g, marks):
+def keep_labels(g: RealGraph, marks: ByNode) -> bool:
     """Two nodes are connected by marks exactly if every such labelling gives them one label."""
     return all(g.label(u) == g.label(v) for u in g.nodes for v in marks[u])
 
@@ -101,7 +103,7 @@ BORUVKA = (
 )
 
 
-def has_a_key_in(g, component, keys, leader, low, high):
+def has_a_key_in(g: RealGraph, component: ByNode, keys: ByNode, leader: int, low: int, high: int) -> bool:
     return any(component[u].leader == leader and low <= keys[u][v] <= high for u, v in outgoing(g, component))
 
 
@@ -179,30 +181,36 @@ FIND_MIN = (
 )
 
 
-def xor_of(numbers):
+def xor_of(numbers: Sequence[int]) -> int:
     result = 0
     for number in numbers:
         result ^= number
     return result
 
 
-def parity(g, h, keys, u, low, high):
+def own_part(g: RealGraph, component: ByNode, leaders_range: ByNode, keys: ByNode, h: ByNode, u: int) -> int:
     """A node's part of its component's sketch."""
+    low, high = leaders_range[component[u].leader]
     sketches = [
-        h[u](arc_id(u, v, g.log_n)) ^ h[u](arc_id(v, u, g.log_n))
-        for v in g.neighbors(u)
-        if low <= keys[u][v] <= high
+        h[u](u << g.log_n | v) ^ h[u](v << g.log_n | u) for v in g.neighbors(u) if low <= keys[u][v] <= high
     ]
     return xor_of(sketches) % (1 << g.parameters.parity_trials(g.n))
 
 
-def no_sketch_cancels(g, component, leaders_range, keys, h):
+def no_sketch_cancels(
+    g: RealGraph, component: ByNode, leaders_range: ByNode, keys: ByNode, h: ByNode
+) -> bool:
+    """It says nothing unless both ends give an edge one key, and all nodes have the paper's hash."""
+    if any(keys[u][v] != keys[v][u] for u, v in g.edges):
+        return True
+    if not all(g.share_a_parity_hash(h[u], h[g.source]) for u in g.nodes):
+        return True
     asked = [u for u in g.nodes if leaders_range[component[u].leader] is not None]
-    return any(keys[u][v] != keys[v][u] for u, v in g.edges) or all(
+    return all(
         (
             xor_of(
                 [
-                    parity(g, h, keys, u, *leaders_range[component[u].leader])
+                    own_part(g, component, leaders_range, keys, h, u)
                     for u in asked
                     if component[u].leader == leader
                 ]
@@ -219,14 +227,15 @@ RANGE_TEST = (
     marked_by("component", "leaders_range", "trials")
     + assumed(
         "lemma",
-        "no sketch cancels: the XOR of a component's sketches in a range is 0 exactly if no edge in that range leaves it",
+        "no sketch cancels: the XOR of a component's sketches in a range is 0 exactly if no edge in that "
+        "range leaves it",
         no_sketch_cancels,
         after="trials",
     )
     + lemma(
         "sums",
         parities=lambda g, component, leaders_range, keys, h, values: all(
-            value == (parity(g, h, keys, u, *leaders_range[component[u].leader]),)
+            value == (own_part(g, component, leaders_range, keys, h, u),)
             for u in g.nodes
             for value in values[u].values()
         ),

@@ -1,5 +1,7 @@
 """The orientation, and the colouring that goes by its levels."""
 
+from collections.abc import Collection
+
 from proofs_checks.verify.facts import (
     degree_within,
     degrees_within,
@@ -10,6 +12,7 @@ from proofs_checks.verify.facts import (
     positive,
     range_has_its_length,
 )
+from proofs_checks.verify.graphs import ByNode, RealGraph
 from proofs_checks.verify.lines import (
     assumed,
     ensures,
@@ -22,17 +25,21 @@ from proofs_checks.verify.lines import (
 )
 
 
-def comes_later(u, v, level_of_u, level_of_v):
+def comes_later(u: int, v: int, level_of_u: int, level_of_v: int) -> bool:
     """A node that has no level yet will get a later one."""
     return level_of_v == 0 or (level_of_v, v) > (level_of_u, u)
 
 
-def is_small(g, neighbors):
+def is_small(g: RealGraph, neighbors: Collection[int]) -> bool:
     return len(neighbors) <= 4 * g.arboricity - 1
 
 
-def remaining(g, level):
+def remaining(g: RealGraph, level: ByNode) -> set[int]:
     return {u for u in g.nodes if level[u] == 0}
+
+
+def degree_sum(g: RealGraph, level: ByNode) -> int:
+    return sum(degrees_within(g, remaining(g, level)))
 
 
 ORIENTATION_ANSWER = ensures(
@@ -76,7 +83,7 @@ ORIENTATION = (
         "totals",
         ends=lambda g, level, totals: all((totals[u] is None) == (not remaining(g, level)) for u in g.nodes),
         degree_sum=lambda g, level, totals: all(
-            totals[u][0] == sum(degrees_within(g, remaining(g, level))) for u in remaining(g, level)
+            totals[u][0] == degree_sum(g, level) for u in remaining(g, level)
         ),
         node_count=lambda g, level, totals: all(
             totals[u][1] == positive(degrees_within(g, remaining(g, level))) for u in remaining(g, level)
@@ -100,7 +107,7 @@ ORIENTATION = (
         ),
         one_is_active=lambda g, level, active: (
             not_all_above_average(degrees_within(g, remaining(g, level)))
-            and sum(degrees_within(g, remaining(g, level))) >= 0
+            and degree_sum(g, level) >= 0
             and any(active[u] for u in g.nodes)
         ),
     )
@@ -142,7 +149,7 @@ ORIENTATION = (
 )
 
 
-def not_inactive(g, standing, u):
+def not_inactive(g: RealGraph, standing: ByNode, u: int) -> set[int]:
     return {v for v in g.neighbors(u) if standing[v].out_neighbors is None}
 
 
@@ -176,7 +183,8 @@ STAGE_2 = requires(
     ),
 ) + assumed(
     "ensures",
-    "stage 2 (find_red_neighbors) gives each active node its neighbours that are not inactive, and other nodes none",
+    "stage 2 (find_red_neighbors) gives each active node its neighbours that are not inactive, "
+    "and other nodes none",
     lambda g, standing, result: all(
         result[u] == (not_inactive(g, standing, u) if standing[u].active else set()) for u in g.nodes
     ),
@@ -240,6 +248,19 @@ COLORING = (
             and palette[u]
             for u in g.nodes
             if color[u] is None and orientation[u].level == level[u]
+        ),
+    )
+    + progress(
+        # The outer loop goes down a level, and the inner one colours at least the last node that draws.
+        colors_a_node=lambda g, orientation, level, old_level, color, old_color: (
+            any(level[u] < old_level[u] for u in g.nodes)
+            or (
+                all(color[u] == old_color[u] for u in g.nodes if old_color[u] is not None)
+                and color[
+                    max(u for u in g.nodes if old_color[u] is None and orientation[u].level == level[u])
+                ]
+                is not None
+            )
         ),
     )
 )

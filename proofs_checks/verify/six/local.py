@@ -1,5 +1,6 @@
 """The MIS, the BFS tree and the matching."""
 
+from proofs_checks.verify.graphs import ByNode, RealGraph
 from proofs_checks.verify.lines import ensures, invariant, lemma, marked_by, progress, summary
 
 MIS_ANSWER = ensures(
@@ -26,8 +27,8 @@ MIS = (
 )
 
 
-def has_least_parents(g, visit):
-    """Of every node that is reached, but the source, the parent is the least neighbour that is one step nearer."""
+def has_least_parents(g: RealGraph, visit: ByNode) -> bool:
+    """But for the source, a reached node's parent is its least neighbour that is one step nearer."""
     return all(
         visit[u][0] > 0
         and any(
@@ -44,7 +45,7 @@ def has_least_parents(g, visit):
     )
 
 
-def is_at_most_one_further(visit, u, v):
+def is_at_most_one_further(visit: ByNode, u: int, v: int) -> bool:
     return visit[v] is not None and visit[v][0] <= visit[u][0] + 1
 
 
@@ -75,6 +76,7 @@ BFS = (
         visits_stand=lambda g, visit, old_visit: all(
             visit[u] == old_visit[u] for u in g.nodes if old_visit[u] is not None
         ),
+        needs_an_active_node=lambda g, old_active: any(old_active[u] for u in g.nodes),
         only_new_nodes_are_active=lambda g, active, old_visit: all(
             old_visit[u] is None for u in g.nodes if active[u]
         ),
@@ -82,7 +84,7 @@ BFS = (
 )
 
 
-def is_a_matching(g, partner):
+def is_a_matching(g: RealGraph, partner: ByNode) -> bool:
     return all(
         g.adjacent(u, partner[u]) and partner[partner[u]] == u for u in g.nodes if partner[u] is not None
     )
@@ -113,8 +115,11 @@ MATCHING = (
         candidates_agree=lambda g, candidates: all(
             u in candidates[v] for u in g.nodes for v in candidates[u]
         ),
+        picks_count=lambda g, picked, candidates: all(
+            candidates[picked[u]] for u in g.nodes if picked[u] is not None
+        ),
         paths_and_cycles=lambda g, candidates: all(
-            x == y or y == z or x == z
+            x in (y, z) or y == z
             for u in g.nodes
             for x in candidates[u]
             for y in candidates[u]
@@ -124,6 +129,12 @@ MATCHING = (
     + progress(
         partners_stay=lambda g, partner, old_partner: all(
             partner[u] == old_partner[u] for u in g.nodes if old_partner[u] is not None
-        )
+        ),
+        someone_proposes=lambda g, proposed_to: any(proposed_to[u] is not None for u in g.nodes),
+        mutual_proposals_match=lambda g, partner, proposed_to: all(
+            partner[u] == proposed_to[u]
+            for u in g.nodes
+            if proposed_to[u] is not None and proposed_to[proposed_to[u]] == u
+        ),
     )
 )
