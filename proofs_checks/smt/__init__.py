@@ -84,7 +84,7 @@ _PEELING = [
     ),
 ]
 
-# Released, and used by no claim since `verify` took over the phases.
+# No claim uses it, but it is released.
 ANY_PHASE = "one phase with any coins, given that the primitives deliver"
 
 # id, section, statement, code, proof

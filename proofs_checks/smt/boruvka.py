@@ -1,4 +1,7 @@
-"""Obligations on the MST (Section 3)."""
+"""Obligations on the MST (Section 3).
+
+The ledger uses the first. The others are released, but `verify` has their place.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations, combinations_with_replacement, pairwise, permutations

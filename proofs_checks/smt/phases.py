@@ -1,4 +1,7 @@
-"""Obligations on one phase of the orientation, the MIS, the matching and the colouring."""
+"""Obligations on one phase of the orientation, the MIS, the matching and the colouring.
+
+The ledger uses `half_leave` and the palette's. The others are released, but `verify` has their place.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from operator import le

@@ -315,7 +315,10 @@ def _primitive(
 
     with context.setting(scope=(), guard=common, is_repeated=True):
         calls = Table(Record(_Call, arguments))
-        deliveries = context.over(context.call(contract.deliveries, calls).parts, checked)
+        made = context.call(contract.deliveries, calls)
+        if depends_on((made, arguments.get("mapping")), U):
+            raise Unfollowable("a mapping that uses what only this node knows, although a leaf runs it")
+        deliveries = context.over(made.parts, checked)
         if contract is contracts.MULTI_AGGREGATION and isinstance(fold, partial) and deliveries:
             # There are finitely many values in all, so one is the best. Progress rests on that.
             with context.setting(only_describes=False):

@@ -12,7 +12,7 @@ from nodecap.cli.prove import markdown_table
 from proofs_checks import ledger
 from proofs_checks.claim import Undecided
 from proofs_checks.exhaustive import atlas
-from proofs_checks.smt import obligation
+from proofs_checks.smt import boruvka, obligation, phases
 from proofs_checks.smt.obligation import Obligation, Proof
 from proofs_checks.smt.symbolic import result_of
 from reference.algorithms import coloring, find_min, matching, mis, mst, orientation, peeling
@@ -41,7 +41,11 @@ def test_the_quick_ledger_holds_and_the_manual_and_readme_show_it(cli):
     ids = {claim["id"] for claim in claims}
     assert len(ids) == len(claims)
     assert ids >= {kind + problem for kind in ("", "atlas-", "twin-") for problem in PROBLEMS}
-    assert {claim["method"] for claim in claims if claim["verdict"] == "proved"} == {"SMT"}
+    assert {claim["method"] for claim in claims if claim["verdict"] == "proved"} == {"SMT", "verify"}
+    verified = [claim["details"] for claim in claims if claim["method"] == "verify"]
+    assert len(verified) == 7 and all(details["real_runs"]["steps"] >= 7 for details in verified)
+    worst = {claim["id"]: claim["scope"][-6:] for claim in claims if claim["id"].startswith("all-coins")}
+    assert worst == {"all-coins-mis": "1.8000", "all-coins-matching": "1.7290"}
     assert all("coroutine" in claim["scope"] for claim in claims if claim["method"] == "SMT")
     manual = (ROOT / "docs/claims.md").read_text()
     assert markdown_table(claims) in manual, (
@@ -62,8 +66,8 @@ def test_the_papers_statements_are_flagged_and_tallied(cli):
     assert all(claim["paper"] is True for claim in claims if claim["label"])
     assert sum(claim["paper"] for claim in claims) == 38
     tally = "Of 2 of the paper's 38 statements: 0 proved, 1 checked, 0 measured, 1 refuted\n"
-    assert cli("prove chernoff rr_le2 outdegree")[1].endswith(tally)
-    assert "statements" not in cli("prove outdegree")[1]
+    assert cli("prove chernoff rr_le2 half-leave")[1].endswith(tally)
+    assert "statements" not in cli("prove half-leave")[1]
 
 
 @pytest.fixture(autouse=True)
@@ -106,9 +110,9 @@ BREAKS = [
     ),
     (find_min, "range_parity", lambda edges, low, high: edges[0][1] ^ edges[1][1], "parity-sketch"),
     (find_min, "edge_key", lambda u, v, weight, n: (weight * n + u) * n + v, "edge-keys"),
-    (mst, "merges", lambda own, other: other, "heads-and-tails"),
+    (mst, "merges", lambda own, other: not own, "heads-and-tails"),
     (orientation, "is_active", lambda degree, total, count: degree * count <= total, "half-leave"),
-    (orientation, "is_active", lambda degree, total, count: degree * count <= 3 * total, "outdegree"),
+    (orientation, "points_to", lambda own, neighbor, is_active: True, "outdegree"),
     (mis, "mis_joins", lambda own, lowest: own[0] <= lowest[0], "mis-safety"),
     (mis, "mis_joins", lambda own, lowest: lowest is not None and own < lowest, "mis-safety"),
     (mis, "mis_joins", lambda own, lowest: True, "atlas-mis"),
@@ -121,7 +125,10 @@ BREAKS = [
         lambda to, by: by[0] if by and (to is None or to == by[0]) else None,
         "matching-safety",
     ),
-    (coloring, "keeps_color", lambda drawn, others: drawn not in others[:2], "coloring-safety"),
+    (mis, "mis_joins", lambda own, lowest: lowest is None, "all-coins-mis"),
+    (mis, "mis_joins", lambda own, lowest: lowest is None or own[0] <= lowest[0], "all-coins-mis"),
+    (matching, "matching_partner", lambda to, by: to, "all-coins-matching"),
+    (matching, "matching_partner", lambda to, by: to if [to] == by else None, "all-coins-matching"),
     (
         coloring,
         "narrow_palette",
@@ -140,10 +147,25 @@ def test_breaking_the_real_code_fails_prove(cli, monkeypatch, owner, name, broke
     assert (status, json.loads(out)["claims"][0]["verdict"]) == (1, "refuted")
 
 
-def test_mis_safety_runs_the_branch_in_which_nothing_was_heard(cli, monkeypatch):
-    monkeypatch.setattr(mis, "mis_joins", lambda own, lowest: own < lowest)
-    status, out, _ = cli("prove mis-safety")
-    assert status == 1 and "undecided" in out and "TypeError" in out
+def test_a_program_that_is_not_proved_and_does_not_fail_is_undecided(cli, monkeypatch):
+    monkeypatch.setattr(orientation, "is_active", lambda degree, total, count: degree * count <= 3 * total)
+    status, out, _ = cli("prove outdegree")
+    assert status == 1 and "undecided" in out and "active-degree" in out
+
+
+@pytest.mark.parametrize(
+    "obligations",
+    [
+        phases.outdegree_is_bounded,
+        phases.mis_stays_independent,
+        phases.matching_stays_mutual,
+        phases.coloring_stays_proper,
+        boruvka.merging_is_safe,
+        lambda: boruvka.keys_order_edges(4),
+    ],
+)
+def test_the_released_models_that_verify_has_replaced_still_hold(obligations):
+    assert Proof("", obligations)("quick").verdict == "proved"
 
 
 def test_vacuous_premises_and_a_sound_twin_are_refused():
@@ -182,7 +204,7 @@ def test_the_second_solver_can_disagree(monkeypatch):
     assert obligation.cvc5_answer(obligation.smt_lib([z3.Int("x") > 0]), 1000) == "sat"
     monkeypatch.setattr(obligation, "cvc5_answer", lambda query, resources: "sat")
     with pytest.raises(Undecided, match="cvc5 sat"):
-        ledger.select(["outdegree"])[0].check("quick")
+        ledger.select(["half-leave"])[0].check("quick")
 
 
 def test_exported_queries_stand_alone(cli):

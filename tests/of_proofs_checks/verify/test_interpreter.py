@@ -1,0 +1,243 @@
+"""What the interpreter makes of Python: it proves what is true, not what is false, and refuses the rest."""
+
+import runpy
+import textwrap
+from pathlib import Path
+
+import pytest
+
+from invariants.specification import Specification
+from proofs_checks.verify import library, operators, proof, solving
+from proofs_checks.verify.lines import ensures
+from proofs_checks.verify.theorems import Theorem
+from proofs_checks.verify.values import Builtin
+
+PRELUDE = """
+import enum, functools, random
+from dataclasses import dataclass
+from itertools import count
+from typing import NamedTuple
+from nodecap import *
+
+SEEN, LIMIT = [], 5
+class Side(enum.Enum):
+    LEFT, RIGHT = 1, 2
+class Pair(NamedTuple):
+    low: int
+    high: int = 9
+@dataclass
+class Liar:
+    x: int
+    def __bool__(self): return False
+@functools.cache
+def cached(x): return x
+def fill(items): items.append(1)
+def deep(x): return deep(x - 1) if x else 0
+async def trees_to_neighbors(node):
+    return await set_up_trees(node, await share_randomness(node), node.neighbors)
+"""
+
+
+def attempt(body, claim="True", inputs=(), real_runs=True):
+    """`claim` is said of each node `u` and its output `x`."""
+    source = f"{PRELUDE}\nasync def program(node):\n{textwrap.indent(body, '    ')}\n"
+    source += f"def claim(g, output): return all({claim} for u in g.nodes for x in [output[u]])\n"
+    file = Path(f"program_{len(list(Path().iterdir()))}.py").resolve()
+    file.write_text(source)
+    names = runpy.run_path(str(file))
+    theorem = Theorem(ensures(claim=names["claim"]))
+    return proof.attempt(
+        proof.Subject(Specification("p", "outputs", {}), theorem, names["program"], inputs=inputs), real_runs
+    )
+
+
+# a program, something true of it, and something that is false but near
+PROGRAMS = [
+    ("return -7 // 2, -node.id % 3, ~node.id", "x[0] == -4 and x[1] >= 0 and x[2] == -u - 1", "x[1] == 0"),
+    ("return node.coin('c') % node.n", "0 <= x < g.n", "x < 2**40"),
+    ("return node.id & 3, node.id >> 1, node.id << 2", "x == (u % 4, u // 2, 4 * u)", "x[0] == u"),
+    ("return node.id and None or (node.id,)", "x == (u,)", "x == (0,)"),
+    ("return (node.id, 1) < (3, 1, 0), 0 < node.id < 4", "x == (u <= 3, u in (1, 2, 3))", "x[0] == (u < 3)"),
+    ("return min(node.neighbors, default=None)", "all(x <= v for v in g.neighbors(u))", "x is not None"),
+    (
+        "return max(node.neighbors, key=node.weight, default=0)",
+        "x == 0 or g.adjacent(u, x)",
+        "all(x >= v for v in g.neighbors(u))",
+    ),
+    ("return len([v % 2 for v in node.neighbors])", "x == len(g.neighbors(u))", "x <= 2"),
+    (
+        "return len([*node.neighbors, *node.neighbors])",
+        "x == 2 * len(g.neighbors(u))",
+        "x == len(g.neighbors(u))",
+    ),
+    (
+        "return {v % 2: v for v in node.neighbors}.get(1)",
+        "x is None or x % 2 == 1",
+        "all(x == v for v in g.neighbors(u) if v % 2)",
+    ),
+    (
+        "return sorted(set(node.neighbors) - {0} | {node.id})",
+        "u in x and all(v or v == u for v in x)",
+        "0 not in x",
+    ),
+    ("p = Pair(node.id)\nlow, high = p\nreturn p.high + low", "x == u + 9", "x == u"),
+    ("side = Side.LEFT if node.id else Side.RIGHT\nreturn side is Side.LEFT", "x == (u > 0)", "x"),
+    ("k = 1\nlate = lambda: k\nk = LIMIT\nreturn late()", "x == 5", "x == 1"),
+    (
+        "s = 0\nfor v in node.neighbors:\n    if v > 3:\n        s += 1\nreturn s",
+        "0 <= x <= len(g.neighbors(u))",
+        "x == len(g.neighbors(u))",
+    ),
+    (
+        "seen = []\nfor v in node.neighbors:\n    if v == 70:\n        break\n"
+        "    seen.append(v)\nreturn seen",
+        "g.n > 70 or all(v in x for v in g.neighbors(u))",
+        "all(v in x or v == 70 for v in g.neighbors(u))",
+    ),
+    (
+        "for v in node.neighbors:\n    if v > node.id:\n        return v\nreturn None",
+        "(x is None) == all(v < u for v in g.neighbors(u))",
+        "x is None or x == u + 1",
+    ),
+    ("return await maximum(node, node.id)", "all(x >= v for v in g.nodes)", "x == u"),
+    ("return await aggregate_and_broadcast(node, OR, (node.id == 0, 0))", "x[1] == 0", "x[0] == 0"),
+    ("return (await broadcast(node, [(node.id + 1,)]))[0]", "x == (1,)", "x == (u + 1,)"),
+    (
+        "return list(await gather_and_broadcast(node, () if node.id % 2 else None))",
+        "all((v in x) == (v % 2 == 1) for v in g.nodes)",
+        "u in x",
+    ),
+    (
+        "return await multi_aggregate(node, await trees_to_neighbors(node), COUNT, ()) or (0,)",
+        "(x[0] > 0) == bool(g.neighbors(u))",
+        "x[0] <= 50",
+    ),
+    ("node.send(node.id, (7,))\nreturn [m.payload for m in await node.next_round()]", "(7,) in x", "not x"),
+    ("k = 0\nfor _ in range(3):\n    await barrier(node)\n    k += 2\nreturn k", "x == 6", "x == 2"),
+    # A counter is common to all nodes only as long as nothing of their own gets into it.
+    (
+        "k = 0\nfor phase in count():\n    k += 1 + (phase == 900) * node.id\n"
+        "    if not await anyone(node, node.coin('c', phase) % 9 == 0):\n        return k",
+        "x == x",
+        "x == output[g.source]",
+    ),
+]
+
+
+@pytest.mark.parametrize(("body", "true", "false"), PROGRAMS, ids=range(len(PROGRAMS)))
+def test_the_true_is_proved_and_the_false_is_not(body, true, false):
+    assert attempt(body, true).obstacle is None
+    assert attempt(body, false, real_runs=False).obligations[-1].status in ("broken", "open")
+
+
+ERRORS = [
+    ("return 1 // (node.id - 900)", "divides by 0"),
+    ("return node.neighbors[0]", "index in range"),
+    ("return min(node.neighbors)", "empty collection"),
+    ("return {0: 1}[node.id]", "keys that are there"),
+    ("return node.weight(0)", "its own edges"),
+    ("return (None if node.id == 900 else 1) < 2", "never orders"),
+    ("if node.id != 900:\n    x = 1\nreturn x", "reads x"),
+    ("[v] = node.neighbors", "unpacks"),
+    ("assert node.n < 900", "assertion"),
+    ("if node.id != 900:\n    await barrier(node)", "all nodes or none"),
+    ("for _ in range(node.id):\n    await barrier(node)", "all nodes or none"),
+    ("node.send(node.id + 1)\nawait node.next_round()", "node that exists"),
+    ("node.send(0)\nawait node.next_round()", "is sent at most"),
+    ("await multicast(node, await trees_to_neighbors(node), ())", "load bound"),
+    (
+        "a, b = await trees_to_neighbors(node), await trees_to_neighbors(node)\n"
+        "await multicast(node, a if node.id else b, None)",
+        "same trees",
+    ),
+    ("xs = []\nwhile await anyone(node, node.coin('c') % 2 == 0):\n    xs.append(node.id)", "twice"),
+]
+
+
+@pytest.mark.parametrize(("body", "obligation"), ERRORS, ids=[row[1] for row in ERRORS])
+def test_what_could_go_wrong_is_an_obligation(body, obligation):
+    [failed] = [o for o in attempt(body).obligations if o.status in ("broken", "open")]
+    assert obligation in failed.name
+
+
+ESCAPES = [
+    "return type(node.id) is int",
+    "return isinstance(node.id, int)",
+    "return node.id is node.n",
+    "return len(str(node.id))",
+    "return f'{node.id}' == '3'",
+    "return hash(node.id)",
+    "return id(node)",
+    "return node.id / 2",
+    "return random.random() < 2",
+    "return random.randrange(2)",
+    "return len(SEEN)",
+    "SEEN.append(node.id)",
+    "global LIMIT",
+    "node.note = 1",
+    "return node.round",
+    "return node._weights",
+    "return cached(node.id)",
+    "return deep(node.id)",
+    "return bool(Liar(1))",
+    "try:\n    return 1 // node.id\nexcept ZeroDivisionError:\n    return 0",
+    "a = []\nb = a\na.append(1)\nreturn b",
+    "a = []\nfill(a)\nreturn a",
+    "a = [1]\nb = (a,)\na += [2]\nreturn b",
+    "a = [1]\na.pop()",
+    "a, b = [], None\nwhile await anyone(node, b is None):\n    a.append(1)\n    b = a",
+    "items = (v for v in node.neighbors)\nreturn list(items) + list(items)",
+    "last = 0\nfor v in node.neighbors:\n    last = last * 2 + v",
+    "fs = [lambda: v for v in node.neighbors]",
+    "k = node.id\nwhile k:\n    k -= 1",
+    "barrier(node)",
+    "for v in node.neighbors:\n    await barrier(node)",
+    "node.send(node.id)\nawait barrier(node)",
+    "await multi_aggregate(node, await trees_to_neighbors(node), MIN, (1,), lambda s, m, p: (node.id,))",
+    "await aggregate_and_broadcast(node, AggregateFunction('min', max, abs), (1,))",
+]
+
+
+@pytest.mark.parametrize("body", ESCAPES, ids=range(len(ESCAPES)))
+def test_what_cannot_be_followed_is_refused_with_its_line(body):
+    obstacle = attempt(body).obstacle
+    assert obstacle.startswith("cannot follow") and ".py, line " in obstacle
+
+
+def test_inputs_have_the_shapes_that_were_drawn_and_any_value():
+    assert attempt("return node.input", "x == g.input(u)", inputs=[None, (1, 2)]).obstacle is None
+    assert "obligation" in attempt("return node.input", "x == output[g.source] or x < 9", inputs=[3]).obstacle
+    assert "cannot follow" in attempt("return node.input == 'a'", inputs=["a"]).obstacle
+
+
+def test_source_that_is_not_the_running_code_is_refused():
+    Path("changed.py").write_text("async def program(node):\n    return False\n")
+    program = runpy.run_path(str(Path("changed.py").resolve()))["program"]
+    Path("changed.py").write_text("async def program(node):\n    return True\n")
+    subject = proof.Subject(
+        Specification("p", "outputs", {}), Theorem(ensures(yes=lambda output: output[0])), program
+    )
+    assert "has changed since it was loaded" in proof.attempt(subject).obstacle
+
+
+def test_a_fault_in_the_interpreter_shows_against_real_steps(monkeypatch):
+    monkeypatch.setitem(library.FUNCTIONS, min, library.FUNCTIONS[max])
+    assert "do not admit" in attempt("return min(node.id, 1)").obstacle
+    assert "false on a real run" in attempt("return min(node.id, 1)", "x >= 1").obstacle
+
+
+def test_premises_that_contradict_each_other_prove_nothing(monkeypatch):
+    def absurd(context, value):
+        context.insist(operators.as_int(value) < 0)
+        return value
+
+    monkeypatch.setitem(library.FUNCTIONS, abs, Builtin(absurd))
+    assert "do not admit" in attempt("return abs(node.id)", "x < 900").obstacle
+
+
+def test_a_spent_limit_and_a_second_solver_that_disagrees_leave_it_open(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(solving, "Z3_RESOURCES", 1)
+        assert "gave up" in attempt("return await maximum(node, node.id)", "x >= u").obstacle
+    monkeypatch.setattr(solving, "_second_opinion", lambda query, resources: "sat")
+    assert "cvc5 contradicts" in attempt("return 1", "x == 1").obstacle
