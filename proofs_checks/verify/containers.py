@@ -30,6 +30,7 @@ from proofs_checks.verify.operators import (
     arithmetic,
     described,
     equal,
+    is_a_name,
     less,
     number,
     renamed,
@@ -41,6 +42,7 @@ from proofs_checks.verify.values import (
     Either,
     Part,
     Range,
+    Record,
     Table,
     Value,
     as_int,
@@ -114,7 +116,8 @@ def is_one_step(numbers: Range) -> bool:
 
 
 def contains(context: Context, container: Value, value: Value) -> Term:
-    return among(value, elements(context, container).parts)
+    is_hashed = any(kind_of(option) in (dict, *SETS, Collection) for _, option in options(container))
+    return among(as_a_key(value) if is_hashed else value, elements(context, container).parts)
 
 
 def chosen(
@@ -162,6 +165,8 @@ def extreme(
         best, other = (ordered(key(side) if key else side) for side in (best, other))
         return less(context, *((best, other) if is_least else (other, best)), or_equal=True)
 
+    if key:  # It is called even where there is nothing to compare.
+        context.over(parts, lambda part: one(key(part.element)))
     return chosen(context, parts, is_no_worse, is_unique=key is None)
 
 
@@ -202,7 +207,7 @@ def leaves(value: Value) -> Iterator[Value]:
     if isinstance(value, tuple):
         for item in value:
             yield from leaves(item)
-    elif value is None or type(value) is str or is_number(value):
+    elif is_a_name(value) or is_number(value):
         yield value
     else:
         raise Unfollowable(f"{described(value)} inside a key, or inside a collection that a loop carries")
@@ -210,6 +215,7 @@ def leaves(value: Value) -> Iterator[Value]:
 
 def any_like(context: Context, values: Sequence[Value]) -> Part | None:
     """All values that have the one shape of these. None if their shapes differ."""
+    values = list(map(unnamed, values))
     first = values[0]
     if all(isinstance(value, tuple) and len(value) == len(first) for value in values):
         places = [any_like(context, column) for column in zip(*values, strict=True)]
@@ -249,7 +255,22 @@ def is_told_apart(part: Part, key: Value) -> bool:
     return all(any(map(variable.eq, terms)) for variable in part.variables)
 
 
+def as_a_key(value: Value) -> Value:
+    """True and 1 are one key, and which of them a set or dict holds is not known."""
+    match value:
+        case Either(choices):
+            return first_that_holds([(condition, as_a_key(option)) for condition, option in choices])
+        case tuple():
+            return tuple(map(as_a_key, value))
+        case Record(kind, fields) if issubclass(kind, tuple):
+            return Record(kind, {name: as_a_key(field) for name, field in fields.items()})
+        case bool() | z3.BoolRef():
+            return as_int(value) if is_term(value) else int(value)
+    return next(leaves(value))
+
+
 def make_set(context: Context, kind: type, parts: Parts) -> Collection:
+    parts = [replace(part, element=as_a_key(part.element)) for part in parts]
     return Collection(kind, tuple(without_repeats(context, parts)))
 
 
@@ -266,11 +287,13 @@ def named(context: Context, part: Part) -> Part:
 
 
 def under_key(context: Context, items: Parts, key: Value) -> list[Part]:
+    key = as_a_key(key)
     return context.over(items, lambda item: one(item.element[1], equal(item.element[0], key)))
 
 
 def make_dict(context: Context, items: Parts, fold: Callable[[Parts], Value] | None = None) -> Collection:
     """Of the values under one key, `fold` makes one. By default any of them is kept."""
+    items = [replace(item, element=(as_a_key(item.element[0]), item.element[1])) for item in items]
     if fold is None and len(items) == 1 and is_told_apart(items[0], items[0].element[0]):
         return Collection(dict, tuple(items))
     keys = without_repeats(context, [replace(item, element=item.element[0]) for item in items])

@@ -76,6 +76,8 @@ class Context:
     outbox: tuple[tuple[str, Part], ...] = ()
     # Whether the code may run any number of times at a node, as the body of a loop over a collection does.
     is_repeated: bool = False
+    # Not where Python might run the code more or less often than it is run here.
+    may_send: bool = True
     only_describes: bool = True
     # While a line is read, what would be obligations is part of the line.
     conditions: list[Term] | None = None

@@ -1,13 +1,15 @@
 """Evaluates expressions on the symbolic node. Each kind that it knows is a case below; no other passes."""
 
 import ast
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from enum import EnumType
 from functools import partial
 from types import FunctionType, ModuleType
 from typing import Any
+
+import z3
 
 from proofs_checks.verify import library
 from proofs_checks.verify.containers import (
@@ -104,6 +106,15 @@ class Expressions:
         except Unfollowable as error:
             error.place = error.place or place
             raise
+        except (
+            TypeError,
+            ValueError,
+            ArithmeticError,
+            z3.Z3Exception,
+        ) as error:  # in a call that we make for it
+            refusal = Unfollowable(f"code that gives {type(error).__name__}: {error!s:.100}")
+            refusal.place = place
+            raise refusal from error
 
     def branch(self, condition: Term, then: Callable[[], Value], otherwise: Callable[[], Value]) -> Value:
         """Run both sides, and go on with the nodes that come out of either."""
@@ -146,7 +157,7 @@ class Expressions:
             if isinstance(option, Carried):
                 raise Unfollowable(f"reading {name}, which earlier turns of this loop may have changed")
             return (
-                self.context.crash(f"reads {name} only where it is known to have a value")
+                self.context.crash(f"reads {name} only where it has a value, of a kind that loops can carry")
                 if option is UNSET
                 else option
             )
@@ -341,12 +352,13 @@ class Expressions:
 
         def gathered(source: Value, generators: Sequence[ast.comprehension]) -> list[Part]:
             nonlocal is_fixed
-            generator, listed = generators[0], elements(context, source)
+            generator, listed, earlier = generators[0], elements(context, source), self.frame.variables
             is_fixed &= listed.is_fixed and not generator.ifs
             if generator.is_async:
                 raise Unfollowable("`async for`")
 
             def visit(part: Part) -> list[Part]:
+                self.frame.variables = dict(earlier)
                 self.assign(generator.target, part.element)
                 test = ast.copy_location(ast.BoolOp(ast.And(), generator.ifs), node)
                 passes = self.condition(test) if generator.ifs else TRUE
@@ -363,17 +375,24 @@ class Expressions:
 
             return context.over(listed.parts, visit)
 
+        targets = [n.id for g in node.generators for n in ast.walk(g.target) if isinstance(n, ast.Name)]
+        read = {n.id for n in ast.walk(node) if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Load)}
+        if any(targets.count(name) > 1 for name in read):
+            raise Unfollowable("a comprehension that binds one name twice")
+        if isinstance(node, ast.GeneratorExp) and any(isinstance(n, ast.Await) for n in ast.walk(node)):
+            raise Unfollowable("`await` in a generator")
         source = self.peek(node.generators[0].iter)
         self.frame = Frame(outer.name, outer.file, node, assigned_names(node), outer, outer)
         try:
-            parts = gathered(source, node.generators)
+            with context.setting(may_send=False):
+                parts = gathered(source, node.generators)
         finally:
             self.frame = outer
         if isinstance(node, ast.DictComp):
             return make_dict(context, parts)
         if isinstance(node, ast.SetComp):
             return make_set(context, set, parts)
-        return Collection(list if isinstance(node, ast.ListComp) else Iterator, tuple(parts), is_fixed)
+        return Collection(list if isinstance(node, ast.ListComp) else Generator, tuple(parts), is_fixed)
 
     def closure(self, node: ast.Lambda | ast.FunctionDef | ast.AsyncFunctionDef) -> Closure:
         if self.context.is_repeated:
@@ -395,7 +414,11 @@ class Expressions:
         )
 
     def call(self, node: ast.Call, is_awaited: bool) -> Value:
-        function = self.value(node.func)
+        match node.func:
+            case ast.Attribute(ast.Name() as owner, "get") if kind_of(self.peek(owner)) is dict:
+                function = self.attribute("get", self.peek(owner))
+            case _:
+                function = self.value(node.func)
         sole = node.args[0] if len(node.args) == 1 else None
         if (function is all or function is any) and isinstance(sole, ast.GeneratorExp):
             arguments: list[Value] = [self.comprehension(sole, self.condition)]
@@ -414,6 +437,9 @@ class Expressions:
                 keywords[keyword.arg] = given
             elif kind_of(given) is not dict or given.parts:
                 raise Unfollowable("`**` with anything in it")
+        is_lazy = any(map(is_an_iterator, (*arguments, *keywords.values())))
+        if is_lazy and any(isinstance(inner, ast.NamedExpr) for inner in ast.walk(node)):
+            raise Unfollowable("`:=` beside an iterator")
         return self.context.each(
             function, lambda one: self.context.call(one, *arguments, is_awaited=is_awaited, keywords=keywords)
         )
@@ -427,7 +453,7 @@ class Expressions:
 
 def is_an_iterator(value: Value) -> bool:
     return any(
-        kind_of(option) is Iterator or (isinstance(option, Range) and option.stop is None)
+        kind_of(option) in library.ITERATORS or (isinstance(option, Range) and option.stop is None)
         for _, option in options(value)
         if isinstance(option, Collection | Range)
     )

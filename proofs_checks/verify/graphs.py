@@ -10,7 +10,18 @@ from invariants.disjoint_sets import DisjointSets
 from invariants.instance import Instance
 from proofs_checks.verify.containers import all_nodes
 from proofs_checks.verify.context import Context
-from proofs_checks.verify.logic import ADJACENT, ARBORICITY, BOOL, INT, NODE, SOURCE, WEIGHT, N, U
+from proofs_checks.verify.logic import (
+    ADJACENT,
+    ARBORICITY,
+    BOOL,
+    INT,
+    NODE,
+    SOURCE,
+    WEIGHT,
+    N,
+    U,
+    Unfollowable,
+)
 from proofs_checks.verify.operators import as_node, equal
 from proofs_checks.verify.primitives import PARITY_HASH, neighbors_of
 from proofs_checks.verify.values import Bound, Builtin, Collection, Part, Record, Value, substituted
@@ -76,6 +87,11 @@ def symbolic_graph(context: Context, node: Record) -> Record:
     def of_nodes(meaning: Callable[..., Value]) -> Builtin:
         return Builtin(lambda context, *ids: meaning(*(as_node(context, id) for id in ids)))
 
+    def input_of(u: Value) -> Value:
+        if "input" not in node.fields:
+            raise Unfollowable("an input that is not None, a number, or a tuple of such")
+        return substituted(node.fields["input"], [(U, u)])
+
     def connected(u: Value, v: Value) -> Value:
         with context.setting(scope=ends.variables):
             context.know(z3.Implies(ends.guard, _COMPONENT(tail) == _COMPONENT(head)))
@@ -97,16 +113,14 @@ def symbolic_graph(context: Context, node: Record) -> Record:
         "neighbors": of_nodes(lambda u: neighbors_of(context, u)),
         "adjacent": of_nodes(ADJACENT),
         "weight": of_nodes(WEIGHT),
-        "input": of_nodes(lambda u: substituted(node.fields["input"], [(U, u)]))
-        if "input" in node.fields
-        else None,
+        "input": of_nodes(input_of),
         "connected": of_nodes(connected),
         "in_minimum_forest": of_nodes(_IN_FOREST),
         "share_a_parity_hash": Builtin(share_a_parity_hash),
         "label": of_nodes(_LABEL),
     }
-    return Record(_SymbolicGraph, fields)
+    return Record(Graph, fields)
 
 
-class _SymbolicGraph:
+class Graph:
     """It has the attributes of a `RealGraph`."""

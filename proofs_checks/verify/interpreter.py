@@ -96,7 +96,10 @@ class Interpreter:
             require_await(function.is_async, is_awaited)
             meaning = partial(function.meaning, self.context)
             _bound(signature(meaning), arguments, keywords)
-            return meaning(*arguments, **keywords)
+            if function is primitives.FUNCTIONS[Node.send]:
+                return meaning(*arguments, **keywords)
+            with self.context.setting(may_send=False):
+                return meaning(*arguments, **keywords)
         if any(map(is_an_iterator, (*arguments, *keywords.values()))):
             raise Unfollowable("an iterator that is kept, and not used up where it is made")
         if (
@@ -179,8 +182,8 @@ class Interpreter:
         return frame
 
     def _stage(self, stage: Stage, frame: Frame, given: Variables) -> Value:
-        self.context.require_no_letters(frame.name)
-        with self.context.setting(guard=self.context.together(frame.name), function=frame.name):
+        common = primitives.meet(self.context, given["node"], frame.name, shared=given["shared"])
+        with self.context.setting(guard=common, function=frame.name):
             self.reader.establish(stage.lines.in_role("requires"), given, "requires ")
             result = stage.example(self.context)
             self.reader.note(frame.definition, frame.calls, stage.lines.lines)

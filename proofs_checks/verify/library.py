@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial, reduce
@@ -19,16 +19,16 @@ from proofs_checks.verify.containers import (
     extreme,
     first_or,
     joined,
+    leaves,
     make_dict,
     make_set,
     one,
-    ordered,
     size,
     total,
     under_key,
 )
 from proofs_checks.verify.context import Context
-from proofs_checks.verify.logic import U, Unfollowable, is_term, negated
+from proofs_checks.verify.logic import U, Unfollowable, if_else, is_term, negated
 from proofs_checks.verify.operators import (
     SETS,
     among,
@@ -56,8 +56,13 @@ from proofs_checks.verify.values import (
     is_number,
     kind_of,
     merged,
+    options,
 )
 from reference.model.randomness import WORD_MASK, splitmix
+
+# A `Generator` runs code as it goes. Here that code runs at once, so whatever takes one must too.
+ITERATORS = Iterator, Generator
+LONGEST_SORTED = 3
 
 
 def _transformed(context: Context, items: Value, change: Callable[[Value], Value]) -> Collection:
@@ -66,7 +71,7 @@ def _transformed(context: Context, items: Value, change: Callable[[Value], Value
 
 
 def _length(context: Context, items: Value, /) -> Value:
-    if kind_of(items) is Iterator:
+    if kind_of(items) in ITERATORS:
         context.crash("never asks for the length of an iterator")
     return size(context, elements(context, items))
 
@@ -96,7 +101,10 @@ def _extreme(
         return merged(less(context, *((second, first) if is_least else (first, second))), other, best)
 
     if listed.is_fixed and listed.parts:
-        return reduce(better, (part.element for part in listed.parts))
+        best = reduce(better, (part.element for part in listed.parts))
+        if rank:  # It is called even where there is nothing to compare.
+            rank(best)
+        return best
     take = partial(extreme, context, is_least=is_least, key=rank)
     return first_or(context, listed.parts, take, partial(_default, context, default))
 
@@ -106,7 +114,7 @@ def _default(context: Context, default: Value) -> Value:
 
 
 def _next(context: Context, items: Value, default: Value = UNSET, /) -> Value:
-    if kind_of(items) is not Iterator:
+    if kind_of(items) not in ITERATORS:
         raise Unfollowable(f"`next` on {described(items)}")
     if items.is_fixed and items.parts:
         return items.parts[0].element
@@ -114,15 +122,23 @@ def _next(context: Context, items: Value, default: Value = UNSET, /) -> Value:
 
 
 def _sorted(context: Context, items: Value, /, *, key: Value = None, reverse: Value = False) -> Value:
-    """The order is forgotten, so that a proof holds for any."""
-    number(context, reverse)
-    listed = elements(context, items)
-    keys = _transformed(
-        context, listed, lambda item: ordered(item if key is None else context.call(key, item))
-    )
-    if any_like(context, [part.element for part in keys.parts] or [0]) is None:
-        raise Unfollowable("sorting values of different shapes")
-    return replace(listed, is_fixed=listed.is_fixed and len(listed.parts) < 2)
+    """Unless there are only a few, the order is forgotten, so that a proof holds for any."""
+    listed, is_reversed = elements(context, items), truth(number(context, reverse))
+    keys = _transformed(context, listed, lambda item: item if key is None else context.call(key, item))
+    pattern = any_like(context, [part.element for part in keys.parts] or [0])
+    if pattern is None or not all(map(is_number, leaves(pattern.element))):
+        raise Unfollowable("sorting by anything but numbers, or tuples of one length")
+    if not listed.is_fixed or len(listed.parts) > LONGEST_SORTED:
+        return replace(listed, is_fixed=False)
+    pairs = [(rank.element, part.element) for rank, part in zip(keys.parts, listed.parts, strict=True)]
+    for end in reversed(range(len(pairs))):
+        for place in range(end):
+            first, second = pairs[place : place + 2]
+            swaps = if_else(
+                is_reversed, less(context, first[0], second[0]), less(context, second[0], first[0])
+            )
+            pairs[place : place + 2] = merged(swaps, (second, first), (first, second))
+    return Collection.of(list, (element for _, element in pairs))
 
 
 def _tuple(context: Context, items: Value = (), /) -> Value:
@@ -144,21 +160,28 @@ def _dict(context: Context, items: Value = (), /) -> Value:
 
 
 def _range(context: Context, first: Value, stop: Value = UNSET, step: Value = 1, /) -> Value:
-    numbers = Range(*(number(context, n) for n in ((0, first, 1) if stop is UNSET else (first, stop, step))))
+    numbers = Range(*(_int(context, n) for n in ((0, first, 1) if stop is UNSET else (first, stop, step))))
     context.require(negated(equal(numbers.step, 0)), "has no range of step 0")
     return numbers
 
 
 def _count(context: Context, start: Value = 0, step: Value = 1) -> Value:
-    return Range(number(context, start), None, number(context, step))
+    return Range(_int(context, start), None, _int(context, step))
 
 
-def _iterator(items: Collection) -> Collection:
-    return replace(items, kind=Iterator)
+def at_once(context: Context, items: Value) -> Collection:
+    """The elements, for what would go through them while other code runs."""
+    if any(kind_of(option) is Generator for _, option in options(items)):
+        raise Unfollowable("a generator that is not used up at once; a list would do")
+    return elements(context, items)
+
+
+def _map(context: Context, function: Value, items: Value, /) -> Value:
+    return replace(_transformed(context, items, partial(context.call, function)), kind=Generator)
 
 
 def _in_order(context: Context, items: Value) -> list[Value]:
-    listed = elements(context, items)
+    listed = at_once(context, items)
     if not listed.is_fixed:
         raise Unfollowable("the places in a collection of unknown length or order")
     return [part.element for part in listed.parts]
@@ -166,7 +189,7 @@ def _in_order(context: Context, items: Value) -> list[Value]:
 
 def _enumerate(context: Context, items: Value, /) -> Value:
     if isinstance(items, Table):
-        return _iterator(elements(context, Table((U, items.value))))
+        return replace(elements(context, Table((U, items.value))), kind=Iterator)
     return Collection.of(Iterator, enumerate(_in_order(context, items)))
 
 
@@ -194,7 +217,7 @@ def _of_a_constant(function: Callable[[Any], Any], context: Context, value: Valu
         return function(value)
     if function is not math.ceil:
         raise Unfollowable(f"`{function.__name__}` of {described(value)}")
-    return _int(context, value)
+    return value.fields["its ceiling"] if kind_of(value) is Fraction else _int(context, value)
 
 
 def _splitmix(context: Context, state: Value, index: Value) -> Value:
@@ -213,10 +236,10 @@ _MEANINGS: dict[Any, Callable[..., Value]] = {
     enumerate: _enumerate,
     frozenset: partial(_set, frozenset),
     int: _int,
-    iter: lambda context, items, /: _iterator(elements(context, items)),
+    iter: lambda context, items, /: replace(at_once(context, items), kind=Iterator),
     len: _length,
     list: lambda context, items=(), /: elements(context, items),
-    map: lambda context, f, items, /: _iterator(_transformed(context, items, partial(context.call, f))),
+    map: _map,
     max: partial(_extreme, False),
     min: partial(_extreme, True),
     next: _next,
@@ -233,7 +256,7 @@ _MEANINGS: dict[Any, Callable[..., Value]] = {
 FUNCTIONS = {function: Builtin(meaning) for function, meaning in _MEANINGS.items()}
 
 # These keep no reference to the collection that they are given.
-COPYING = {all, any, bool, dict, frozenset, len, list, set, sorted, sum, tuple}
+COPYING = {all, any, bool, dict, frozenset, len, list, max, min, set, sorted, sum, tuple}
 
 
 def _get(context: Context, mapping: Collection, key: Value, default: Value = None, /) -> Value:

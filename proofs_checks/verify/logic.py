@@ -35,6 +35,7 @@ def graph_axioms() -> list[Term]:
             [U, v], z3.Implies(ADJACENT(U, v), z3.And(ADJACENT(v, U), v != U)), patterns=[ADJACENT(U, v)]
         ),
         z3.ForAll([U, v], WEIGHT(U, v) == WEIGHT(v, U), patterns=[WEIGHT(U, v)]),
+        z3.And(ID(NODE_OF(0)) == 0, ID(NODE_OF(N - 1)) == N - 1),
         N >= 1,
         ARBORICITY >= 1,
     ]

@@ -6,7 +6,6 @@ from enum import Enum
 from fractions import Fraction
 from functools import partial, reduce
 from itertools import count
-from typing import Any
 
 import z3
 
@@ -31,15 +30,19 @@ from proofs_checks.verify.logic import (
     same,
 )
 from proofs_checks.verify.values import (
+    Bound,
+    Builtin,
     Collection,
     Either,
     Part,
     Record,
+    Table,
     Value,
     as_int,
     as_term,
     is_inhabited,
     is_number,
+    kind_of,
     options,
     substituted,
 )
@@ -51,8 +54,18 @@ _RENAMINGS = count()
 
 
 def described(value: Value) -> str:
-    kind = value.kind if isinstance(value, Collection | Record) else type(value)
-    return "a number" if is_number(value) else "None" if value is None else f"a {kind.__name__}"
+    if isinstance(value, Either):
+        return " or ".join(described(option) for _, option in value.options)
+    words = {
+        Table: "all nodes' values",
+        Collection: "a view of a dict",
+        Bound: "a function",
+        Builtin: "a function",
+    }
+    kind = kind_of(value) or type(value)
+    return (
+        "a number" if is_number(value) else "None" if value is None else words.get(kind, f"a {kind.__name__}")
+    )
 
 
 def unnamed(value: Value) -> Value:
@@ -62,7 +75,7 @@ def unnamed(value: Value) -> Value:
     )
 
 
-def _is_a_name(value: Value) -> bool:
+def is_a_name(value: Value) -> bool:
     return value is None or type(value) is str or isinstance(value, Enum)
 
 
@@ -74,9 +87,9 @@ def truth(value: Value) -> Term:
             return is_inhabited(parts)
         case z3.ExprRef():
             return value if z3.is_bool(value) else as_int(value) != 0
-        case Record():
+        case Record(kind) if kind is not Fraction:
             return TRUE
-        case plain if type(plain) in (tuple, int, bool) or _is_a_name(plain):
+        case plain if type(plain) in (tuple, int, bool) or is_a_name(plain):
             return as_term(bool(plain))
     raise Unfollowable(f"the truth of {described(value)}")
 
@@ -109,7 +122,7 @@ def equal(left: Value, right: Value) -> Term:
     if isinstance(left, Either) or isinstance(right, Either):
         return _on_each_pair(equal, left, right)
     for side in (left, right):
-        if not (is_number(side) or _is_a_name(side) or isinstance(side, tuple | Collection)):
+        if not (is_number(side) or is_a_name(side) or isinstance(side, tuple | Collection)):
             raise Unfollowable(f"a comparison with {described(side)}")
     if is_number(left) and is_number(right):
         if not (is_term(left) or is_term(right)):
@@ -122,7 +135,7 @@ def equal(left: Value, right: Value) -> Term:
         return _equal_collections(
             *(Collection.of(tuple, s) if isinstance(s, tuple) else s for s in (left, right))
         )
-    return as_term(_is_a_name(left) and _is_a_name(right) and left == right)
+    return as_term(is_a_name(left) and is_a_name(right) and left == right)
 
 
 def _equal_collections(left: Collection, right: Collection) -> Term:
@@ -237,8 +250,9 @@ def arithmetic(context: Context, name: str, left: Value, right: Value) -> Value:
             return getattr(operator, name)(left, right)
         except (ArithmeticError, ValueError, TypeError):
             context.crash("never divides by 0, or shifts by less")
-    whole: list[Any] = [int(s) if type(s) is Fraction and s.denominator == 1 else s for s in (left, right)]
-    left, right = (number(context, side) for side in whole)
+    if type(left) is Fraction and left.denominator == 1 and name == "mul":  # Only `math.ceil` takes this.
+        return Record(Fraction, {"its ceiling": arithmetic(context, name, int(left), right)})
+    left, right = number(context, left), number(context, right)
     if name in ("and_", "or_", "xor") and z3.is_bool(as_term(left)) and z3.is_bool(as_term(right)):
         return {"and_": all_of, "or_": any_of, "xor": z3.Xor}[name](as_term(left), as_term(right))
     if name in ("add", "sub", "mul"):
@@ -257,11 +271,14 @@ def _divided(context: Context, name: str, dividend: Term, divisor: Value) -> Ter
     divisor, result = as_int(divisor), opaque(f"python_{name}", dividend, divisor)
     context.require(divisor != 0, "never divides by 0")
     if name == "mod":
-        context.know(z3.Implies(divisor > 0, z3.And(result >= 0, result < divisor)), result)
-    else:
-        context.know(
-            z3.Implies(z3.And(divisor > 0, dividend >= 0), z3.And(result >= 0, result <= dividend)), result
+        near = z3.Implies(
+            z3.And(dividend >= 0, dividend < 2 * divisor),
+            z3.Or(result == dividend, result == dividend - divisor),
         )
+        law = z3.And(result >= 0, result < divisor, near)
+    else:
+        law = z3.And(result * divisor <= dividend, dividend < result * divisor + divisor)
+    context.know(z3.Implies(divisor > 0, law), result)
     return result
 
 

@@ -64,7 +64,7 @@ from proofs_checks.verify.values import (
 from reference.model import aggregates
 from reference.model.events import Event
 from reference.model.graph import log_n
-from reference.model.message import DEFAULT_KIND, RESERVED_PREFIX, Message
+from reference.model.message import DEFAULT_KIND, MAX_KIND_LENGTH, RESERVED_PREFIX, Message
 from reference.model.node import Node
 from reference.model.parameters import Parameters
 from reference.model.randomness import WORD_MASK
@@ -145,10 +145,10 @@ def _payload(context: Context, value: Value) -> Value:
 
 
 def _send(context: Context, node: Value, to: Value, payload: Value = (), kind: Value = DEFAULT_KIND) -> None:
-    if type(kind) is not str or context.conditions is not None or not _own(context, node).eq(U):
-        raise Unfollowable(
-            "a message whose kind is not a plain string, or one that a line or a mapping sends"
-        )
+    if not context.may_send or context.conditions is not None or not _own(context, node).eq(U):
+        raise Unfollowable("a message that is sent from a comprehension, a key, a line or a mapping")
+    if type(kind) is not str or len(kind) > MAX_KIND_LENGTH or isinstance(to, bool | z3.BoolRef):
+        raise Unfollowable("a message that has no short string for a kind, or a flag for a receiver")
     letter = Part(
         context.scope[1:], all_of(*context.guard), (as_node(context, to), _payload(context, payload))
     )
@@ -180,7 +180,7 @@ def _next_round(context: Context, node: Value, kind: Value = None) -> Collection
     return Collection(list, tuple(inbox))
 
 
-def _meet(context: Context, node: Value, what: str, **handles: Value) -> tuple[Term, ...]:
+def meet(context: Context, node: Value, what: str, **handles: Value) -> tuple[Term, ...]:
     """What every primitive requires: all nodes call it, with the same `shared` or trees."""
     _own(context, node)
     context.require_no_letters(what)
@@ -194,7 +194,7 @@ def _meet(context: Context, node: Value, what: str, **handles: Value) -> tuple[T
 
 
 def _share_randomness(context: Context, node: Value) -> Record:
-    _meet(context, node, "share_randomness")
+    meet(context, node, "share_randomness")
     return Record(SharedRandomness, {ORIGIN: context.symbol("shared", INT)})
 
 
@@ -209,14 +209,14 @@ PARITY_HASH = Builtin(lambda context, function, trials, argument, /: _hash(conte
 
 
 def _hash_functions(context: Context, shared: Value, node: Value, count: Value) -> Collection:
-    _meet(context, node, "hash_functions", shared=shared)
+    meet(context, node, "hash_functions", shared=shared)
     if type(count) is not int or not 0 <= count <= 64:
         raise Unfollowable("a number of hash functions that is no small constant")
     return Collection.of(list, [Bound(_HASH, (context.symbol("hash", INT),)) for _ in range(count)])
 
 
 def _parity_hash(context: Context, shared: Value, node: Value, trials: Value) -> Bound:
-    _meet(context, node, "parity_hash", shared=shared)
+    meet(context, node, "parity_hash", shared=shared)
     context.require_common(as_int(number(context, trials)), "all nodes draw the same number of trials")
     context.require(less(context, 0, trials), "draws at least one trial")
     return Bound(PARITY_HASH, (context.symbol("hash", INT), as_int(number(context, trials))))
@@ -225,7 +225,7 @@ def _parity_hash(context: Context, shared: Value, node: Value, trials: Value) ->
 def _set_up_trees(
     context: Context, node: Value, shared: Value, sources: Value, on_behalf: Value = ()
 ) -> Record:
-    _meet(context, node, "set_up_trees", shared=shared)
+    meet(context, node, "set_up_trees", shared=shared)
 
     def membership(pair: Value) -> Value:
         if not (isinstance(unnamed(pair), tuple) and len(unnamed(pair)) == 2):
@@ -296,7 +296,7 @@ def _primitive(
     bound.apply_defaults()
     arguments, what = dict(bound.arguments), function.__name__
     handles = {name: arguments[name] for name in ("shared", "trees") if name in arguments}
-    common = _meet(context, arguments.pop("node"), what, **handles)
+    common = meet(context, arguments.pop("node"), what, **handles)
     fold = _fold_of(arguments["function"]) if contract.aggregates else chosen
     if "trees" in arguments:
         arguments["joined"] = arguments["trees"].fields["joined"]

@@ -4,7 +4,7 @@ import ast
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,7 @@ from proofs_checks.verify.logic import ADJACENT, NODE, SOURCE, WEIGHT, U, Unfoll
 from proofs_checks.verify.queries import Queries
 from proofs_checks.verify.shapes import any_input_like
 from proofs_checks.verify.solving import Obligation, decided, query_of
-from proofs_checks.verify.theorems import ALL_LINES, ENDING, INSIDE_STAGES, PHASES, STAGES, Theorem
+from proofs_checks.verify.theorems import ALL_LINES, ENDING, INSIDE_STAGES, OTHER_WAYS, STAGES, Theorem
 from proofs_checks.verify.totals import LAWS
 from reference.algorithms.programs import PROGRAMS
 from reference.model.graph import Graph
@@ -69,11 +69,12 @@ def attempt(
     """Without real runs, which a program that is known to fail must not get, it ends in no proof."""
     result = _attempt(subject, ALL_LINES, with_real_runs, progress)
     failed = next((obligation.name for obligation in result.obligations if obligation.status != "proved"), "")
-    if "/lemma " in failed and subject.program not in PROGRAMS.values() and with_real_runs:
-        # A variant may use the reference's names in its own way, and then needs to do without our lemmas.
-        plain = [replace(lines, lines=tuple(line for line in lines if not line.after)) for lines in PHASES]
-        other = _attempt(subject, [*plain, *ALL_LINES], with_real_runs, progress)
-        return result if other.obstacle else other
+    if subject.program not in PROGRAMS.values() and with_real_runs:
+        for sign, lines in OTHER_WAYS.items():
+            if sign in failed:
+                other = _attempt(subject, [*lines, *ALL_LINES], with_real_runs, progress)
+                # What gets further says more.
+                result = other if other.obstacle is None or "/at first " in failed else result
     return result
 
 
@@ -208,8 +209,8 @@ def _termination(theorem: Theorem, interpreter: Interpreter) -> str | None:
 
     points = interpreter.reader.checkpoints
     loops = [set(point.lines) for point in points if isinstance(point.site, ast.For | ast.While)]
-    own = of_loops(theorem.lines)
-    if own and own in loops and all(used in (own, *map(of_loops, ENDING)) for used in loops):
+    own = list(map(of_loops, theorem.lines))
+    if any(used in own for used in loops) and all(used in (*own, *map(of_loops, ENDING)) for used in loops):
         return theorem.termination
     own_loops = [used for used in loops if used not in map(of_loops, ENDING)]
     shown = sorted({line.name for used in own_loops for line in used if line.role == "progress"})

@@ -4,7 +4,10 @@ import ast
 import linecache
 import os
 from collections.abc import Iterator
+from contextlib import suppress
+from copy import deepcopy
 from functools import lru_cache
+from itertools import chain
 from types import CodeType, FunctionType
 
 from proofs_checks.verify.logic import Unfollowable
@@ -13,6 +16,7 @@ Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 Comprehension = ast.ListComp | ast.SetComp | ast.DictComp | ast.GeneratorExp
 
 FILES_KEPT = 256
+_BEYOND_ANY_FILE = 10**8
 
 # Even where they never run, these change what a function or its names are.
 _NEVER = {
@@ -67,64 +71,52 @@ def codes_within(code: CodeType) -> Iterator[CodeType]:
             yield from codes_within(constant)
 
 
-def _first_line(definition: Definition) -> int:
-    return min(node.lineno for node in (definition, *getattr(definition, "decorator_list", ())))
+@lru_cache(maxsize=FILES_KEPT)
+def _parsed(file: str, text: str) -> ast.Module:
+    return ast.parse(text, file)
 
 
-def _is_of(code: CodeType, definition: Definition) -> bool:
-    if (_first_line(definition), getattr(definition, "name", "<lambda>")) != (
-        code.co_firstlineno,
-        code.co_name,
-    ):
-        return False
-    if not isinstance(definition, ast.Lambda):
-        return True
-    body = definition.body
-    start, end = (body.lineno, body.col_offset), (body.end_lineno or 0, body.end_col_offset or 0)
-    places = [
-        (line, column or 0) for line, _, column, last in code.co_positions() if line and (column or last)
-    ]
-    return bool(places) and all(
-        start <= place <= end for place in places if place != (definition.lineno, definition.col_offset)
+@lru_cache(maxsize=FILES_KEPT)
+def _definitions(file: str, *statements: ast.stmt) -> dict[CodeType, Definition]:
+    """By what they compile to. A copy in which each has its number for a line tells which code is whose."""
+    tree = ast.Module(list(statements), [])
+    numbered = deepcopy(tree)
+    definitions, copies = (
+        [node for node in ast.walk(t) if isinstance(node, Definition)] for t in (tree, numbered)
     )
-
-
-@lru_cache(maxsize=FILES_KEPT)
-def _compiled(file: str, text: str) -> tuple[ast.Module, list[CodeType]]:
-    tree = ast.parse(text, file)
-    return tree, list(codes_within(compile(tree, file, "exec", dont_inherit=True)))
-
-
-@lru_cache(maxsize=FILES_KEPT)
-def _definitions(tree: ast.Module) -> list[Definition]:
-    return [node for node in ast.walk(tree) if isinstance(node, Definition)]
-
-
-def _compiled_alone(file: str, statement: ast.stmt) -> list[CodeType]:
-    """As a notebook compiles each statement of a cell."""
-    return list(codes_within(compile(ast.Module([statement], []), file, "exec", dont_inherit=True)))
+    for number, copy in enumerate(copies):
+        for node in (copy, *getattr(copy, "decorator_list", ())):
+            node.lineno = node.end_lineno = _BEYOND_ANY_FILE + number
+            node.col_offset = node.end_col_offset = 0
+    codes, twins = (list(codes_within(compile(t, file, "exec", dont_inherit=True))) for t in (tree, numbered))
+    if [code.co_qualname for code in codes] != [twin.co_qualname for twin in twins]:
+        return {}
+    return {
+        code: definitions[twin.co_firstlineno - _BEYOND_ANY_FILE]
+        for code, twin in zip(codes, twins, strict=True)
+        if twin.co_firstlineno >= _BEYOND_ANY_FILE
+    }
 
 
 def tree_of(function: FunctionType) -> ast.Module:
     """That of its whole file."""
     file = function.__code__.co_filename
-    return _compiled(file, "".join(linecache.getlines(file, function.__globals__)))[0]
+    return _parsed(file, "".join(linecache.getlines(file, function.__globals__)))
 
 
 def definition_of(function: FunctionType) -> Definition:
-    code = function.__code__
+    code, definition = function.__code__, None
     file = code.co_filename
     linecache.checkcache(file)
-    try:
-        tree, codes = _compiled(file, "".join(linecache.getlines(file, function.__globals__)))
-        around = [s for s in tree.body if s.lineno - 50 <= code.co_firstlineno <= (s.end_lineno or 0)]
-        is_current = code in codes or any(code in _compiled_alone(file, statement) for statement in around)
-    except SyntaxError:
-        is_current = False
-    found = [node for node in _definitions(tree) if _is_of(code, node)] if is_current else []
-    if not found:
+    with suppress(SyntaxError):
+        body = tree_of(function).body
+        # A notebook compiles each statement of a cell by itself, which can give other code.
+        alone = (_definitions(file, statement) for statement in body)
+        definition = next(
+            (found[code] for found in chain([_definitions(file, *body)], alone) if code in found), None
+        )
+    if definition is None:
         raise Unfollowable(f"{code.co_name}, whose source is not there or has changed since it was loaded")
-    definition = found[-1]  # Of lambdas inside each other, the innermost that holds all the code.
     for node in ast.walk(definition):
         if type(node) in _NEVER:
             error = Unfollowable(_NEVER[type(node)])

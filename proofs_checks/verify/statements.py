@@ -8,11 +8,12 @@ from functools import partial
 from typing import Any, TypeGuard
 
 from proofs_checks.verify import library
-from proofs_checks.verify.containers import chosen, combined, elements, one, total
+from proofs_checks.verify.containers import chosen, combined, elements, extreme, one, total
 from proofs_checks.verify.context import Ended
 from proofs_checks.verify.expressions import OPERATORS, Carried, Expressions, joined_flows
 from proofs_checks.verify.frames import RESULT, Flow
 from proofs_checks.verify.logic import BOOL, TRUE, Term, Unfollowable, all_of, any_of, implies, negated
+from proofs_checks.verify.operators import number
 from proofs_checks.verify.source import assigned_names, own_nodes, waits
 from proofs_checks.verify.values import (
     UNSET,
@@ -20,8 +21,10 @@ from proofs_checks.verify.values import (
     Owned,
     Part,
     Value,
+    as_int,
     disowned,
     is_inhabited,
+    is_number,
     kind_of,
     merged,
     options,
@@ -68,12 +71,26 @@ class Statements(Expressions):
             ):
                 added = self.value(argument) if method in library.ADDS_ONE else self.iterable(argument)
                 more = (
-                    Collection.of(list, [added]) if method in library.ADDS_ONE else elements(context, added)
+                    Collection.of(list, [added])
+                    if method in library.ADDS_ONE
+                    else library.at_once(context, added)
                 )
                 self._add_to(name, _CHANGES[method], more)
             case ast.Assign([ast.Subscript(ast.Name(name), key)], source):
                 item = self.value(source)
                 self._add_to(name, dict, Collection.of(list, [(self.value(key), item)]))
+            case ast.Assign([ast.Name(name)], ast.BinOp(ast.Name(read), operator, source)) if (
+                read == name and self._is_carried_number(name) and type(operator) in OPERATORS
+            ):
+                self._augment(name, OPERATORS[type(operator)], source)
+            case ast.Assign([ast.Name(name)], ast.Call(ast.Name() as f, [ast.Name(read), source], [])) if (
+                read == name
+                and self._is_carried_number(name)
+                and any(self.peek(f) is pick for pick in (min, max))
+            ):
+                self._contribute(
+                    frame.variables[name], self.peek(f).__name__, one(number(context, self.value(source)))
+                )
             case ast.Expr(expression):
                 self.value(expression)
             case ast.Assign([ast.Name() as target], source) | ast.AnnAssign(
@@ -116,6 +133,10 @@ class Statements(Expressions):
             case _:
                 raise Unfollowable(f"`{ast.unparse(statement).splitlines()[0]:.60}`")
 
+    def _is_carried_number(self, name: str) -> bool:
+        held = self.frame.variables.get(name)
+        return isinstance(held, Carried) and is_number(held.before)
+
     def _is_new(self, source: ast.expr) -> bool:
         """Whether it makes a collection, and does not just name one."""
         if isinstance(source, ast.Call) and isinstance(source.func, ast.Name):
@@ -145,6 +166,8 @@ class Statements(Expressions):
             if operator == "or_" and kind_of(more) not in (set, frozenset):
                 raise Unfollowable("`|=` with what is not a set")
             self._add_to(name, list if operator == "add" else set, elements(self.context, more))
+        elif isinstance(held, Carried) and operator == "sub":
+            self._contribute(held, "add", one(combined(self.context, "sub", 0, self.value(source))))
         elif isinstance(held, Carried) and operator in ("add", "xor"):
             self._contribute(held, operator, one(self.value(source)))
         else:
@@ -191,7 +214,7 @@ class Statements(Expressions):
         if waits(loop) and self.is_open_ended(source):
             self.cut_loop(loop, source)
             return
-        listed = elements(self.context, source)
+        listed = library.at_once(self.context, source)
 
         def one_by_one() -> None:
             for part in listed.parts:
@@ -273,6 +296,8 @@ class Statements(Expressions):
         value: Value = mark if is_inherited else mark.before
         if mark.operator == "grow" and not is_inherited:
             return Owned(library.grown(context, value.value, Collection(list, mark.added)))
+        if mark.operator in ("min", "max") and not is_inherited:
+            return as_int(extreme(context, [*one(value), *mark.added], mark.operator == "min"))
         if mark.operator and not is_inherited:
             self.frame.variables[name] = value
             added = total(context, "xor" if mark.operator == "xor" else "sum", mark.added)

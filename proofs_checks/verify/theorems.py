@@ -1,7 +1,7 @@
 """What is proved of a problem, and the six."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
 from proofs_checks.verify.containers import all_nodes
 from proofs_checks.verify.context import Context
@@ -16,14 +16,14 @@ from reference.algorithms.inactive_neighbors import find_red_neighbors
 
 @dataclass(frozen=True)
 class Theorem:
-    """`answer` is the specification. A function with no lines of its own may borrow some of `lines`.
+    """`answer` is the specification. `lines` are those of its phases, in each way that they are written.
 
     `termination` says what follows from the progress lines among those, and `assumes` what ties the
     specification to its usual wording.
     """
 
     answer: Lines
-    lines: Lines = field(default_factory=Lines)
+    lines: Sequence[Lines] = ()
     termination: str = ""
     assumes: Sequence[str] = ()
 
@@ -45,12 +45,18 @@ PHASES = local.MIS, local.BFS, local.MATCHING, levels.COLORING, forest.BORUVKA
 ENDING = levels.ORIENTATION, forest.FIND_MIN  # whatever the coins
 ALL_LINES = *PHASES, *ENDING, forest.RANGE_TEST
 
+# A variant may use the reference's names in its own way. By what then fails, the lines to try instead.
+OTHER_WAYS = {
+    "/lemma ": [replace(lines, lines=tuple(line for line in lines if not line.after)) for lines in PHASES],
+    "/at first frontier": [local.BFS_BY_A_FOR_LOOP],
+}
+
 _BY_CHANCE = "That it ends holds only with probability 1, and is not proved"
 
 THEOREMS = {
     "mst": Theorem(
         forest.MST_ANSWER,
-        forest.BORUVKA,
+        [forest.BORUVKA],
         f"Components only merge. {_BY_CHANCE}.",
         [
             "two nodes are connected by a set of edges if every labelling that is constant along "
@@ -59,12 +65,12 @@ THEOREMS = {
     ),
     "orientation": Theorem(
         levels.ORIENTATION_ANSWER,
-        levels.ORIENTATION,
+        [levels.ORIENTATION],
         "Each phase gives a node its level, so it ends within n phases.",
     ),
     "bfs": Theorem(
         local.BFS_ANSWER,
-        local.BFS,
+        [local.BFS, local.BFS_BY_A_FOR_LOOP],
         "A phase follows only one that has reached a new node, so it ends within n phases.",
         [
             "numbers that are 0 at the source, rise by at most 1 along an edge and fall by 1 towards "
@@ -72,16 +78,16 @@ THEOREMS = {
         ],
     ),
     "mis": Theorem(
-        local.MIS_ANSWER, local.MIS, "Each phase decides a node, so it ends within n phases for all coins."
+        local.MIS_ANSWER, [local.MIS], "Each phase decides a node, so it ends within n phases for all coins."
     ),
     "matching": Theorem(
         local.MATCHING_ANSWER,
-        local.MATCHING,
+        [local.MATCHING],
         f"Partners stay, each phase has a proposal, and two that meet make a pair. {_BY_CHANCE}.",
     ),
     "coloring": Theorem(
         levels.COLORING_ANSWER,
-        levels.COLORING,
+        [levels.COLORING],
         "Each repetition colours a node, so it ends within n of them for all coins.",
     ),
 }

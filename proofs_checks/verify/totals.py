@@ -11,13 +11,13 @@ from typing import Any, Literal
 
 import z3
 
-from proofs_checks.verify.logic import INT, NODE, Term, for_all, mentions
+from proofs_checks.verify.logic import INT, NODE, N, Term, for_all, mentions
 
 Operation = Literal["sum", "xor"]
 
 LAWS = (
-    "counting: a finite sum grows with its terms, is 0 if they all are, and is at least each of them if none "
-    "is negative; XORs of equal terms are equal"
+    "counting: there are n nodes; a finite sum grows with its terms, is 0 if they all are, and is at least "
+    "each of them if none is negative; XORs of equal terms are equal"
 )
 
 
@@ -53,6 +53,12 @@ class Total:
         if self.operation == "sum":
             at_least = z3.And(value >= 0, z3.ForAll(self.variables, value >= term))
             yield at_least if self.is_a_count else z3.Or(z3.Exists(self.variables, term < 0), at_least)
+
+        if self.is_a_count and [variable.sort() for variable in self.variables] == [NODE]:
+            yield z3.Or(
+                z3.Exists(self.variables, term > 1),
+                z3.If(z3.Exists(self.variables, term == 0), value < N, value == N),
+            )
 
     def comparisons(self, other: "Total", arguments: Sequence[Term]) -> Iterator[Term]:
         sorts = [argument.sort() for argument in arguments[: len(other.parameters)]]

@@ -137,6 +137,11 @@ FIND_MIN = (
             if has_edge[u]
         ),
     )
+    + progress(
+        counts_up=lambda g, max_weight, _, old__: all(
+            old__[u] < _[u] <= (max_weight[u] * g.n**2 - 1).bit_length() for u in g.nodes
+        ),
+    )
     + summary(
         "lightest",
         is_heard=lambda g, component, keys, lightest: all(

@@ -253,9 +253,10 @@ COLORING = (
     + progress(
         # The outer loop goes down a level, and the inner one colours at least the last node that draws.
         colors_a_node=lambda g, orientation, level, old_level, color, old_color: (
-            any(level[u] < old_level[u] for u in g.nodes)
+            all(0 <= level[u] < old_level[u] for u in g.nodes)
             or (
-                all(color[u] == old_color[u] for u in g.nodes if old_color[u] is not None)
+                all(level[u] == old_level[u] for u in g.nodes)
+                and all(color[u] == old_color[u] for u in g.nodes if old_color[u] is not None)
                 and color[
                     max(u for u in g.nodes if old_color[u] is None and orientation[u].level == level[u])
                 ]

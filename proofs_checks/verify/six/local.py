@@ -1,7 +1,12 @@
 """The MIS, the BFS tree and the matching."""
 
 from proofs_checks.verify.graphs import ByNode, RealGraph
-from proofs_checks.verify.lines import ensures, invariant, lemma, marked_by, progress, summary
+from proofs_checks.verify.lines import Lines, ensures, invariant, lemma, marked_by, progress, summary
+
+
+def is_out(in_set: bool | None) -> bool:
+    return in_set is not None and not in_set
+
 
 MIS_ANSWER = ensures(
     flags=lambda g, output: all(output[u] is True or output[u] is False for u in g.nodes),
@@ -11,9 +16,9 @@ MIS_ANSWER = ensures(
 MIS = (
     marked_by("in_set")
     + invariant(
-        independent=lambda g, in_set: all(in_set[v] is False for u, v in g.edges if in_set[u]),
+        independent=lambda g, in_set: all(is_out(in_set[v]) for u, v in g.edges if in_set[u]),
         dominated=lambda g, in_set: all(
-            any(in_set[v] for v in g.neighbors(u)) for u in g.nodes if in_set[u] is False
+            any(in_set[v] for v in g.neighbors(u)) for u in g.nodes if is_out(in_set[u])
         ),
     )
     + progress(
@@ -57,31 +62,40 @@ BFS_ANSWER = ensures(
         is_at_most_one_further(output, u, v) for u, v in g.edges if output[u] is not None
     ),
 )
-BFS = (
-    marked_by("active", "visit", "phase")
-    + invariant(
-        source=lambda g, visit, phase: visit[g.source] == (0, None) and phase[g.source] >= 0,
-        least_parents=lambda g, visit: has_least_parents(g, visit),
-        frontier=lambda g, visit, active, phase: all(
-            not active[u]
-            if visit[u] is None
-            else visit[u][0] <= phase[u] and active[u] == (visit[u][0] == phase[u])
-            for u in g.nodes
-        ),
-        closed=lambda g, visit, active: all(
-            is_at_most_one_further(visit, u, v) for u, v in g.edges if visit[u] is not None and not active[u]
-        ),
+
+
+def bfs(ahead: int) -> Lines:
+    """As a phase begins, `phase` is that much above the frontier's distance: 1 if a `for` loop counts it."""
+    return (
+        marked_by("active", "visit", "phase")
+        + invariant(
+            source=lambda g, visit, phase: visit[g.source] == (0, None) and phase[g.source] >= ahead,
+            least_parents=lambda g, visit: has_least_parents(g, visit),
+            frontier=lambda g, visit, active, phase: all(
+                not active[u]
+                if visit[u] is None
+                else visit[u][0] <= phase[u] - ahead and active[u] == (visit[u][0] == phase[u] - ahead)
+                for u in g.nodes
+            ),
+            closed=lambda g, visit, active: all(
+                is_at_most_one_further(visit, u, v)
+                for u, v in g.edges
+                if visit[u] is not None and not active[u]
+            ),
+        )
+        + progress(
+            visits_stand=lambda g, visit, old_visit: all(
+                visit[u] == old_visit[u] for u in g.nodes if old_visit[u] is not None
+            ),
+            needs_an_active_node=lambda g, old_active: any(old_active[u] for u in g.nodes),
+            only_new_nodes_are_active=lambda g, active, old_visit: all(
+                old_visit[u] is None for u in g.nodes if active[u]
+            ),
+        )
     )
-    + progress(
-        visits_stand=lambda g, visit, old_visit: all(
-            visit[u] == old_visit[u] for u in g.nodes if old_visit[u] is not None
-        ),
-        needs_an_active_node=lambda g, old_active: any(old_active[u] for u in g.nodes),
-        only_new_nodes_are_active=lambda g, active, old_visit: all(
-            old_visit[u] is None for u in g.nodes if active[u]
-        ),
-    )
-)
+
+
+BFS, BFS_BY_A_FOR_LOOP = bfs(0), bfs(1)
 
 
 def is_a_matching(g: RealGraph, partner: ByNode) -> bool:

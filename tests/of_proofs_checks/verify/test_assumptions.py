@@ -16,7 +16,7 @@ from proofs_checks.engine import judge_on_contracts
 from proofs_checks.verify import facts
 from proofs_checks.verify.finite import Universe
 from proofs_checks.verify.graphs import RealGraph
-from proofs_checks.verify.logic import INT, NODE
+from proofs_checks.verify.logic import INT, NODE, N
 from proofs_checks.verify.theorems import THEOREMS
 from proofs_checks.verify.totals import Totals
 from reference.algorithms.programs import program_for
@@ -45,7 +45,7 @@ def test_the_laws_of_counting_hold_of_real_sums():
     sums = totals.among({"total.0", "total.1", "total.2"})
     laws = [law for one in sums for law in (*one.laws([]), *one.general_laws())]
     laws += [law for one, other in product(sums, sums) for law in one.comparisons(other, [])]
-    assert len(laws) == 19
+    assert len(laws) == 20
     for n in (1, 3):
         universe = Universe(n, totals)
         formula = z3.Not(z3.And(*laws))
@@ -55,6 +55,7 @@ def test_the_laws_of_counting_hold_of_real_sums():
             z3.ForAll([v], z3.Or(*(v == node for node in universe.nodes))),
             z3.Distinct(*universe.nodes),
         )
+        solver.add(n == N)
         solver.add(*(definition for one in sums for definition in one.definition(universe.nodes)))
         assert solver.check() == z3.unsat
 

@@ -13,13 +13,13 @@ from proofs_checks.verify.theorems import Theorem
 from proofs_checks.verify.values import Builtin
 
 PRELUDE = """
-import enum, functools, random
+import enum, functools, math, random
 from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 from nodecap import *
 
-SEEN, LIMIT = [], 5
+SEEN, LIMIT, CURRIED = [], 5, lambda a: lambda b: a + b
 class Side(enum.Enum):
     LEFT, RIGHT = 1, 2
 class Pair(NamedTuple):
@@ -114,6 +114,23 @@ PROGRAMS = [
     ),
     ("node.send(node.id, (7,))\nreturn [m.payload for m in await node.next_round()]", "(7,) in x", "not x"),
     ("k = 0\nfor _ in range(3):\n    await barrier(node)\n    k += 2\nreturn k", "x == 6", "x == 2"),
+    ("return len({Pair(v, node.id) for v in node.neighbors})", "x == len(g.neighbors(u))", "x == 0"),
+    ("return len({Pair(min(v, node.id)) for v in node.neighbors}) > 0", "x == bool(g.neighbors(u))", "not x"),
+    ("return CURRIED(node.id)(1)", "x == u + 1", "x == 1"),
+    ("return sorted((node.id, 3, 1), reverse=True)[0]", "x == max(u, 3)", "x == 3"),
+    (
+        "b = node.id\nfor v in node.neighbors:\n    b = min(b, v)\nreturn b",
+        "all(x <= v for v in g.neighbors(u))",
+        "x == u",
+    ),
+    (
+        "d = 0\nfor v in node.neighbors:\n    d = d + 1\nreturn d",
+        "x == len(g.neighbors(u)) < g.n",
+        "x < g.n - 1",
+    ),
+    ("return await aggregate_and_broadcast(node, SUM, (1,))", "x == (g.n,)", "x == (1,)"),
+    ("return await maximum(node, node.id)", "x == g.n - 1", "x == 0"),
+    ("return (node.id + 1) % node.n, 7 // node.n", "x[0] in (0, u + 1) and x[1] <= 7", "x[0] == u + 1"),
     # A counter is common to all nodes only as long as nothing of their own gets into it.
     (
         "k = 0\nfor phase in count():\n    k += 1 + (phase == 900) * node.id\n"
@@ -134,6 +151,7 @@ ERRORS = [
     ("return 1 // (node.id - 900)", "divides by 0"),
     ("return node.neighbors[0]", "index in range"),
     ("return min(node.neighbors)", "empty collection"),
+    ("return min([0], key=lambda v: 1 // v)", "divides by 0"),
     ("return {0: 1}[node.id]", "keys that are there"),
     ("return node.weight(0)", "its own edges"),
     ("return (None if node.id == 900 else 1) < 2", "never orders"),
@@ -191,6 +209,18 @@ ESCAPES = [
     "fs = [lambda: v for v in node.neighbors]",
     "k = node.id\nwhile k:\n    k -= 1",
     "barrier(node)",
+    "xs = []\nxs.extend(w for w in (1, 1) if w not in xs)",
+    "k = 0\nfor x in map(lambda w: k + w, (1, 1)):\n    k = x",
+    "k = 0\nreturn sum((k for _ in (1,)), k := 1)",
+    "all(node.send(v) for v in (0, 0))\nawait node.next_round()",
+    "return [x for x in (1,) for _ in node.neighbors for x in (x + 1,)]",
+    "d = {1: 0}\nd[True] = 0\nreturn [k is True for k in d]",
+    "return sorted(node.neighbors, key=lambda v: None)",
+    "return [1] in {1, 2}",
+    "node.send(True)",
+    "return range(1, 2, 3, 4)",
+    "return math.ceil(math.inf)",
+    "await multi_aggregate(node, await trees_to_neighbors(node), SUM, (1,), lambda s, m, p: (node.id,))",
     "for v in node.neighbors:\n    await barrier(node)",
     "node.send(node.id)\nawait barrier(node)",
     "await multi_aggregate(node, await trees_to_neighbors(node), MIN, (1,), lambda s, m, p: (node.id,))",
