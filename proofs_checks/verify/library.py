@@ -180,6 +180,15 @@ def _map(context: Context, function: Value, items: Value, /) -> Value:
     return replace(_transformed(context, items, partial(context.call, function)), kind=Generator)
 
 
+def _filter(context: Context, function: Value, items: Value, /) -> Value:
+    def kept(part: Part) -> list[Part]:
+        return one(
+            part.element, truth(part.element if function is None else context.call(function, part.element))
+        )
+
+    return Collection(Generator, tuple(context.over(elements(context, items).parts, kept)))
+
+
 def _in_order(context: Context, items: Value) -> list[Value]:
     listed = at_once(context, items)
     if not listed.is_fixed:
@@ -234,6 +243,7 @@ _MEANINGS: dict[Any, Callable[..., Value]] = {
     dict: _dict,
     divmod: lambda context, a, b, /: tuple(arithmetic(context, name, a, b) for name in ("floordiv", "mod")),
     enumerate: _enumerate,
+    filter: _filter,
     frozenset: partial(_set, frozenset),
     int: _int,
     iter: lambda context, items, /: replace(at_once(context, items), kind=Iterator),

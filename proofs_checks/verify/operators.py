@@ -255,6 +255,8 @@ def arithmetic(context: Context, name: str, left: Value, right: Value) -> Value:
     left, right = number(context, left), number(context, right)
     if name in ("and_", "or_", "xor") and z3.is_bool(as_term(left)) and z3.is_bool(as_term(right)):
         return {"and_": all_of, "or_": any_of, "xor": z3.Xor}[name](as_term(left), as_term(right))
+    if name in ("add", "or_") and is_term(left) and is_term(right):
+        _note_a_packed_id(context, name, left, right)
     if name in ("add", "sub", "mul"):
         is_neutral = not is_term(right) and right == (name == "mul")
         return as_int(left) if is_neutral else getattr(operator, name)(as_int(left), as_int(right))
@@ -263,6 +265,14 @@ def arithmetic(context: Context, name: str, left: Value, right: Value) -> Value:
     if name in ("lshift", "rshift", "pow"):
         return _scaled(context, name, left, right)
     return _bitwise(context, name, *sorted((left, right), key=is_term))
+
+
+def _note_a_packed_id(context: Context, name: str, high: Term, low: Term) -> None:
+    """An id can be read back from x << λ | id, and so breaks ties."""
+    if low.sort() == NODE and z3.is_app(high) and high.decl().name() == "python_lshift":
+        packed = high + ID(low) if name == "add" else opaque("python_or_", high, low)
+        has_room = high.arg(1) >= opaque("bit_length", N - 1)
+        context.know(z3.Implies(has_room, opaque("low_bits", packed, high.arg(1)) == ID(low)), high)
 
 
 def _divided(context: Context, name: str, dividend: Term, divisor: Value) -> Term:

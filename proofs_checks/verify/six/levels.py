@@ -90,7 +90,7 @@ ORIENTATION = (
         ),
     )
     + lemma(
-        "active",
+        "totals",
         counts_itself=lambda g, level, residual_degree: all(
             positive(degrees_within(g, remaining(g, level))) > 0
             for u in remaining(g, level)

@@ -131,6 +131,16 @@ PROGRAMS = [
     ("return await aggregate_and_broadcast(node, SUM, (1,))", "x == (g.n,)", "x == (1,)"),
     ("return await maximum(node, node.id)", "x == g.n - 1", "x == 0"),
     ("return (node.id + 1) % node.n, 7 // node.n", "x[0] in (0, u + 1) and x[1] <= 7", "x[0] == u + 1"),
+    (
+        "return list(filter(lambda v: v > 2, node.neighbors))",
+        "all(v > 2 for v in x)",
+        "all(v > 3 for v in x)",
+    ),
+    (
+        "return node.coin('c') << node.log_n | node.id",
+        "all(x != output[v] for v in g.neighbors(u))",
+        "x >= 1",
+    ),
     # A counter is common to all nodes only as long as nothing of their own gets into it.
     (
         "k = 0\nfor phase in count():\n    k += 1 + (phase == 900) * node.id\n"
