@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from functools import reduce
-from operator import itemgetter
 
 from invariants import contracts
 from invariants.contracts import Contract
@@ -81,7 +80,7 @@ def multicast_load(instance: Instance, reports: Sequence[Multicast]) -> Witness 
 
 
 def _known_bound(contract: Contract, reports: Sequence[PrimitiveEnded]) -> Witness | None:
-    loads = [0] * len(reports)
-    for receiver, _ in set(map(itemgetter(0, 1), contract.deliveries(reports))):
-        loads[receiver] += 1
-    return load_bound(contract, reports, loads)
+    keys: list[set[int]] = [set() for _ in reports]
+    for receiver, key, _ in contract.deliveries(reports):
+        keys[receiver].add(key)
+    return load_bound(contract, reports, list(map(len, keys)))

@@ -1,12 +1,10 @@
 """Every claim, and how one is decided."""
 
-import signal
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 from proofs_checks import errata, exhaustive, k_machine, programs, smt, statistical
 from proofs_checks.claim import Claim, Depth, Outcome, Refuted, Undecided
+from proofs_checks.smt.solvers import interruptible
 from reference.model.violation import Violation
 
 LEDGER: Sequence[Claim] = (
@@ -43,28 +41,3 @@ def decide(claim: Claim, depth: Depth) -> Outcome:
             raise MemoryError from None
         # Broken code under test must cost its own verdict, and not those of the other claims.
         return Outcome("undecided", f"the check raised {error!r}")
-
-
-@contextmanager
-def interruptible() -> Iterator[None]:
-    """Z3's bindings lose a KeyboardInterrupt in a destructor, and turn one in a call into another error."""
-    interrupted = False
-
-    def interrupt(number: int, frame: object) -> None:
-        nonlocal interrupted
-        interrupted = True
-        raise KeyboardInterrupt
-
-    stopping = (
-        (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
-    )
-    taken = [number for number in stopping if signal.getsignal(number) is signal.default_int_handler]
-    try:
-        for number in taken:
-            signal.signal(number, interrupt)
-        yield
-    finally:
-        for number in taken:
-            signal.signal(number, signal.default_int_handler)
-        if interrupted:
-            raise KeyboardInterrupt

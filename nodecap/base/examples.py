@@ -7,6 +7,10 @@ from typing import Any
 
 def examples(strategy: Any, count: int, seed: int) -> list[Any]:
     """Up to `count` values. Hypothesis begins with the simplest, and ends early if there are no more."""
+    from hypothesis import currently_in_test_context
+
+    if not currently_in_test_context():  # Each new thread costs Hypothesis a full garbage collection.
+        return _draw(strategy, count, seed)
     # In a thread of its own, Hypothesis does not take the draw for part of a test that is running.
     with ThreadPoolExecutor(1) as thread:
         return thread.submit(_draw, strategy, count, seed).result()

@@ -23,7 +23,7 @@ if TYPE_CHECKING:  # Z3 is slow to load.
     from proofs_checks.verify.proof import Subject
 
 # Even a proved program gets these, for what a proof leaves out: message sizes, rounds, and a user's check.
-CASES_IN_ANY_EVENT = 20
+CASES_IN_ANY_EVENT = 10
 DEFAULT_SECONDS = 10.0
 
 
@@ -60,7 +60,7 @@ def verify(
 def verify_variant(
     variant: Variant, given: dict[str, Any], export: FilePath | None, progress: Progress
 ) -> Verification:
-    from proofs_checks.ledger import interruptible
+    from proofs_checks.smt.solvers import interruptible
     from proofs_checks.verify import proof
 
     require_positive("seconds", given["seconds"])

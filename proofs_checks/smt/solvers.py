@@ -1,8 +1,11 @@
 """The two solvers. Their limits count steps and not seconds, so that a busy machine changes no verdict."""
 
 import re
-from collections.abc import Sequence
+import signal
+import threading
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import Any
 
@@ -54,3 +57,28 @@ def cvc5_answer(query: str, resources: int) -> str:
     while not (command := parser.nextCommand()).isNull():
         printed += command.invoke(solver, parser.getSymbolManager())
     return printed.split()[0]
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Z3's bindings lose a KeyboardInterrupt in a destructor, and turn one in a call into another error."""
+    interrupted = False
+
+    def interrupt(number: int, frame: object) -> None:
+        nonlocal interrupted
+        interrupted = True
+        raise KeyboardInterrupt
+
+    stopping = (
+        (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    )
+    taken = [number for number in stopping if signal.getsignal(number) is signal.default_int_handler]
+    try:
+        for number in taken:
+            signal.signal(number, interrupt)
+        yield
+    finally:
+        for number in taken:
+            signal.signal(number, signal.default_int_handler)
+        if interrupted:
+            raise KeyboardInterrupt

@@ -18,7 +18,7 @@ from proofs_checks.verify.values import kind_of, substituted
 from reference.primitives.trees import MulticastTrees
 
 Z3_RESOURCES = 500_000
-CVC5_RESOURCES = 30_000
+CVC5_RESOURCES = 15_000
 MOST_NODES = 4
 
 

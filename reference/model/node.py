@@ -63,7 +63,7 @@ class _Block:
         pass
 
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
-        meter = PORTS[self._node].meter
+        meter = PORTS[self._node]
         meter.account = meter.account.outer or meter.account
 
 
@@ -97,7 +97,7 @@ class Node:
         self._replacements = dict(setting.replacements)
         self._mailbox = mailbox
         self._block = _Block(self)
-        PORTS[self] = Port(id, n, setting.seed, post, ledger)
+        PORTS[self] = ledger if isinstance(ledger, Port) else Port(id, n, setting.seed, post, ledger.account)
 
     def weight(self, neighbor: int) -> int:
         """The weight of the edge to `neighbor`: its rank from 1 to W, or with `weights="values"` itself."""
@@ -120,12 +120,8 @@ class Node:
         """Send one message to any node, neighbour or not."""
         port = PORTS[self]
         # Exact types, as an instance of a subclass could carry more than is measured.
-        if type(to) is not int or type(payload) is not tuple:
+        if type(to) is not int or type(payload) is not tuple or type(kind) is not str:
             _refuse(port, to, payload, kind)
-        if kind is not port.kind or not port.sent:
-            if type(kind) is not str:
-                _refuse(port, to, payload, kind)
-            port.kind, port.inboxes = kind, port.post.mail[kind]
         bits = KIND_BITS
         for value in payload:
             if type(value) is not int and type(value) is not bool:
@@ -136,7 +132,10 @@ class Node:
         message.sender = port.id
         message.kind = kind
         message.payload = payload
-        inboxes = port.inboxes
+        try:
+            inboxes = port.mail[kind]
+        except KeyError:
+            inboxes = port.mail[kind] = {}
         if to in inboxes:
             inboxes[to].append(message)
         elif 0 <= to < port.n:
@@ -148,7 +147,7 @@ class Node:
         stats = port.stats
         if sent > stats.max_sent or bits > stats.max_message_bits:
             port.post.record_peak(port.id, port.post.round, sent, bits)
-        port.meter.account.messages += 1
+        port.account.messages += 1
 
     def take(self, kind: str | None = None) -> list[Message]:
         """Remove and return the mail of one kind, or, kind by kind, all that no primitive owns.
@@ -199,13 +198,13 @@ class Node:
 
     def phase(self, name: str) -> _Block:
         """`with node.phase(name):` charges the block's rounds and messages to that phase."""
-        meter = PORTS[self].meter
+        meter = PORTS[self]
         meter.account = meter.account.phase(name)
         return self._block
 
     def primitive(self, name: str) -> _Block:
         """`with node.primitive(name):` charges the block's rounds and messages to that primitive."""
-        meter = PORTS[self].meter
+        meter = PORTS[self]
         meter.account = meter.account.inner_primitives.get(name) or meter.account.primitive(name)
         return self._block
 

@@ -1,21 +1,20 @@
 """The network's side of a node. It is kept here and not on the node, so that no attribute leads to it."""
 
-from reference.model.costs import Meter
-from reference.model.message import Message
+from reference.model.costs import Account, Meter
 from reference.model.post import Post
 
 
-class Port:
+class Port(Meter):
     """The network stamps, counts and charges a node's messages by this, and by nothing that the node says."""
 
-    __slots__ = ("coin_keys", "id", "inboxes", "kind", "meter", "n", "post", "seed", "sent", "stats")
+    __slots__ = ("coin_keys", "id", "mail", "n", "post", "seed", "sent", "stats")
 
-    def __init__(self, id: int, n: int, seed: int, post: Post, meter: Meter) -> None:
-        self.id, self.n, self.seed, self.post, self.stats, self.meter = id, n, seed, post, post.stats, meter
+    def __init__(self, id: int, n: int, seed: int, post: Post, account: Account) -> None:
+        super().__init__(account)
+        self.id, self.n, self.seed, self.post, self.stats = id, n, seed, post, post.stats
         self.sent = 0  # in this round
-        # For speed only: the kind last sent, this round's mail of that kind, and each purpose's first state.
-        self.kind = ""
-        self.inboxes: dict[int, list[Message]] = {}
+        # For speed only: the post's mail, and each purpose's first state.
+        self.mail = post.mail
         self.coin_keys: dict[str, int] = {}
 
 

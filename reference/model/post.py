@@ -21,7 +21,7 @@ class Post:
         self.stats = stats
         self.round = 1
         self.weights_were_read = False
-        self.mail: dict[str, dict[int, list[Message]]] = defaultdict(dict)
+        self.mail: dict[str, dict[int, list[Message]]] = {}
         self.reports: Reports = defaultdict(list)
         self.refusal: Violation | None = None
 

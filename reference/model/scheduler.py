@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Container, Coroutine, Iterable, Mapping
 from typing import Any, Generic
 
-from reference.model.costs import Account, Meter
+from reference.model.costs import Account
 from reference.model.message import Mail, Message
 from reference.model.node import Node, Output, Program, Setting, Wait
 from reference.model.port import PORTS, Port
@@ -19,17 +19,16 @@ def is_a_programs_error(error: BaseException) -> bool:
     return any(note.startswith(_BLAME) for note in getattr(error, "__notes__", ()))
 
 
-class _Process:
+class _Process(Port):
     """A running program, its mailbox, and what it waits for."""
 
-    __slots__ = ("coroutine", "kinds", "mailbox", "meter", "port", "until")
+    __slots__ = ("coroutine", "kinds", "mailbox", "until")
 
     coroutine: Coroutine[Wait, int | None, Any]
-    port: Port
 
-    def __init__(self, root: Account) -> None:
+    def __init__(self, id: int, n: int, seed: int, post: Post) -> None:
+        super().__init__(id, n, seed, post, post.stats.accounts)
         self.mailbox: dict[str, list[Message]] = {}
-        self.meter = Meter(root)
         self.kinds: Container[str] = ()
         self.until: int | None = None
 
@@ -50,10 +49,9 @@ class Scheduler(Generic[Output]):
     def start(
         self, program: Program[Output], id: int, n: int, weights: Mapping[int, int], setting: Setting
     ) -> None:
-        process = _Process(self._post.stats.accounts)
-        node = self._node_type(id, n, weights, setting, self._post, process.mailbox, process.meter)
+        process = _Process(id, n, setting.seed, self._post)
+        node = self._node_type(id, n, weights, setting, self._post, process.mailbox, process)
         self._nodes.append(node)
-        process.port = PORTS[node]
         try:
             process.coroutine = program(node)
             if not inspect.iscoroutine(process.coroutine):
@@ -85,7 +83,7 @@ class Scheduler(Generic[Output]):
             if type(wait) is not tuple:
                 cause = f"node {id} awaited something that is not the node's own, such as asyncio"
                 raise self.blame(id, TypeError(cause))
-            process.port.sent = 0  # It computes again in a later round.
+            process.sent = 0  # It computes again in a later round.
             process.kinds, until = wait
             process.until = until
             if until is None:
@@ -142,7 +140,7 @@ class Scheduler(Generic[Output]):
     def current_account(self) -> Account:
         """A round is charged to what the running node of smallest id is doing."""
         for process in self.running.values():
-            return process.meter.account
+            return process.account
         return self._post.stats.accounts
 
     def waiting(self) -> dict[str, list[int]]:
@@ -153,7 +151,7 @@ class Scheduler(Generic[Output]):
             awaited = [str(kind) for kind in (kinds if isinstance(kinds, Iterable) else [kinds])]
             if process.until is not None:
                 awaited.append(f"round {process.until}")
-            waiting[f"{' or '.join(awaited) or 'nothing'} in {process.meter.account}"].append(id)
+            waiting[f"{' or '.join(awaited) or 'nothing'} in {process.account}"].append(id)
         return dict(waiting)
 
     def close(self) -> None:

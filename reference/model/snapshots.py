@@ -6,7 +6,7 @@ from functools import partial
 from types import CellType, FunctionType
 from typing import Any, TypeVar, cast
 
-from reference.model.aggregates import AggregateFunction
+from reference.model.aggregates import AggregateFunction, unchanged
 from reference.model.message import Payload
 
 Key = TypeVar("Key")
@@ -45,6 +45,12 @@ def of_function(function: Function, depth: int = 3) -> Function:
 
 
 def of_aggregate(function: AggregateFunction) -> AggregateFunction:
+    if (
+        function.lift is unchanged
+        and not getattr(function.combine, "__closure__", None)
+        and type(function.combine) is not partial
+    ):
+        return function  # For speed only: the usual case.
     combine, lift = of_function(function.combine), of_function(function.lift)
     is_unchanged = combine is function.combine and lift is function.lift
     return function if is_unchanged else AggregateFunction(function.name, combine, lift)

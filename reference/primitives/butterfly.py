@@ -10,6 +10,7 @@ from typing import NamedTuple
 from reference.model.graph import butterfly_dimension
 
 
+@lru_cache(maxsize=256)
 def column_count(n: int) -> int:
     return 1 << butterfly_dimension(n)
 
