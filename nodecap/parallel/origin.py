@@ -29,22 +29,29 @@ class Child:
     The origin ends that group when the lifeline closes, and so even if this process is killed.
     """
 
-    def __init__(self, requests: Connection) -> None:
+    def __init__(self, requests: Connection, in_advance: bool = False) -> None:
         (self.pipe, pipe), (self._lifeline, lifeline) = Pipe(), Pipe()
         with pipe, lifeline, _as_socket(requests) as sender:
             errors = [2] if sys.__stderr__ else []
             socket.send_fds(sender, [b"+"], [pipe.fileno(), lifeline.fileno(), *errors])
-        self.pid: int = self._lifeline.recv()
         self.after_its_end: Callable[[], object] = lambda: None
+        self.pid = 0
+        if not in_advance:
+            self.wait_until_it_exists()
+
+    def wait_until_it_exists(self) -> None:
+        self.pid = self.pid or self._lifeline.recv()
 
     def end(self, gently: bool = False) -> int:
         """Kill it, if `gently` after it has tidied up. Gives its exit status, or minus the fatal signal."""
         try:
             with self.pipe, self._lifeline:
+                self.wait_until_it_exists()
                 self._lifeline.send(gently)
                 status: int = self._lifeline.recv()
         except (EOFError, OSError):  # The origin is gone.
-            _signal_group(self.pid, signal.SIGKILL)
+            if self.pid:
+                _signal_group(self.pid, signal.SIGKILL)
             status = -signal.SIGKILL
         self.after_its_end()
         return status

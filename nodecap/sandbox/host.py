@@ -45,6 +45,7 @@ class Host(Generic[Loaded, Facts]):
         self._quiet = quiet
         self._libraries: Sequence[str] | None = None  # None while the origin loads the code itself
         self._origin, readiness = self._new_origin()
+        self._spare: Child | None = None
         self.facts: Facts = readiness.facts
         for libraries in (readiness.libraries, ()):
             if not readiness.can_be_forked:
@@ -54,9 +55,15 @@ class Host(Generic[Loaded, Facts]):
 
     def child(self) -> Child:
         """It takes (job, limits), and sends what `job(loaded, beat)` gives, or what stopped it."""
+        child, self._spare = self._spare, None
         try:
-            child = Child(self._origin.pipe)
+            child = child or Child(self._origin.pipe)
+            child.wait_until_it_exists()
+            if self._libraries is None:  # The next one is forked while this one works.
+                self._spare = Child(self._origin.pipe, in_advance=True)
         except (EOFError, OSError):  # The origin was killed from outside.
+            if child:
+                child.end()
             self._origin.end()
             self._origin, _ = self._new_origin()
             child = Child(self._origin.pipe)
@@ -65,6 +72,9 @@ class Host(Generic[Loaded, Facts]):
         return child
 
     def close(self) -> None:
+        spare, self._spare = self._spare, None
+        if spare:
+            spare.end()
         self._origin.end(gently=True)
 
     def _new_origin(self) -> tuple[Child, _Readiness]:

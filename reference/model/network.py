@@ -93,8 +93,9 @@ class Network(Generic[Output]):
     def _play_round(self) -> None:
         scheduler, post = self._scheduler, self._post
         self._compute()
-        self._check_kinds()
-        dropped = self._limit_receivers()
+        if not self.kinds.issuperset(post.mail):
+            self._check_kinds()
+        dropped = self._limit_receivers() if post.mail else []
         account = scheduler.current_account()
         record = Round(scheduler.round, account, post.mail, dropped, post.reports)
         for observer in self._observers:

@@ -120,7 +120,11 @@ class Node:
         """Send one message to any node, neighbour or not."""
         port = PORTS[self]
         # Exact types, as an instance of a subclass could carry more than is measured.
-        if type(to) is not int or type(payload) is not tuple or type(kind) is not str:
+        if (
+            type(to) is not int
+            or type(payload) is not tuple
+            or (kind is not DEFAULT_KIND and type(kind) is not str)
+        ):
             _refuse(port, to, payload, kind)
         bits = KIND_BITS
         for value in payload:
