@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from random import Random
+from time import perf_counter, process_time
 from typing import NamedTuple
 
 import networkx as nx
@@ -91,7 +92,11 @@ def scale() -> Iterator[Row]:
 
 def contracts() -> Iterator[Row]:
     def seconds(problem: str, engine: str) -> float:
-        return solved(problem, nodecap.read_graph("attachment:300:3"), engine).seconds
+        """In this process, since a new one's page faults weigh on the shortest run."""
+        graph, started = nodecap.read_graph("attachment:300:3"), process_time()
+        if not nodecap.solve(problem, graph, engine=engine):
+            raise RuntimeError(f"{problem} fails on {engine}")
+        return process_time() - started
 
     for problem, target in (("mis", 8), ("mst", 10)):
         times = ratio(partial(seconds, problem, "network"), partial(seconds, problem, "contracts"), turns=3)
@@ -130,6 +135,14 @@ def jobs() -> Iterator[Row]:
     yield Row("cases a second of `fuzz mis --jobs 2`, over one job", "≥ 1.7×", f"{times:.2f}×", times >= 1.7)
 
 
+def proofs() -> Iterator[Row]:
+    started = perf_counter()
+    for problem in nodecap.PROBLEMS:
+        subprocess.run([sys.executable, "-m", "nodecap", "verify", problem], capture_output=True, check=True)
+    seconds = perf_counter() - started
+    yield Row("`nodecap verify` of the six, one command each", "≤ 60 s", f"{seconds:.0f} s", seconds <= 60)
+
+
 def start_up() -> Iterator[Row]:
     command = [sys.executable, "-X", "importtime", "-m", "nodecap", "run", "mis", "karate"]
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
@@ -154,6 +167,7 @@ def main() -> None:
         "contracts": contracts,
         "twins": twins,
         "jobs": jobs,
+        "proofs": proofs,
         "start-up": start_up,
     }
     parser = argparse.ArgumentParser()

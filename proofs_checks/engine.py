@@ -4,7 +4,7 @@ Direct messages travel as ever. A primitive takes one step of the clock, so the 
 """
 
 from collections import Counter, namedtuple
-from collections.abc import Callable, Collection, Generator, Sequence
+from collections.abc import Callable, Collection, Generator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -110,6 +110,10 @@ class QuietNode(Node):
     """No protocol runs, so a primitive has no costs, and nothing to report."""
 
     __slots__ = ()
+
+    def __init__(self, id: int, n: int, weights: Mapping[int, int], setting: Setting, *others: Any) -> None:
+        super().__init__(id, n, weights, setting, *others)
+        self._replacements = cast(Any, setting.replacements)  # For speed only: one copy stays in the cache.
 
     def emit(self, event: Event) -> None:
         if not isinstance(event, PrimitiveEnded):

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from inspect import signature
+from itertools import count
 from pathlib import Path
 
 from invariants.problems import SPECIFICATIONS
@@ -28,7 +29,10 @@ class Verified:
         subject = subject_of(self.problem)
         result = proof.attempt(subject)
         if result.obstacle or not result.conformance:
-            for instance, seed in proof.suspects(subject, result):
+            for instance, seed in (
+                *proof.suspects(subject, result),
+                *zip(proof.sample_instances(subject), count()),
+            ):
                 program = proof.program_for(subject, instance)
                 judgement, _ = judge_on_contracts(
                     subject.problem, instance, program, seed, on_crash=as_a_crash

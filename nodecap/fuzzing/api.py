@@ -157,7 +157,8 @@ def search_a_variant(
 ) -> Campaign:
     refuse_while_loading()
     get_ready()
-    import_module("nodecap.cases.drawing")  # Hypothesis loads while the clean process starts.
+    if options["cases"] != 0:
+        import_module("nodecap.cases.drawing")  # Hypothesis loads while the clean process starts.
 
     def search(subject: VariantSubject) -> Campaign:
         with subject.opened() as trials:

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from invariants.instance import Instance
 from nodecap.base.errors import InputError, require_positive
 from nodecap.cases.case import Case
 from nodecap.files.output import FilePath
@@ -18,12 +21,11 @@ from nodecap.steps import STEPS
 from nodecap.variants.runner import Runner
 from nodecap.variants.variant import CodeGiven, ProblemGiven, StepsGiven, Variant
 from proofs_checks.verify.lines import ensures
+from reference.model.parameters import Parameters
 
 if TYPE_CHECKING:  # Z3 is slow to load.
     from proofs_checks.verify.proof import Subject
 
-# Even a proved program gets these, for what a proof leaves out: message sizes, rounds, and a user's check.
-CASES_IN_ANY_EVENT = 10
 DEFAULT_SECONDS = 10.0
 
 
@@ -67,7 +69,9 @@ def verify_variant(
     options: Any = {name: option.default for name, (_, option) in DECLARED.items()} | given
     with variant.loaded(probes=False) as runner:
         subject = _subject_of(runner)
-        campaign = _searched(variant, options | {"cases": CASES_IN_ANY_EVENT, "seconds": None}, progress, [])
+        # Even a proved program runs on the network, for what proofs leave out: sizes, rounds, a user's check.
+        samples = _cases(runner, zip(proof.sample_instances(subject), count(given["seed"] % 2**32)))
+        campaign = _searched(variant, options | {"cases": 0}, progress, samples)
         with interruptible():
             if runner.function:
                 attempt = proof.Attempt(obstacle="a plain function is no node program, and cannot be proved")
@@ -86,12 +90,7 @@ def verify_variant(
             f"{runner.name} never calls the step {name}, so a proof says nothing about its stand-in"
         )
     if attempt.obstacle and campaign.verdict != "violated":
-        parameters = runner.whole_problem.with_its_defaults(Case(0).parameters)
-        cases = [
-            Case(i.n, i.graph.edges, seed, i.source, parameters, inputs=i.inputs or None)
-            for i, seed in proof.suspects(subject, attempt)
-        ]
-        campaign = _searched(variant, options, progress, cases)
+        campaign = _searched(variant, options, progress, _cases(runner, proof.suspects(subject, attempt)))
     verdict: Literal["proved", "refuted", "unproved"] = "unproved" if attempt.obstacle else "proved"
     return Verification(
         "refuted" if campaign.verdict == "violated" else verdict,
@@ -103,6 +102,11 @@ def verify_variant(
         attempt.conformance._asdict() if attempt.conformance else {},
         campaign,
     )
+
+
+def _cases(runner: Runner, runs: Iterable[tuple[Instance, int]]) -> list[Case]:
+    parameters = runner.whole_problem.with_its_defaults(Parameters())
+    return [Case(i.n, i.graph.edges, seed, i.source, parameters, inputs=i.inputs or None) for i, seed in runs]
 
 
 def _searched(variant: Variant, options: Any, progress: Progress, first: list[Case]) -> Campaign:

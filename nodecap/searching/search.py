@@ -38,7 +38,7 @@ class Budget:
 
     def __post_init__(self) -> None:
         require_seed(self.seed)
-        if self.cases is not None and (type(self.cases) is not int or self.cases < 1):
+        if self.cases is not None and (type(self.cases) is not int or self.cases < (not self.given)):
             raise InputError(f"cases must be a whole number of at least 1, not {self.cases!r}")
         if self.seconds is not None:
             require_positive("seconds", self.seconds)

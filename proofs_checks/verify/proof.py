@@ -101,7 +101,7 @@ def _attempt(
     if result.obstacle is None:
         try:
             result.conformance = conformance(
-                interpreter, subject.problem, partial(program_for, subject), _instances(subject)
+                interpreter, subject.problem, partial(program_for, subject), sample_instances(subject)
             )
         except Mismatch as mismatch:
             result.obstacle = str(mismatch)
@@ -118,7 +118,7 @@ def suspects(subject: Subject, failed: Attempt) -> list[tuple[Instance, int]]:
         edges = [(u, v, max(1, min(weight, LARGEST_WEIGHT))) for u, v, weight in state.edges]
         instance = _instance(subject, Graph(state.n, edges), state.source)
         found += [(instance, seed) for seed in range(SEEDS_ON_A_BROKEN_GRAPH)]
-    return found + [(instance, seed) for seed, instance in enumerate(_instances(subject))]
+    return found
 
 
 def export(subject: Subject, folder: Path) -> None:
@@ -197,7 +197,7 @@ def _instance(subject: Subject, graph: Graph, source: int) -> Instance:
     return Instance(graph, Parameters(round_budget=STEPS_IN_A_REAL_RUN), source, inputs=inputs)
 
 
-def _instances(subject: Subject) -> list[Instance]:
+def sample_instances(subject: Subject) -> list[Instance]:
     return [_instance(subject, graph, number % graph.n) for number, graph in enumerate(sample_graphs())]
 
 

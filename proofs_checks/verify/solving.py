@@ -32,6 +32,7 @@ _BRIEF: list[tuple[dict[str, Any], int]] = [
     (_to_depth(2.0), 1),
     (_to_depth(3.0), 1),
     (_to_depth(4.0), 1),
+    (_to_depth(2.0) | {"mbqi": True}, 1),
     ({}, 1),
 ]
 _PATIENT: list[tuple[dict[str, Any], int]] = [

@@ -3,9 +3,9 @@
 import ast
 import linecache
 import os
+import pickle
 from collections.abc import Iterator
 from contextlib import suppress
-from copy import deepcopy
 from functools import lru_cache
 from itertools import chain
 from types import CodeType, FunctionType
@@ -80,7 +80,7 @@ def _parsed(file: str, text: str) -> ast.Module:
 def _definitions(file: str, *statements: ast.stmt) -> dict[CodeType, Definition]:
     """By what they compile to. A copy in which each has its number for a line tells which code is whose."""
     tree = ast.Module(list(statements), [])
-    numbered = deepcopy(tree)
+    numbered = pickle.loads(pickle.dumps(tree))  # a deep copy, several times sooner
     definitions, copies = (
         [node for node in ast.walk(t) if isinstance(node, Definition)] for t in (tree, numbered)
     )
