@@ -98,8 +98,8 @@ def contracts() -> Iterator[Row]:
             raise RuntimeError(f"{problem} fails on {engine}")
         return process_time() - started
 
-    for problem, target in (("mis", 8), ("mst", 10)):
-        times = ratio(partial(seconds, problem, "network"), partial(seconds, problem, "contracts"), turns=3)
+    for problem, target, turns in (("mis", 8, 15), ("mst", 10, 3)):
+        times = ratio(partial(seconds, problem, "network"), partial(seconds, problem, "contracts"), turns)
         work = f"`{problem}` on `attachment:300:3`, the network over contracts"
         yield Row(work, f"≥ {target}×", f"{times:.1f}×", times >= target)
     idle, small, large = (

@@ -10,6 +10,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from reference.model.aggregates import unchanged
+
 # By id, each node's arguments as attributes.
 Calls = Sequence[Any]
 
@@ -42,7 +44,7 @@ class Contract:
         if self.aggregates:
             lift, combine = calls[0].function.lift, calls[0].function.combine
             for receiver, key, value in self.deliveries(calls):
-                inbox, value = inboxes[receiver], lift(value)
+                inbox, value = inboxes[receiver], value if lift is unchanged else lift(value)
                 inbox[key] = tuple(combine(inbox[key], value) if key in inbox else value)
         else:
             for receiver, key, value in self.deliveries(calls):

@@ -49,7 +49,7 @@ Observer = Callable[[Round], None]
 class Network(Generic[Output]):
     """One run. `stats`, and the `kinds` of message that it has seen, are up to date even if `run` raises."""
 
-    node_type = Node
+    node_type: type[Node] = Node
 
     def __init__(
         self,
