@@ -85,9 +85,9 @@ def with_a_thread():
 
 def python(source, prelude=A_THREAD):
     Path("script.py").write_text(prelude + source)
-    done = subprocess.run(
-        [sys.executable, "-W", "always::DeprecationWarning", "script.py"], capture_output=True, text=True
-    )
+    # A script's own process pool may warn of its fork. We fork without `multiprocessing`.
+    warnings = "-Walways::DeprecationWarning", "-Wignore::DeprecationWarning:multiprocessing.popen_fork"
+    done = subprocess.run([sys.executable, *warnings, "script.py"], capture_output=True, text=True)
     assert done.returncode == 0 and "Warning" not in done.stderr, done.stderr
     return done.stderr
 
