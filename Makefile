@@ -9,8 +9,10 @@ PEERS := .venv-peers/ready
 demo: $(READY)
 	$(BIN)/nodecap run all lesmis
 
+# Many tests start the command, and Python may be set not to keep its bytecode.
 test: lint
-	$(BIN)/pytest -n 2
+	$(BIN)/python -m compileall -q nodecap proofs_checks invariants reference
+	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -19,7 +19,7 @@ def of_value(value: Payload | None) -> Payload | None:
 
 
 def of_values(values: Mapping[Key, Payload]) -> dict[Key, Payload]:
-    return {key: tuple(value) for key, value in values.items()} if values else {}
+    return {key: tuple(value) for key, value in values.items()}
 
 
 def of_function(function: Function, depth: int = 3) -> Function:
