@@ -133,9 +133,11 @@ class ContractEngine(Network[Output]):
         *others: Any,
         work: Work | None = None,
         skip: Collection[str] = (),
+        fired: set[str] | None = None,
     ) -> None:
+        """`fired` gets the names of the preconditions that had something to judge."""
         self._work, self._skip = work or Work(), skip
-        self.fired: set[str] = set()  # the names of preconditions
+        self._fired = set() if fired is None else fired
         # For speed only: a pseudorandom function that nobody keeps is drawn by counting it.
         self._drawing_is_free = setting.parameters.hash_family == "pseudorandom"
         self._callers: list[Any] = [None] * graph.n  # each one's primitive
@@ -206,7 +208,7 @@ class ContractEngine(Network[Output]):
 
     def _require(self, check: str, witness: Witness | None) -> None:
         if check not in self._skip:
-            self.fired.add(check)
+            self._fired.add(check)
             if witness:
                 raise Violation(check, witness.reason, witness.nodes)
 
@@ -224,16 +226,12 @@ def judge_on_contracts(
     for step in options.get("replacements") or ():
         if step.__module__.startswith("reference.primitives"):
             raise ValueError("the contracts engine runs no primitive, so none of their steps can be replaced")
-    work, engines = Work(), list[ContractEngine[Any]]()
-
-    def engine(*arguments: Any) -> ContractEngine[Any]:
-        engines.append(ContractEngine[Any](*arguments, work=work, skip=skip))
-        return engines[0]
-
+    work, fired = Work(), set[str]()
+    engine = partial(ContractEngine[Any], work=work, skip=skip, fired=fired)
     judgement, stats = judge_run(
         problem, instance, program, seed, skip={*skip, "rounds.theorem"}, engine=engine, **options
     )
-    judgement.checks += map(Check, sorted(engines[0].fired - {check.name for check in judgement.checks}))
+    judgement.checks += map(Check, sorted(fired - {check.name for check in judgement.checks}))
     for check in judgement.checks:
         if check.witness:
             check.witness.round = None

@@ -153,16 +153,16 @@ def compare_command(
 
 
 def search_a_variant(
-    variant: Variant, options: Options, progress: Progress, given: Sequence[Case] = ()
+    variant: Variant, options: Options, progress: Progress, given: Sequence[Case] = (), draws: bool = True
 ) -> Campaign:
     refuse_while_loading()
     get_ready()
-    if options["cases"] != 0:
+    if draws:
         import_module("nodecap.cases.drawing")  # Hypothesis loads while the clean process starts.
 
     def search(subject: VariantSubject) -> Campaign:
         with subject.opened() as trials:
-            return run_campaign(subject, trials, options, *_gauge(subject, trials), progress, given)
+            return run_campaign(subject, trials, options, *_gauge(subject, trials), progress, given, draws)
 
     return in_a_copy_if_need_be(VariantSubject(variant, tuple(options["skip"]), limits_of(options)), search)
 

@@ -66,11 +66,18 @@ def run_campaign(
     vary_constants: bool,
     progress: Progress,
     given: Sequence[Case] = (),
+    draws: bool = True,
 ) -> Campaign:
     """`try_case` is the opened subject. It does all but the search, for which each worker opens its own."""
     started, interrupted, problem = monotonic(), False, subject.variant.plain.problem
     budget = Budget(
-        options["cases"], options["seconds"], options["seed"], options["jobs"], options["scheduler"], given
+        options["cases"],
+        options["seconds"],
+        options["seed"],
+        options["jobs"],
+        options["scheduler"],
+        given,
+        draws,
     )
     if options["shrink_seconds"] != 0:
         require_positive("the time for shrinking", options["shrink_seconds"])

@@ -71,7 +71,7 @@ def verify_variant(
         subject = _subject_of(runner)
         # Even a proved program runs on the network, for what proofs leave out: sizes, rounds, a user's check.
         samples = _cases(runner, zip(proof.sample_instances(subject), count(given["seed"] % 2**32)))
-        campaign = _searched(variant, options | {"cases": 0}, progress, samples)
+        campaign = _searched(variant, options, progress, samples, draws=False)
         with interruptible():
             if runner.function:
                 attempt = proof.Attempt(obstacle="a plain function is no node program, and cannot be proved")
@@ -82,12 +82,11 @@ def verify_variant(
             else:
                 attempt = proof.attempt(subject, campaign.verdict != "violated", progress)
                 if export:
-                    proof.export(subject, Path(export))
-    for name in (
-        name for name in runner.steps if STEPS[name] in attempt.unused_steps and not attempt.obstacle
-    ):
+                    proof.export(subject, Path(export), attempt.borrowed)
+    unused = [name for name in runner.steps if STEPS[name] in attempt.unused_steps]
+    if unused and not attempt.obstacle:
         raise InputError(
-            f"{runner.name} never calls the step {name}, so a proof says nothing about its stand-in"
+            f"{runner.name} never calls the step {unused[0]}, so a proof says nothing about its stand-in"
         )
     if attempt.obstacle and campaign.verdict != "violated":
         campaign = _searched(variant, options, progress, _cases(runner, proof.suspects(subject, attempt)))
@@ -109,8 +108,10 @@ def _cases(runner: Runner, runs: Iterable[tuple[Instance, int]]) -> list[Case]:
     return [Case(i.n, i.graph.edges, seed, i.source, parameters, inputs=i.inputs or None) for i, seed in runs]
 
 
-def _searched(variant: Variant, options: Any, progress: Progress, first: list[Case]) -> Campaign:
-    campaign = search_a_variant(variant, options, progress, first)
+def _searched(
+    variant: Variant, options: Any, progress: Progress, first: list[Case], draws: bool = True
+) -> Campaign:
+    campaign = search_a_variant(variant, options, progress, first, draws)
     if campaign.interrupted:
         raise KeyboardInterrupt
     return campaign

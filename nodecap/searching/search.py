@@ -27,7 +27,10 @@ DEFAULT_SECONDS = 15.0
 
 @dataclass(frozen=True)
 class Budget:
-    """The search ends after `cases` or `seconds`, whichever comes first. `given` cases are tried first."""
+    """The search ends after `cases` or `seconds`, whichever comes first. `given` cases are tried first.
+
+    Unless it `draws`, they are all that is tried.
+    """
 
     cases: int | None
     seconds: float | None
@@ -35,10 +38,11 @@ class Budget:
     jobs: int
     scheduler: str | None
     given: Sequence[Case] = ()
+    draws: bool = True
 
     def __post_init__(self) -> None:
         require_seed(self.seed)
-        if self.cases is not None and (type(self.cases) is not int or self.cases < (not self.given)):
+        if self.cases is not None and (type(self.cases) is not int or self.cases < 1):
             raise InputError(f"cases must be a whole number of at least 1, not {self.cases!r}")
         if self.seconds is not None:
             require_positive("seconds", self.seconds)
@@ -100,7 +104,7 @@ class Search:
                 if index % (STEERED_PERIOD - 1) == 0:
                     yield Slot(upcoming, steered=True)
 
-        return chain(map(Slot, budget.given), islice(drawn(), budget.cases))
+        return chain(map(Slot, budget.given), islice(drawn(), budget.cases if budget.draws else 0))
 
     def _may_start(self, number: int) -> bool:
         return _known_to(number) <= self._counted

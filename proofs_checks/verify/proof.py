@@ -61,6 +61,7 @@ class Attempt:
     conformance: Conformance | None = None
     suspect: tuple[Instance, int] | None = None
     unused_steps: list[Any] = field(default_factory=list)
+    borrowed: Sequence[Lines] = ALL_LINES
 
 
 def attempt(
@@ -81,7 +82,7 @@ def attempt(
 def _attempt(
     subject: Subject, borrowed: Sequence[Lines], with_real_runs: bool, progress: Callable[[str], None]
 ) -> Attempt:
-    result = Attempt()
+    result = Attempt(borrowed=borrowed)
     try:
         interpreter = _followed(subject, borrowed)
     except Unfollowable as error:
@@ -121,10 +122,10 @@ def suspects(subject: Subject, failed: Attempt) -> list[tuple[Instance, int]]:
     return found
 
 
-def export(subject: Subject, folder: Path) -> None:
+def export(subject: Subject, folder: Path, borrowed: Sequence[Lines] = ALL_LINES) -> None:
     """Write each obligation as the solvers get it. Code that cannot be followed has none."""
     with suppress(Unfollowable):
-        context = _followed(subject).context
+        context = _followed(subject, borrowed).context
         queries = Queries(context.totals)
         folder.mkdir(parents=True, exist_ok=True)
         for number, goal in enumerate(context.goals, start=1):
@@ -134,7 +135,7 @@ def export(subject: Subject, folder: Path) -> None:
             )
 
 
-def _followed(subject: Subject, borrowed: Sequence[Lines] = ALL_LINES) -> Interpreter:
+def _followed(subject: Subject, borrowed: Sequence[Lines]) -> Interpreter:
     context = Context()
     interpreter = Interpreter(context, subject.replacements, STAGES, borrowed)
     for step in subject.replacements:

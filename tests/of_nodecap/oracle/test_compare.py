@@ -224,3 +224,8 @@ def test_whole_numbers_may_be_written_as_floats():
 def test_a_candidate_that_was_stopped_once_is_not_accused(stop):
     once = f"if not os.path.exists('once'): open('once', 'w'); os.kill(os.getpid(), {getattr(signal, stop)})"
     assert nodecap.compare("mis", candidate(once), cases=10, timeout=0.5).coverage.cut_short >= 1
+
+
+def test_no_cases_is_bad_input_beside_a_graph_too(cli):
+    status, _, err = cli("compare mis --cases 0 --graph karate -- cat")
+    assert status == 2 and "at least 1" in err

@@ -127,3 +127,30 @@ def test_a_closure_in_python_is_proved_and_shows_itself():
     result = nodecap.verify(problem)
     assert result and repr(result) == "<Verification climb, its own program: proved>"
     assert "climb/keeps even" in result._repr_html_() and "not proved" in result.termination
+
+
+COUNTING_BFS = """
+from itertools import count
+from nodecap import MIN, anyone, broadcast_trees, multi_aggregate
+
+async def bfs(node, source):
+    trees = await broadcast_trees(node)
+    active = node.id == source
+    visit = (0, None) if active else None
+    for phase in count(1):
+        heard = await multi_aggregate(node, trees, MIN, (node.id,) if active else None)
+        active = visit is None and heard is not None
+        if active:
+            visit = phase, heard[0]
+        if not await anyone(node, active):
+            return visit
+"""
+
+
+def test_the_export_is_of_the_lines_that_gave_the_proof(cli):
+    Path("counting.py").write_text(COUNTING_BFS)
+    assert verified(cli, "bfs counting.py:bfs --export smt")["verdict"] == "proved"
+    [file] = Path("smt").glob("*at-first-frontier*")
+    solver = z3.Solver()
+    solver.from_file(str(file))
+    assert solver.check() == z3.unsat
