@@ -21,6 +21,7 @@ from nodecap.oracle.trace_diff import trace_diff
 from nodecap.problems.paper import PAPERS_PROBLEMS
 from nodecap.problems.problem import Problem
 from nodecap.proving.api import Proofs, prove
+from nodecap.proving.luck import Luck, luck
 from nodecap.proving.verification import Verification
 from nodecap.proving.verifying import verify
 from nodecap.reporting.api import Page, report
@@ -76,6 +77,7 @@ __all__ = [
     "Info",
     "InputError",
     "KMachine",
+    "Luck",
     "Message",
     "MulticastTrees",
     "Node",
@@ -113,6 +115,7 @@ __all__ = [
     "info",
     "invariant",
     "lemma",
+    "luck",
     "maximal_independent_set",
     "maximal_matching",
     "maximum",

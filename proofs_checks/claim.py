@@ -1,14 +1,18 @@
 """What an entry of the ledger is, and what checking it can yield."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal, TypeVar, cast
+
+Result = TypeVar("Result")
 
 Depth = Literal["quick", "deep"]
 
-# proved: by a solver, for all sizes. checked: on all instances up to a stated size.
-# measured: by statistics. refuted: by a counterexample. undecided: nothing was shown either way.
-Verdict = Literal["proved", "checked", "measured", "refuted", "undecided"]
+# proved: by a solver, for all sizes. derived: likewise, from listed premises. checked: on all instances up to
+# a stated size. measured: on a sample. refuted: by a counterexample. undecided: nothing was shown either way.
+Verdict = Literal["proved", "derived", "checked", "measured", "refuted", "undecided"]
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,8 @@ def presuppose(condition: bool, cause: str) -> None:
 class Claim:
     """`statement` is in our words, `section` and `label` are the paper's, and `code` is what it is about.
 
-    `paper` marks the one entry that stands for each theorem, lemma and corollary of the paper.
+    `paper` marks the one entry that stands for each theorem, lemma and corollary of the paper. `premises` are
+    the ids of what it rests on. Claims with one `batch` use the same runs, and are best decided together.
     """
 
     id: str
@@ -66,3 +71,25 @@ class Claim:
     check: Callable[[Depth], Outcome]
     label: str | None = None
     paper: bool = False
+    premises: Sequence[str] = ()
+    batch: str | None = None
+
+
+_SHARED: ContextVar[dict[Hashable, Any]] = ContextVar("shared")
+
+
+@contextmanager
+def sharing() -> Iterator[None]:
+    """Within this block checks share their work. None outlasts it, as the code under test may change."""
+    token = _SHARED.set({})
+    try:
+        yield
+    finally:
+        _SHARED.reset(token)
+
+
+def shared(key: Hashable, work: Callable[[], Result]) -> Result:
+    done = _SHARED.get({})
+    if key not in done:
+        done[key] = work()
+    return cast(Result, done[key])

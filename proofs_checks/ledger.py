@@ -1,8 +1,10 @@
 """Every claim, and how one is decided."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from proofs_checks import errata, exhaustive, k_machine, programs, smt, statistical
+from proofs_checks import errata, exhaustive, k_machine, models, programs, smt, statistical
+from proofs_checks.analysis.derivation import Derived
+from proofs_checks.analysis.facts import FACTS
 from proofs_checks.claim import Claim, Depth, Outcome, Refuted, Undecided
 from proofs_checks.smt.solvers import interruptible
 from reference.model.violation import Violation
@@ -10,20 +12,54 @@ from reference.model.violation import Violation
 LEDGER: Sequence[Claim] = (
     *statistical.CLAIMS,
     *k_machine.CLAIMS,
+    *models.CLAIMS,
     *smt.CLAIMS,
     *programs.CLAIMS,
     *exhaustive.CLAIMS,
     *errata.CLAIMS,
 )
 
+# By id, the words of each premise that is no entry.
+TAKEN_FOR_GRANTED: Mapping[str, str] = FACTS | {
+    id: words
+    for claim in LEDGER
+    if isinstance(claim.check, Derived)
+    for id, words in claim.check.derivation.words.items()
+}
 
-def select(names: Sequence[str]) -> list[Claim]:
-    """The claims with these ids or LaTeX labels, or all if there are none."""
+
+def select(names: Sequence[str], premises: bool = False) -> list[Claim]:
+    """The claims with these ids or LaTeX labels, or all if there are none, and then their `premises`."""
     known = {name for claim in LEDGER for name in (claim.id, claim.label)}
     for name in names:
         if name not in known:
             raise ValueError(f"no claim has the id or label {name!r}; `nodecap prove --list` shows them")
-    return [claim for claim in LEDGER if not names or claim.id in names or claim.label in names]
+    chosen = [claim for claim in LEDGER if not names or claim.id in names or claim.label in names]
+    below = foundation(chosen).difference(claim.id for claim in chosen) if premises else ()
+    return chosen + [claim for claim in LEDGER if claim.id in below]
+
+
+def foundation(claims: Sequence[Claim]) -> set[str]:
+    """The ids of all that these claims rest on, directly or not."""
+    premises = {claim.id: claim.premises for claim in LEDGER}
+    found: set[str] = set()
+    pending = [id for claim in claims for id in claim.premises]
+    while pending:
+        if (id := pending.pop()) not in found:
+            found.add(id)
+            pending += premises.get(id, ())
+    return found
+
+
+def on_their_premises(outcomes: Mapping[str, Outcome]) -> dict[str, Outcome]:
+    """Nothing counts as derived from an entry that was seen to fail."""
+    failed = {id for id, outcome in outcomes.items() if not outcome.holds}
+    settled = dict(outcomes)
+    for claim in LEDGER:
+        is_derived = claim.id in outcomes and outcomes[claim.id].verdict == "derived"
+        if is_derived and (lost := sorted(failed & foundation([claim]))):
+            settled[claim.id] = Outcome("undecided", f"it rests on what failed: {', '.join(lost)}")
+    return settled
 
 
 def decide(claim: Claim, depth: Depth) -> Outcome:

@@ -7,7 +7,7 @@ from itertools import count
 from pathlib import Path
 
 from invariants.problems import SPECIFICATIONS
-from proofs_checks.claim import Claim, Depth, Outcome, Refuted, Undecided
+from proofs_checks.claim import Claim, Depth, Outcome, Refuted, Undecided, shared
 from proofs_checks.engine import judge_on_contracts
 from proofs_checks.verify import proof
 from proofs_checks.verify.conformance import as_a_crash
@@ -27,7 +27,7 @@ class Verified:
 
     def __call__(self, depth: Depth) -> Outcome:
         subject = subject_of(self.problem)
-        result = proof.attempt(subject)
+        result = shared(self, lambda: proof.attempt(subject))
         if result.obstacle or not result.conformance:
             for instance, seed in (
                 *proof.suspects(subject, result),
@@ -112,7 +112,10 @@ _CLAIMS = [
     ),
 ]
 
+# Why the primitives can be expected to keep the contracts that these proofs assume.
+_PRIMITIVES = "routing-model", "barrier-model"
+
 CLAIMS = [
-    Claim(id, section, statement, code, "verify", Verified(problem))
+    Claim(id, section, statement, code, "verify", Verified(problem), premises=_PRIMITIVES, batch=problem)
     for id, section, problem, statement, code in _CLAIMS
 ]

@@ -1,3 +1,5 @@
+import importlib
+import inspect
 import json
 import time
 from pathlib import Path
@@ -11,6 +13,7 @@ from hypothesis import strategies as st
 
 import nodecap
 from nodecap.graphs.labels import LabelledGraph
+from proofs_checks.verify.source import codes_within
 
 seeds = st.integers(0, 2**64 - 1)
 # Both sides of powers of two: n = 2^k has no node outside the butterfly.
@@ -73,3 +76,19 @@ def greedy(graph, seed=0):
         if members.isdisjoint(graph[u]):
             members.add(u)
     return members
+
+
+def plant(monkeypatch, name, text, replacement):
+    """The functions of a module of the reference get the code of an edited copy of its file."""
+    [path] = (path for path in (ROOT / "reference").glob(f"*/{name}.py") if path.parent.name != "sequential")
+    module = importlib.import_module(f"reference.{path.parent.name}.{name}")
+    source = path.read_text()
+    assert source.count(text) == 1
+    file = Path(f"{name}.py").resolve()
+    file.write_text(edited := source.replace(text, replacement))
+    for code in codes_within(compile(edited, str(file), "exec", dont_inherit=True)):
+        function = module
+        for part in code.co_qualname.split("."):
+            function = getattr(function, part, None)
+        if inspect.isfunction(function):
+            monkeypatch.setattr(function, "__code__", code)

@@ -13,6 +13,7 @@ from nodecap.base.text import printable
 from nodecap.cli.campaigns import compare, fuzz, replay
 from nodecap.cli.check import check
 from nodecap.cli.info import info
+from nodecap.cli.luck import luck
 from nodecap.cli.oracle import trace_diff, vectors
 from nodecap.cli.prove import prove
 from nodecap.cli.report import report
@@ -31,7 +32,21 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run, check, info, prove, verify, fuzz, compare, replay, vectors, trace_diff, sweep, report):
+for command in (
+    run,
+    check,
+    info,
+    luck,
+    prove,
+    verify,
+    fuzz,
+    compare,
+    replay,
+    vectors,
+    trace_diff,
+    sweep,
+    report,
+):
     app.command()(command)
 
 

@@ -12,14 +12,18 @@ from nodecap.solving.results import Report, Solution
 from reference.model.costs import Stats
 
 
+def console() -> Console:
+    screen = Console()
+    if not screen.is_terminal:
+        screen.width = 200
+    return screen
+
+
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     table = Table(*(Column(heading, overflow="fold") for heading in headings), box=None, pad_edge=False)
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
-    console = Console()
-    if not console.is_terminal:
-        console.width = 200
-    console.print(table)
+    console().print(table)
 
 
 def tally(report: Report) -> str:

@@ -8,11 +8,14 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from rich.text import Text
+from rich.tree import Tree
 
 from nodecap.base.json_form import FORMAT
-from nodecap.cli.display import print_table
+from nodecap.cli.display import console, print_table
 from nodecap.cli.options import Json
-from nodecap.proving.api import decide_all, described, tally
+from nodecap.proving.api import decide_all, described, tally, unproved_premises
+from proofs_checks.claim import Claim
 
 
 def prove(
@@ -24,37 +27,66 @@ def prove(
     only_list: Annotated[bool, typer.Option("--list", help="Show the claims, and check none.")] = False,
     markdown: Annotated[bool, typer.Option("--markdown", help="Print the manual's table.")] = False,
     as_json: Json = False,
+    premises: Annotated[
+        bool, typer.Option("--premises", help="Also check all that the claims rest on.")
+    ] = False,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Processes; by default one for each core.")
+    ] = None,
 ) -> int:
     """Check the paper's claims by machine."""
     from proofs_checks.ledger import LEDGER, select  # Z3 is slow to load, and no other command needs it.
 
     if only_list:
-        chosen = select(claims or ())
+        chosen = select(claims or (), premises)
         if as_json:
-            print(json.dumps({"format": FORMAT, "claims": [described(claim) for claim in chosen]}))
+            listed = [described(claim) for claim in chosen]
+            print(json.dumps({"format": FORMAT, "claims": listed, "assumed": unproved_premises(chosen)}))
         else:
             print_table(("id", "label", "claim"), [(c.id, c.label or "", c.statement) for c in chosen])
         return 0
 
-    entries = decide_all(claims or (), depth, export, lambda line: print(line, file=sys.stderr)).claims
+    proofs = decide_all(
+        claims or (), depth, export, lambda line: print(line, file=sys.stderr), premises, jobs
+    )
+    entries = proofs.claims
     failed = [entry["id"] for entry in entries if not entry["ok"]]
 
     if as_json:
-        print(json.dumps({"format": FORMAT, "depth": depth, "ok": not failed, "claims": entries}))
+        found = {"depth": depth, "ok": not failed, "claims": entries, "assumed": proofs.assumed}
+        print(json.dumps({"format": FORMAT, **found}))
     elif markdown:
         print(markdown_table(entries))
     else:
         rows = [(e["id"], e["verdict"] + (", repaired" if e["repair"] else ""), e["scope"]) for e in entries]
         print_table(("claim", "verdict", "scope"), rows)
+        if claims:
+            _print_foundations(select(claims), {claim.id: claim for claim in LEDGER}, proofs.assumed)
+        if failed:
+            print(f"\nFAILED: {', '.join(failed)}")
         counts = ", ".join(f"{count} {verdict}" for verdict, count in Counter(row[1] for row in rows).items())
         print(f"\n{counts}")
         if verdicts := [entry["verdict"] for entry in entries if entry["paper"]]:
             total = sum(claim.paper for claim in LEDGER)
             among = "Of" if len(verdicts) == total else f"Of {len(verdicts)} of"
             print(f"{among} the paper's {total} statements: {tally(verdicts)}")
-        if failed:
-            print(f"FAILED: {', '.join(failed)}")
     return 1 if failed else 0
+
+
+def _print_foundations(
+    claims: Sequence[Claim], ledger: Mapping[str, Claim], assumed: Mapping[str, str]
+) -> None:
+    """Each premise stands once, as near to the claim as it is used."""
+    for claim in (claim for claim in claims if claim.premises):
+        tree, expanded = Tree(Text(f"\n{claim.id} rests on")), {claim.id}
+        branches = [(tree, claim)]
+        for branch, outer in branches:
+            for id in outer.premises:
+                if id not in expanded:
+                    expanded.add(id)
+                    twig = branch.add(Text(f"{id}: {ledger[id].statement if id in ledger else assumed[id]}"))
+                    branches += [(twig, ledger[id])] if id in ledger else []
+        console().print(tree)
 
 
 def markdown_table(entries: Sequence[Mapping[str, Any]]) -> str:

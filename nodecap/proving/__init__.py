@@ -1,1 +1,1 @@
-"""`prove`: the ledger of claims, decided."""
+"""`prove`, `verify` and `luck`."""

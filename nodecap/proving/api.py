@@ -1,7 +1,7 @@
 """`prove`."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, get_args
 
@@ -9,7 +9,8 @@ from nodecap.base.errors import InputError
 from nodecap.base.json_form import plain
 from nodecap.base.showing import Shown, Table
 from nodecap.files.output import FilePath
-from proofs_checks.claim import Claim, Depth, Verdict
+from nodecap.proving.deciding import decided
+from proofs_checks.claim import Claim, Depth, Outcome, Verdict
 
 DEPTHS: dict[str, Depth] = {"quick": "quick", "deep": "deep"}
 
@@ -21,14 +22,16 @@ class Proofs(Shown):
     Attributes:
         claims: For each claim, a dict with the keys of `nodecap prove --json`: `id`, `verdict`, `scope`…
         depth: "quick" or "deep".
+        assumed: By id, the words of each fact and modelling step that these claims rest on, directly or not.
 
     Example:
         >>> nodecap.prove("half-leave", "chernoff")
-        <Proofs ok: 1 proved, 0 checked, 0 measured, 1 refuted>
+        <Proofs ok: 1 proved, 0 derived, 0 checked, 0 measured, 1 refuted>
     """
 
     claims: Sequence[Mapping[str, Any]]
     depth: str
+    assumed: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def ok(self) -> bool:
@@ -46,7 +49,12 @@ class Proofs(Shown):
 
 
 def prove(
-    claims: str | Iterable[str] = (), *more: str, depth: str = "quick", export: FilePath | None = None
+    claims: str | Iterable[str] = (),
+    *more: str,
+    depth: str = "quick",
+    export: FilePath | None = None,
+    premises: bool = False,
+    jobs: int | None = None,
 ) -> Proofs:
     """Check claims of the paper by machine.
 
@@ -54,39 +62,59 @@ def prove(
         claims, more: Ids or LaTeX labels, one by one or in a list. By default the whole ledger.
         depth: "quick", or "deep" for larger sizes.
         export: A directory that gets the solver's queries as SMT-LIB.
+        premises: Whether to check, after these claims, all the entries that they rest on.
+        jobs: How many processes work, by default one for each core. A caller with threads works alone.
 
     Returns:
         The `Proofs`. Each claim's `scope` says exactly what was shown.
 
     Example:
-        >>> nodecap.prove("lem:collision").claims[0]["verdict"]
-        'checked'
+        >>> [claim] = nodecap.prove("lem:collision").claims
+        >>> claim["verdict"], "fact:binomials" in claim["premises"]
+        ('derived', True)
     """
     names = [*([claims] if isinstance(claims, str) else claims), *more]
-    return decide_all(names, depth, export, lambda line: None)
+    return decide_all(names, depth, export, lambda line: None, premises, jobs)
 
 
 def decide_all(
-    names: Sequence[str], depth: str, export: FilePath | None, progress: Callable[[str], None]
+    names: Sequence[str],
+    depth: str,
+    export: FilePath | None,
+    progress: Callable[[str], None],
+    premises: bool = False,
+    jobs: int | None = None,
 ) -> Proofs:
     # Z3 is slow to load, and nothing else needs it.
-    from proofs_checks.ledger import decide, select
+    from proofs_checks import ledger
 
     if depth not in DEPTHS:
         raise InputError(f"the depth is quick or deep, not {depth!r}")
-    chosen, entries = select(names), []
-    for number, claim in enumerate(chosen, start=1):
-        progress(f"[{number}/{len(chosen)}] {claim.id}")
+    chosen = ledger.select(names, premises)
+    for claim in chosen:
         if export and hasattr(claim.check, "export"):
             claim.check.export(DEPTHS[depth], Path(export, claim.id))
-        outcome = decide(claim, DEPTHS[depth])
-        entries.append({**described(claim), **plain(outcome), "ok": outcome.holds})
-    return Proofs(entries, depth)
+    outcomes: dict[str, Outcome] = {}
+    for id, outcome in decided(chosen, DEPTHS[depth], jobs):
+        outcomes[id] = outcome
+        progress(f"[{len(outcomes)}/{len(chosen)}] {id}")
+    outcomes = ledger.on_their_premises(outcomes)
+    entries = [
+        {**described(claim), **plain(outcomes[claim.id]), "ok": outcomes[claim.id].holds} for claim in chosen
+    ]
+    return Proofs(entries, depth, unproved_premises(chosen))
 
 
 def described(claim: Claim) -> dict[str, Any]:
     names = "id", "label", "section", "statement", "code", "method", "paper"
-    return {name: getattr(claim, name) for name in names}
+    return {name: getattr(claim, name) for name in names} | {"premises": list(claim.premises)}
+
+
+def unproved_premises(claims: Sequence[Claim]) -> dict[str, str]:
+    from proofs_checks.ledger import TAKEN_FOR_GRANTED, foundation
+
+    needed = foundation(claims)
+    return {id: words for id, words in TAKEN_FOR_GRANTED.items() if id in needed}
 
 
 def tally(verdicts: Sequence[str]) -> str:

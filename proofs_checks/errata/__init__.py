@@ -1,6 +1,5 @@
 """Faults of the paper's text, and choices that it leaves open. Both share one series of ids."""
 
-from proofs_checks.claim import Claim
 from proofs_checks.errata import algorithms, primitives, statements
 from proofs_checks.errata.harness import choice, erratum
 
@@ -27,6 +26,9 @@ _FAULTS = [
     erratum("chernoff", "2.1", "The Chernoff bound holds for variables in [0, b] if k ≥ ⌈δμ⌉, for any b.",
             "Ask for k ≥ ⌈δμ/b⌉ (tried on sums of up to 8 fair variables).", "no code",
             statements.chernoff_below_one, "lem:generalChernoffBound", paper=True),
+    erratum("gap-random-rank", "B.2", "The proof of the routing theorem gives its bound for every K ≥ 8C.",
+            "Count the ranks more closely, so that 16C takes the place of K.", "make_packet",
+            statements.proof_pays_for_every_rank),
     erratum("slip-nash-williams", "2.1", "The arboricity is the largest m/(n − 1) of a subgraph.",
             "Round up.", "arboricity", statements.nash_williams_ceiling),
     erratum("slip-k-machine", "A", "Passing on all messages takes Õ(nT/k²) rounds, however large k is.",
@@ -66,11 +68,6 @@ _CHOICES = [
            "broadcast_trees", statements.star_centre_injects_six),
 ]
 
-CLAIMS = [
-    *_FAULTS,
-    *_CHOICES,
-    Claim("delay-sequence-count", "B.2",
-          "There are at most n·d^D·C^s·C(D+s, s)·C(s+K, s+1) sequences of s delays.",
-          "next_column", "exhaustive", statements.delay_sequences_are_few, "rr_le2", paper=True),
-]
 # fmt: on
+
+CLAIMS = [*_FAULTS, *_CHOICES]

@@ -5,16 +5,20 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement, product
+from types import SimpleNamespace
+from typing import Any
 
 from invariants.arboricity import arboricity
+from proofs_checks.analysis.delays import enough_delays
 from proofs_checks.claim import Depth, Outcome, require
 from proofs_checks.errata.harness import TRIANGLE, Demonstration, graph_of, reports_of, solves, star
 from reference.model.events import TreesBuilt
-from reference.model.graph import log_n
+from reference.model.graph import butterfly_dimension, log_n
 from reference.model.k_machine import KMachine
 from reference.model.network import Network
 from reference.model.node import Node, Setting
 from reference.model.parameters import Parameters
+from reference.primitives import routing
 from reference.primitives.butterfly import next_column
 
 Link = tuple[int, int, int]
@@ -91,6 +95,37 @@ def every_round_costs_one() -> Demonstration:
         "while nT/k² < 1; this is one size, and says nothing against k ≤ √n"
     )
     return shown, hops > log_n(n) ** 3 * printed, rounds <= simulated + log_n(n) * printed
+
+
+def proof_pays_for_every_rank() -> Demonstration:
+    def delays_are_rare(s: int, congestion: int, ranks: int, n: int) -> bool:
+        """The paper's own count of sequences, with exact binomials, against a probability of 1/n."""
+        depth = butterfly_dimension(n)
+        sequences = n * 2**depth * congestion**s * math.comb(depth + s, s) * math.comb(s + ranks, s + 1)
+        return bool(sequences * n <= ranks ** (s + 1))
+
+    def delays(congestion: int, ranks: int, n: int) -> tuple[int, int]:
+        """As printed, and as repaired, for a probability of 1/n on the butterfly."""
+        depth, log = butterfly_dimension(n), math.log2(n)
+        return math.ceil(ranks + 2 * depth + 2 * log), math.ceil(
+            enough_delays(congestion, depth, 1, log, log)
+        )
+
+    def real_ranks(n: int) -> int:
+        """K is one more than the rank that the hash value −1 gets."""
+        node: Any = SimpleNamespace(n=n, log_n=log_n(n))
+        return routing.make_packet(node, lambda group: -1, 0, ())[0] + 1
+
+    cases = [
+        (c, ranks, n) for n in (2, 30, 300, 3000) for c in (1, 4, 9, 40) for ranks in (8 * c, real_ranks(n))
+    ]
+    holds = all(delays_are_rare(delays(*case)[1], *case) for case in cases if case[1] >= 8 * case[0])
+    printed, repaired = delays(9, real_ranks(300), 300)
+    shown = (
+        f"at n = 300, C = 9 and the reference's K = {real_ranks(300):,}, the printed proof allows "
+        f"{printed:,} delays, and the repaired one {repaired}; `random-rank` derives the theorem"
+    )
+    return shown, printed > 300**2 > repaired, holds
 
 
 def _path(column: int, destination: int, dimension: int) -> list[Link]:

@@ -18,6 +18,7 @@ CLAIMS = [
             "programs.program_for",
             METHOD,
             partial(atlas.solves_the_atlas, problem),
+            batch=f"atlas {problem}",
         )
         for problem, section in _SECTIONS.items()
     ),
@@ -29,6 +30,7 @@ CLAIMS = [
             f"sequential.{problem}",
             METHOD,
             partial(atlas.refines_its_twin, problem),
+            batch=f"atlas {problem}",
         )
         for problem, section in _SECTIONS.items()
     ),
@@ -63,15 +65,5 @@ CLAIMS = [
         "routing.route",
         METHOD,
         routing.routes_every_placement,
-    ),
-    Claim(
-        "delay-sequence",
-        "B.2",
-        "A routing run of D + s rounds contains an active delay sequence of s delays.",
-        "routing.route",
-        METHOD,
-        routing.delays_have_sequences,
-        label="rr_le1",
-        paper=True,
     ),
 ]

@@ -1,13 +1,12 @@
 """Each algorithm on every small graph, beside its sequential twin."""
 
-from functools import cache
 from typing import NamedTuple
 
 import networkx as nx
 
 from invariants.answer_form import Answer, assemble
 from invariants.refinement import PhaseLog, Phases, first_differing_entry, first_differing_state
-from proofs_checks.claim import Depth, Outcome, Refuted, Undecided
+from proofs_checks.claim import Depth, Outcome, Refuted, Undecided, shared
 from proofs_checks.exhaustive.runs import checked_outputs
 from reference.algorithms.programs import program_for
 from reference.model.graph import Graph
@@ -22,8 +21,11 @@ class _Run(NamedTuple):
     phases: Phases
 
 
-@cache
 def _runs(problem: str, depth: Depth) -> list[_Run]:
+    return shared(("atlas", problem, depth), lambda: _run_all(problem, depth))
+
+
+def _run_all(problem: str, depth: Depth) -> list[_Run]:
     """A graph's number in the atlas is its seed."""
     runs = []
     for number, shape in enumerate(nx.graph_atlas_g()):
@@ -38,7 +40,10 @@ def _runs(problem: str, depth: Depth) -> list[_Run]:
 
 
 def solves_the_atlas(problem: str, depth: Depth) -> Outcome:
-    runs = _runs(problem, depth)
+    return _covering(_runs(problem, depth))
+
+
+def _covering(runs: list[_Run]) -> Outcome:
     scope = (
         f"all {len(runs)} graphs of up to {runs[-1].graph.n} nodes; one labelling, weighting and seed each, "
         "at the default parameters and with BFS from node 0"
@@ -57,4 +62,4 @@ def refines_its_twin(problem: str, depth: Depth) -> Outcome:
         fault = first_differing_state(run.phases, log.phases) or first_differing_entry(run.answer, answer)
         if fault:
             raise Refuted(f"atlas graph {number} with seed {number}: {fault.reason}")
-    return solves_the_atlas(problem, depth)
+    return _covering(runs)

@@ -1,6 +1,6 @@
 """An obligation, and the three queries by which it is discharged."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,13 +17,17 @@ CVC5_RESOURCES = 3_000_000
 
 @dataclass(frozen=True)
 class Obligation:
-    """`premises` imply `goal`. The broken twin has `twin_goal` or `twin_premises` in their place."""
+    """`premises` imply `goal`. The broken twin has `twin_goal` or `twin_premises` in their place.
+
+    Solvers seldom find models of quantified premises, so `witness` may give a finite instance of them.
+    """
 
     name: str
     premises: Sequence[Term]
     goal: Term
     twin_goal: Term | None = None
     twin_premises: Sequence[Term] | None = None
+    witness: Sequence[Term] | None = None
 
     def queries(self) -> dict[str, str]:
         """As SMT-LIB. The proof must be unsatisfiable, and the other two satisfiable."""
@@ -31,7 +35,7 @@ class Obligation:
         twin_goal = self.goal if self.twin_goal is None else self.twin_goal
         return {
             "proof": smt_lib([*self.premises, z3.Not(self.goal)]),
-            "witness": smt_lib(self.premises),
+            "witness": smt_lib(self.premises if self.witness is None else self.witness),
             "twin": smt_lib([*twin_premises, z3.Not(twin_goal)]),
         }
 
@@ -50,16 +54,20 @@ class Proof:
 
     def __call__(self, depth: Depth) -> Outcome:
         size = self.size[depth] if self.size else ()
-        details: dict[str, object] = {"obligations": [_discharge(o) for o in self.obligations(*size)]}
+        details: dict[str, object] = {"obligations": [discharge(o) for o in self.obligations(*size)]}
         if self.replay:
             details["instances_replayed"] = self.replay()
         return Outcome("checked" if self.size else "proved", self.scope.format(*size), details)
 
     def export(self, depth: Depth, folder: Path) -> None:
-        folder.mkdir(parents=True, exist_ok=True)
-        for obligation in self.obligations(*(self.size[depth] if self.size else ())):
-            for role, query in obligation.queries().items():
-                (folder / f"{obligation.name}.{role}.smt2").write_text(query, encoding="utf-8")
+        export(self.obligations(*(self.size[depth] if self.size else ())), folder)
+
+
+def export(obligations: Iterable[Obligation], folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for obligation in obligations:
+        for role, query in obligation.queries().items():
+            (folder / f"{obligation.name}.{role}.smt2").write_text(query, encoding="utf-8")
 
 
 def find_model(constraints: Sequence[Term]) -> Term:
@@ -71,7 +79,7 @@ def find_model(constraints: Sequence[Term]) -> Term:
     return solver.model()
 
 
-def _z3_model(name: str, query: str) -> str | None:
+def z3_model(name: str, query: str) -> str | None:
     # A context of its own makes the step count independent of what was solved before.
     solver = z3.Solver(ctx=z3.Context())
     solver.from_string(query)
@@ -81,14 +89,15 @@ def _z3_model(name: str, query: str) -> str | None:
     return " ".join(str(solver.model()).split()) if result == z3.sat else None
 
 
-def _discharge(obligation: Obligation) -> dict[str, str]:
+def discharge(obligation: Obligation, needs_both: bool = True) -> dict[str, str]:
+    """Without `needs_both`, cvc5 gets less time and may give up, but must not disagree."""
     name, queries = obligation.name, obligation.queries()
-    counterexample = _z3_model(name, queries["proof"])
+    counterexample = z3_model(name, queries["proof"])
     if counterexample is not None:
         raise Refuted(f"{name} fails at {counterexample:.600}")
-    presuppose(_z3_model(name, queries["witness"]) is not None, f"{name}: its premises cannot be met")
-    presuppose(_z3_model(name, queries["twin"]) is not None, f"{name}: its broken twin holds too")
-    second = cvc5_answer(queries["proof"], CVC5_RESOURCES)
-    if second not in ("unsat", NOT_INSTALLED):
+    presuppose(z3_model(name, queries["witness"]) is not None, f"{name}: its premises cannot be met")
+    presuppose(z3_model(name, queries["twin"]) is not None, f"{name}: its broken twin holds too")
+    second = cvc5_answer(queries["proof"], CVC5_RESOURCES if needs_both else CVC5_RESOURCES // 30)
+    if second not in ("unsat", NOT_INSTALLED) and (needs_both or second != "unknown"):
         raise Undecided(f"{name}: Z3 answered unsat, but cvc5 {second}")
     return {"name": name, "z3": "unsat", "cvc5": second, "witness": "sat", "twin": "sat"}

@@ -1,4 +1,4 @@
-"""One set of runs over growing n and a, which all measured claims share."""
+"""One set of runs against the looser limits of every run. It is released; the ledger uses `samples.py`."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator

@@ -1,4 +1,4 @@
-"""Reads from one real run every quantity that the paper bounds."""
+"""Reads the paper's quantities from one run, beside the looser limits, for `campaign.py`."""
 
 import math
 from collections import Counter, defaultdict

@@ -8,14 +8,14 @@ from helpers import ROOT
 from proofs_checks import errata
 from proofs_checks.claim import Refuted, Undecided
 from proofs_checks.errata import algorithms
-from proofs_checks.errata.harness import choice
+from proofs_checks.errata.harness import choice, erratum
 from reference.algorithms import find_min, identification, matching, mst, orientation
 from reference.model.aggregates import SUM
 from reference.model.parameters import Parameters
 from reference.primitives import aggregate_and_broadcast, aggregation, butterfly, transfer, trees
 
 FAULTS = {claim.id for claim in errata.CLAIMS if claim.method == "counterexample"}
-CHOICES = {claim.id for claim in errata.CLAIMS if not claim.paper} - FAULTS
+CHOICES = {claim.id for claim in errata.CLAIMS} - FAULTS
 
 identify, run_aggregation = identification.identify, aggregation.run_aggregation
 
@@ -83,7 +83,7 @@ def test_a_choice_must_arise_and_hold(halves, error):
 def test_each_id_is_on_the_page_of_its_kind():
     def listed(page):
         text = (ROOT / f"docs/{page}.md").read_text()
-        return set(re.findall(r"^\| `(erratum-\d+|slip-[\w-]+|chernoff)` \|", text, re.MULTILINE))
+        return set(re.findall(r"^\| `(erratum-\d+|slip-[\w-]+|gap-[\w-]+|chernoff)` \|", text, re.MULTILINE))
 
     assert (listed("errata"), listed("algorithms")) == (FAULTS, CHOICES)
     assert {f"erratum-{number}" for number in range(1, 20)} <= FAULTS | CHOICES
@@ -97,3 +97,9 @@ def test_the_reference_calls_only_faults_errata():
 def test_polynomials_hide_only_an_aligned_cut():
     assert algorithms._vanishing_powers(range(8, 16)) == 7
     assert algorithms._vanishing_powers([*range(8, 15), 16]) == 1
+
+
+@pytest.mark.parametrize(("halves", "error"), [((False, True), Undecided), ((True, False), Refuted)])
+def test_an_erratum_needs_both_halves(halves, error):
+    with pytest.raises(error):
+        erratum("e", "1", "literal", "repair", "code", lambda: ("case", *halves)).check("quick")

@@ -1,15 +1,264 @@
+"""Every claim that real runs bear on is refuted by a fault in the code that it is about."""
+
 import json
+import re
 
 import pytest
+from helpers import plant
 
+from proofs_checks.analysis.derivation import Derived
 from proofs_checks.claim import Refuted, Undecided
-from proofs_checks.errata.harness import erratum
-from proofs_checks.statistical import campaign, peeling
-from proofs_checks.statistical.sample import Observation, random_forests, summarise
-from reference.algorithms import mis
-from reference.algorithms import peeling as real_peeling
-from reference.model.parameters import Parameters
-from reference.primitives import transfer
+from proofs_checks.ledger import LEDGER
+from proofs_checks.statistical import peeling, samples
+from proofs_checks.statistical.readings import Evidence, Reading, judged
+
+
+def before(line, added):
+    """An edit that puts a statement before a line."""
+    return line, f"{line[: len(line) - len(line.lstrip())]}{added}\n{line}"
+
+
+def idling(line, rounds="node.n"):
+    return before(line, f"await node.sleep_until(node.round + {rounds})")
+
+
+WEAK_FIRST_STEP = (
+    "parameters",
+    "return self.first_step_hashes or c, self.first_step_trials or trials",
+    "return 1, 1",
+)
+SAME_FUNCTIONS = (
+    "shared_randomness",
+    "_pseudorandom(self.key, index) for",
+    "_pseudorandom(self.key, first) for",
+)
+
+# The claims, the module, its text, what replaces that, and words of the counterexample.
+FAULTS = [
+    ("aggregate-and-broadcast", "aggregate_and_broadcast", *idling("    total = None if value"), "differs"),
+    # Outside the primitive's own account.
+    ("aggregate-and-broadcast", "aggregate_and_broadcast", *idling("    return result", 1), "the program"),
+    ("aggregation aggregation-restated", "aggregation", *idling("    # Postprocessing.", 1), "in no part"),
+    (
+        "tree-setup tree-setup-restated",
+        "trees",
+        *before("    return MulticastTrees(", "await barrier(node)"),
+        "calls",
+    ),
+    (
+        "multicast multicast-restated",
+        "multicast",
+        "        received = await node.step(run_multicast)(node, trees, payload, max_groups)\n",
+        "        received = await node.step(run_multicast)(node, trees, payload, max_groups)\n"
+        "        await node.sleep_until(node.round + 2 * (node.round - call[0]))\n",
+        "in no part",
+    ),
+    (
+        "multi-aggregation multi-aggregation-restated",
+        "multi_aggregation",
+        "max_targets=1",
+        "max_targets=node.n",
+        "postprocessing",
+    ),
+    ("neighbor-aggregation", "multi_aggregation", *idling("    return results.get(0)"), "in no part"),
+    (
+        "broadcast",
+        "broadcast",
+        "node.sleep_until(node.round + 1)",
+        "node.sleep_until(node.round + 3)",
+        "differs",
+    ),
+    ("hash-broadcast", "shared_randomness", "len(batches) - 1 +", "3 * len(batches) +", "differs"),
+    ("gather", "gather", *idling("    items = await broadcast("), "in no part"),
+    (
+        "find-min",
+        "find_min",
+        "range(high.bit_length())",
+        "range(3 * high.bit_length())",
+        "calls of multicast",
+    ),
+    ("mst", "mst", *idling("    return sorted(marks)"), "mst: rounds in no part"),
+    (
+        "mst",
+        "mst",
+        'node.coin("mst", phase) % 2,',
+        'node.coin("mst", phase) % 2 * (phase % 3 == 0),',
+        "phases",
+    ),
+    ("orientation-phases", "orientation", "<= 2 * degree_sum", "<= degree_sum // 2 + node_count", "few-wait"),
+    ("orientation", "orientation", *idling("    node.emit(Oriented("), "in no part"),
+    ("orientation-phase", "orientation", *idling("            red = active_neighbors = "), "in no part"),
+    (
+        "stage-1",
+        "orientation",
+        "for v in out_neighbors or ()})",
+        "for v in out_neighbors or ()}, node.n)",
+        "targets",
+    ),
+    ("stage-2", "identification", "max_targets=trials", "max_targets=3 * trials", "targets of aggregation"),
+    ("stage-3", "active_neighbors", "+ phase_degree_bound + 1", "+ phase_degree_bound + 2", "differs"),
+    ("first-step", *WEAK_FIRST_STEP, "unknown red edges"),
+    ("unsuccessful", *WEAK_FIRST_STEP, "unsuccessful nodes"),
+    ("u-high", *WEAK_FIRST_STEP, "nodes of U_high"),
+    ("u-low", *WEAK_FIRST_STEP, "edges from U_low"),
+    ("second-step", "inactive_neighbors", "node.parameters.second_step(node.n)", "1, 2", "unknown red edges"),
+    ("orientation-capacity", "active_neighbors", "meeting_node(edge) % node.n", "0", "capacity"),
+    # The method that Section 5 rejects.
+    (
+        "broadcast-trees",
+        "broadcast_trees",
+        "out_neighbors, [(node.id, v) for v in out_neighbors])",
+        "node.neighbors)",
+        "members of tree-setup",
+    ),
+    ("bfs", "bfs", *idling("            active = False", 1), "bfs: rounds in no part"),
+    ("mis", "mis", *idling("    return bool(in_set)", "4 * node.n**2"), "mis: rounds in no part"),
+    ("mis", "mis", "joins = own is not None", "joins = phase % 3 == 0 and own is not None", "twin"),
+    ("matching", "matching", *before("            # A picked node", "await anyone(node, True)"), "calls"),
+    ("coloring", "coloring", "max_targets=palette_size", "max_targets=9 * palette_size", "targets"),
+    (
+        "preprocessing",
+        "transfer",
+        "(index + 1) % batch == 0",
+        "(index + 1) % max(1, batch // 3) == 0",
+        "differs",
+    ),
+    (
+        "preprocessing luck-overflow",
+        "transfer",
+        "index) % columns",
+        "index) % max(1, columns // 3)",
+        "exceeds",
+    ),
+    ("postprocessing", "transfer", "max(1, -(-load // log_n))", "3 * max(1, -(-load // log_n))", "differs"),
+    ("postprocessing", "transfer", "% window if window > 1 else 0", "% 2 if window > 1 else 0", "exceeds"),
+    ("random-rank routing", "routing", *idling("    while True:", 1), "routing: rounds in no part"),
+    ("random-rank", "routing", "(8 << 2 * node.log_n)", "4", "largest rank"),
+    (
+        "combining",
+        "routing",
+        *idling("        return await node.step(route)(node, packets, COMBINING"),
+        "in no part",
+    ),
+    ("tree-setup", "routing", "), group, destination,", "), group, destination // 8,", "congestion"),
+    ("delay-sequence", "routing", "return min(waiting)", "return max(waiting)", "no smaller rank"),
+    ("peeling-failure-rate", "peeling", "own[1] == blue[1] + 1", "own[1] == 1 > blue[1]", "in place of"),
+    (
+        "congested-clique-conversion",
+        "k_machine",
+        "return simulated +",
+        "return len(self.placement) + simulated +",
+        "exceeds|differs",
+    ),
+    (
+        "k-machine-conversion",
+        "k_machine",
+        "return simulated + self._extra_rounds",
+        "return 3 * (simulated + self._extra_rounds)",
+        "exceeds|differs",
+    ),
+    ("luck-sketches", "parameters", "2 * log_n(n) + 36", "2 * log_n(n) + 35", "independent trials"),
+    ("luck-sketches", "parameters", "2 * log_n(n) + 36", "min(64, 2 * log_n(n) + 36)", "default trials"),
+    ("luck-sketches", "find_min", "% (1 << at_once)", "% (1 << 32)", "trials that are sent"),
+    (
+        "luck-sketches",
+        "shared_randomness",
+        "first, self.drawn = self.drawn, self.drawn + count\n        return",
+        "first, self.drawn = 0, count\n        return",
+        "two phases",
+    ),
+    ("luck-sketches", *SAME_FUNCTIONS, "trials of a phase"),
+    ("luck-identification", *SAME_FUNCTIONS, "trials of an edge"),
+    (
+        "luck-identification",
+        "shared_randomness",
+        "words[index::count]",
+        "words[::count]",
+        "trials of an edge",
+    ),
+    (
+        "luck-identification",
+        "identification",
+        "hash_functions(node, hashes)",
+        "hash_functions(node, hashes - 1)",
+        "trials of an edge",
+    ),
+    (
+        "luck-identification",
+        "identification",
+        "h(edge) % trials",
+        "h(edge) % -(-trials // 2)",
+        "trials in use",
+    ),
+    (
+        "luck-overflow",
+        "parameters",
+        "self.capacity_factor * log_n(n)",
+        "self.capacity_factor * min(12, log_n(n))",
+        "capacity",
+    ),
+]
+
+# These count or compute, and run no node. test_derivations.py breaks them.
+WITHOUT_RUNS = {"peeling-failure-bound", "delay-sequence-count"}
+
+
+@pytest.mark.parametrize(
+    ("claims", "module", "text", "replacement", "words"), FAULTS, ids=[row[0] for row in FAULTS]
+)
+def test_a_fault_is_refuted_at_quick(cli, monkeypatch, claims, module, text, replacement, words):
+    plant(monkeypatch, module, text, replacement)
+    status, out, _ = cli(f"prove {claims} --json --jobs 1")
+    found = [
+        (claim["verdict"], bool(re.search(words, claim["scope"]))) for claim in json.loads(out)["claims"]
+    ]
+    assert (status, found) == (1, [("refuted", True)] * len(claims.split())), out[:900]
+
+
+def test_every_measured_claim_has_a_fault():
+    measured = {
+        claim.id for claim in LEDGER if claim.method == "statistical" or isinstance(claim.check, Derived)
+    }
+    assert measured - WITHOUT_RUNS == {claim for row in FAULTS for claim in row[0].split()}
+
+
+def test_a_failed_invariant_refutes_no_theorem(cli, monkeypatch):
+    plant(monkeypatch, "mis", "lowest is None or own < lowest", "True")
+    status, out, _ = cli("prove mis --json")
+    [claim] = json.loads(out)["claims"]
+    assert (status, claim["verdict"]) == (1, "undecided") and "mis.independent" in claim["scope"]
+
+
+def sample(*readings):
+    return [Evidence("a run", 9, 1, list(readings))]
+
+
+def test_a_sample_that_could_not_refute_says_so():
+    blind, sharp = Reading(["c"], "nodes", 0, 10, most=10), Reading(["c"], "nodes", 0, 10, most=11)
+    assert "could not have refuted: nodes" in judged("c", sample(blind)).scope
+    assert "could not" not in judged("c", sample(blind, sharp)).scope
+
+
+@pytest.mark.parametrize(
+    ("reading", "error"),
+    [
+        (Reading(["another"], "q", 11, 10), Undecided),
+        (Reading(["c"], "q", 11, 10), Refuted),
+        (Reading(["c"], "q", 9, 10, "exactly"), Refuted),
+        (Reading(["c"], "q", 11, 10, "exactly"), Refuted),
+        (Reading(["c"], "q", 9, 10, "at least"), Refuted),
+    ],
+)
+def test_no_reading_or_a_breach_is_no_measurement(reading, error):
+    with pytest.raises(error) as caught:
+        judged("c", sample(reading))
+    assert isinstance(caught.value, Undecided) == (error is Undecided)
+
+
+def test_the_deep_sample_has_the_quick_one_and_larger_runs():
+    for name in samples.SAMPLES:
+        quick, deep = ({str(run) for run in samples.runs(name, depth)} for depth in ("quick", "deep"))
+        assert quick < deep
 
 
 @pytest.mark.parametrize(
@@ -17,45 +266,3 @@ from reference.primitives import transfer
 )
 def test_exact_failure_probabilities(case, figure):
     assert float(peeling.failure_probability(*case)) == pytest.approx(figure, rel=0.03)
-
-
-def test_a_peeling_that_fails_too_often_is_noticed(monkeypatch):
-    monkeypatch.setattr(
-        real_peeling, "lone_red_edge", lambda own, blue: own[0] if own[1] == 1 > blue[1] else None
-    )
-    with pytest.raises(Refuted):
-        peeling.real_rate_is_exact_rate("quick")
-
-
-def test_a_slow_delivery_refutes_its_lemma(monkeypatch):
-    monkeypatch.setattr(transfer, "delivery_window", lambda load, log_n: 3 * -(-load // log_n))
-    monkeypatch.setattr(
-        campaign, "_plan", lambda depth: [("orientation", random_forests, 31, 1, Parameters())]
-    )
-    monkeypatch.setattr(campaign, "_campaign", campaign._campaign.__wrapped__)
-    with pytest.raises(Refuted, match="exceeds"):
-        campaign.measure("@delivered", "the bound", "quick")
-
-
-def test_a_failed_invariant_in_the_shared_runs_refutes_no_theorem(cli, monkeypatch):
-    monkeypatch.setattr(mis, "mis_joins", lambda own, lowest: True)
-    monkeypatch.setattr(campaign, "_plan", lambda depth: [("mis", random_forests, 9, 1, Parameters())])
-    monkeypatch.setattr(campaign, "_campaign", campaign._campaign.__wrapped__)
-    status, out, _ = cli("prove aggregation bfs --json")
-    claims = json.loads(out)["claims"]
-    assert status == 1 and [claim["verdict"] for claim in claims] == ["undecided"] * 2
-    assert "mis.independent" in claims[0]["scope"]
-
-
-@pytest.mark.parametrize(
-    ("observations", "error"), [([], Undecided), ([Observation(0, 9, 1, 11, 10)], Refuted)]
-)
-def test_no_sample_or_an_excess_is_no_measurement(observations, error):
-    with pytest.raises(error):
-        summarise(observations, "the bound")
-
-
-@pytest.mark.parametrize(("halves", "error"), [((False, True), Undecided), ((True, False), Refuted)])
-def test_an_erratum_needs_both_halves(halves, error):
-    with pytest.raises(error):
-        erratum("e", "1", "literal", "repair", "code", lambda: ("case", *halves)).check("quick")

@@ -1,5 +1,7 @@
+import html
 import json
 import re
+import runpy
 from collections import Counter
 from pathlib import Path
 
@@ -9,9 +11,9 @@ from helpers import ROOT
 
 from nodecap import PROBLEMS
 from nodecap.cli.prove import markdown_table
+from nodecap.proving import api
 from proofs_checks import ledger
 from proofs_checks.claim import Undecided
-from proofs_checks.exhaustive import atlas
 from proofs_checks.smt import boruvka, obligation, phases
 from proofs_checks.smt.obligation import Obligation, Proof
 from proofs_checks.smt.symbolic import result_of
@@ -41,7 +43,7 @@ def test_the_quick_ledger_holds_and_the_manual_and_readme_show_it(cli):
     ids = {claim["id"] for claim in claims}
     assert len(ids) == len(claims)
     assert ids >= {kind + problem for kind in ("", "atlas-", "twin-") for problem in PROBLEMS}
-    assert {claim["method"] for claim in claims if claim["verdict"] == "proved"} == {"SMT", "verify"}
+    assert {claim["method"] for claim in claims if claim["verdict"] == "proved"} == {"SMT", "verify", "model"}
     verified = [claim["details"] for claim in claims if claim["method"] == "verify"]
     assert len(verified) == 7 and all(details["real_runs"]["steps"] >= 7 for details in verified)
     worst = {claim["id"]: claim["scope"][-6:] for claim in claims if claim["id"].startswith("all-coins")}
@@ -56,6 +58,18 @@ def test_the_quick_ledger_holds_and_the_manual_and_readme_show_it(cli):
     told = Counter({verdict: int(count) for count, verdict in re.findall(r"(\d+) (\w+)", sentence[2])})
     tally = Counter(claim["verdict"] for claim in claims if claim["paper"])
     assert (int(sentence[1]), told) == (tally.total(), tally)
+    assert f"statements: {api.tally([claim['verdict'] for claim in claims if claim['paper']])}." in manual
+    assert [claim["id"] for claim in claims if "could not have refuted" in claim["scope"]] == []
+
+    graph, picture = (
+        runpy.run_path(str(ROOT / "docs/draw_claims.py"))["shown"](claims),
+        (ROOT / "docs/claims.svg").read_text(),
+    )
+    drawn = re.findall(r'class="(?:edge|node (\w+))">\n<title>(.*)</title>', html.unescape(picture))
+    arrows = {("", f"{premise}->{id}") for premise, id in graph.edges}
+    assert set(drawn) == arrows | {(verdict, id) for id, verdict in graph.nodes("verdict")}, (
+        "run docs/draw_claims.py"
+    )
 
 
 def test_the_papers_statements_are_flagged_and_tallied(cli):
@@ -65,17 +79,9 @@ def test_the_papers_statements_are_flagged_and_tallied(cli):
     )
     assert all(claim["paper"] is True for claim in claims if claim["label"])
     assert sum(claim["paper"] for claim in claims) == 38
-    tally = "Of 2 of the paper's 38 statements: 0 proved, 1 checked, 0 measured, 1 refuted\n"
+    tally = "Of 2 of the paper's 38 statements: 0 proved, 1 derived, 0 checked, 0 measured, 1 refuted\n"
     assert cli("prove chernoff rr_le2 half-leave")[1].endswith(tally)
     assert "statements" not in cli("prove half-leave")[1]
-
-
-@pytest.fixture(autouse=True)
-def without_runs_of_other_code():
-    """Two claims share the atlas's runs, which must not outlive a test that breaks the code."""
-    atlas._runs.cache_clear()
-    yield
-    atlas._runs.cache_clear()
 
 
 def one_wave(own, blue, trials_of):
@@ -95,7 +101,6 @@ BREAKS = [
     (peeling, "peel", one_wave, "peeling-stops"),
     (butterfly, "next_column", lambda column, level, to: column ^ (to & (1 << level)), "butterfly-paths"),
     (routing, "next_column", lambda column, level, to: column, "routing-placements"),
-    (routing, "contention_winner", max, "delay-sequence"),
     (
         aggregate_and_broadcast,
         "tree_position",

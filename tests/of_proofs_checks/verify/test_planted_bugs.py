@@ -1,15 +1,11 @@
 """Bugs in the text of the reference's own coroutines. The solver itself must stop at each."""
 
-import ast
-import importlib
-import inspect
-from pathlib import Path
-
 import pytest
+from helpers import plant
 
 from proofs_checks.programs import subject_of
 from proofs_checks.verify import proof, solving
-from proofs_checks.verify.source import codes_within
+from reference.model.aggregates import MAX
 
 # module, text, its replacement, and the obligation that fails first
 BUGS = {
@@ -91,21 +87,6 @@ BUGS = {
 }
 
 
-def plant(monkeypatch, name, text, replacement):
-    """The functions stay the objects that they are, and get the code of an edited copy of their file."""
-    module = importlib.import_module(f"reference.algorithms.{name}")
-    source = inspect.getsource(module)
-    assert source.count(text) == 1
-    file = Path(f"{name}.py").resolve()
-    file.write_text(edited := source.replace(text, replacement))
-    monkeypatch.setattr(
-        module, "MAX", importlib.import_module("reference.model.aggregates").MAX, raising=False
-    )
-    for code in codes_within(compile(ast.parse(edited), str(file), "exec", dont_inherit=True)):
-        if inspect.isfunction(function := vars(module).get(code.co_qualname)):
-            monkeypatch.setattr(function, "__code__", code)
-
-
 @pytest.fixture(autouse=True)
 def only_what_finds_proofs(monkeypatch):
     monkeypatch.setattr(solving, "_second_opinion", lambda query, resources: "not installed")
@@ -120,6 +101,7 @@ def only_what_finds_proofs(monkeypatch):
     ],
 )
 def test_a_planted_bug_is_not_proved(monkeypatch, problem, module, text, replacement, obligation):
+    monkeypatch.setattr(f"reference.algorithms.{module}.MAX", MAX, raising=False)
     plant(monkeypatch, module, text, replacement)
     result = proof.attempt(subject_of(problem))
     [failed] = [o.name for o in result.obligations if o.status in ("broken", "open")]

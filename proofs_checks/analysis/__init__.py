@@ -1,0 +1,1 @@
+"""The paper's analysis: its bounds with explicit constants, and their derivations."""

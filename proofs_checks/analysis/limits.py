@@ -1,0 +1,50 @@
+"""The bounds on what is not rounds. Each fails with probability at most 2⁻ᵗ, as `chances.py` derives."""
+
+from proofs_checks.analysis.steps import Number, Sizes
+
+
+def groups_on_an_edge(g: Sizes, load: Number) -> Number:
+    return 2 * load + 7 * g.t
+
+
+def trees_on_a_node(g: Sizes, load: Number) -> Number:
+    return 4 * load + 7 * g.t
+
+
+def scattered(g: Sizes, mean: Number) -> Number:
+    """The most that any node gets in one round, of messages that fall independently."""
+    return 2 * mean + 4.2 * g.t
+
+
+def transferred(g: Sizes) -> Number:
+    """The most that a node sends or gets in one round of an injection or a delivery."""
+    return 4 * g.log_n + 4.2 * g.t
+
+
+def load_of_the_orientation(g: Sizes) -> Number:
+    return 19 * g.t
+
+
+def high_nodes(g: Sizes) -> Number:
+    return 2 * g.a + 2.1 * g.t
+
+
+def low_edges(g: Sizes) -> Number:
+    """Divided by n."""
+    return (2 * g.a + 2.1 * g.t) / g.log_n
+
+
+def sketch_trials(g: Sizes) -> Number:
+    return 2 * g.log_n + 36
+
+
+def mst_phases(g: Sizes) -> Number:
+    return 7 * g.t
+
+
+def mis_phases(g: Sizes) -> Number:
+    return 7 * g.t
+
+
+def matching_phases(g: Sizes) -> Number:
+    return 61 * g.t

@@ -1,0 +1,209 @@
+"""The readings that are not about rounds: loads, unknown edges, and the randomness in use."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from statistics import fmean
+
+from invariants.instance import Instance
+from proofs_checks.analysis import limits
+from proofs_checks.bad_luck import transfer_overflow
+from proofs_checks.statistical.peeling import FALSE_ALARM_RATE, failure_probability
+from proofs_checks.statistical.readings import Reading
+from proofs_checks.statistical.sizes import RealSizes, most_alike
+from proofs_checks.statistical.timeline import Block
+from reference.model import events
+from reference.model.parameters import Parameters
+from reference.primitives.routing import GROUP
+
+LOADS = "orientation-capacity", "luck-overflow"
+_TRANSFERS = {"injection": "preprocessing", "delivery": "postprocessing"}
+
+# With fewer samples, a count of random things says too little.
+_ENOUGH_ARCS = 400
+_SPARE = 30
+
+
+def gauges(instance: Instance, root: Block) -> Iterator[Reading]:
+    """A run that was stopped has those of the blocks that it got through."""
+    for block in root.walk():
+        g = RealSizes(instance, block)
+        if block.name in _TRANSFERS and block.mail:
+            yield from _loads(instance, g, block)
+        elif block.name == "combining" and block.outer and block.outer.name != "gather-and-broadcast":
+            yield from _ranks(g, block)
+        elif block.name == "stage 2" and block.reports(events.Identified):
+            yield from _first_step(instance, g, block)
+        elif block.name == "U_low" and block.reports(events.Identified):
+            yield from _second_step(instance, g, block)
+    yield from _sketches(instance, root)
+
+
+def _loads(instance: Instance, g: RealSizes, block: Block) -> Iterator[Reading]:
+    entries, name = (_TRANSFERS[block.name], *LOADS), f"{block.name}: a node's messages in a round"
+    peak = max(most_alike((sent.round, sent[end]) for sent in block.mail) for end in (1, 2))
+    yield Reading(entries, name, peak, limits.transferred(g), most=len(block.mail))
+    rare = next(
+        room for room in range(10**4) if transfer_overflow(g.n, room) <= FALSE_ALARM_RATE / block.rounds
+    )
+    yield Reading(
+        entries, f"{name}, against what the bound on overflow makes rare", peak, rare, most=len(block.mail)
+    )
+
+
+def _ranks(g: RealSizes, block: Block) -> Iterator[Reading]:
+    """If K ≥ 8C, one of so many ranks reaches 4C, but for a chance of 2⁻³⁰."""
+    ranks = {sent.payload[GROUP]: sent.payload[0] for sent in block.mail}
+    if len(ranks) >= _SPARE:
+        yield Reading(
+            ("routing",),
+            "routing: the largest rank, against 4C",
+            max(ranks.values()),
+            4 * g.congestion,
+            "at least",
+        )
+
+
+def _red_edges(instance: Instance, reports: Sequence[events.Identified]) -> dict[int, tuple[int, int]]:
+    """For each learner, how many it has, and how many of them it does not know."""
+    counts = {}
+    for u, report in enumerate(reports):
+        if report.red is not None:
+            red = {v for v in instance.graph.adjacency[u] if not reports[v].playing}
+            counts[u] = len(red), len(red.difference(report.red))
+    return counts
+
+
+def _first_step(instance: Instance, g: RealSizes, block: Block) -> Iterator[Reading]:
+    red, parameters = _red_edges(instance, block.reports(events.Identified)), instance.parameters
+    failed = [u for u, (_, unknown) in red.items() if unknown]
+    if parameters.first_step_hashes and parameters.first_step_trials:
+        # Weakened so that it often fails, it must do so as often as truly random functions would.
+        s, q = parameters.first_step_hashes, parameters.first_step_trials
+        pairs = [u for u, (count, _) in red.items() if count == 2]
+        expected = len(pairs) * failure_probability(2, s, q)
+        tolerance = math.sqrt(len(pairs) * math.log(2 / FALSE_ALARM_RATE) / 2)  # Hoeffding's
+        entries, name = ("first-step",), "a weakened first step: unsuccessful nodes of two red edges"
+        seen = len(set(pairs).intersection(failed))
+        yield Reading(entries, name, seen, expected + tolerance, most=len(pairs))
+    else:
+        unknown, most = (max(counts[place] for counts in red.values()) for place in (1, 0))
+        yield Reading(
+            ("first-step",), "the first step: a node's unknown red edges", unknown, g.log_n, most=most
+        )
+        yield Reading(
+            ("unsuccessful",),
+            "the first step: unsuccessful nodes",
+            len(failed),
+            len(red) / g.log_n,
+            most=len(red),
+        )
+        yield from _hash_functions(instance, block, "first", g.c, 4 * math.e * g.c * g.phase_degree * g.log_n)
+
+    high, low = [u for u in red if g.is_high(u)], [u for u in red if not g.is_high(u)]
+    yield Reading(
+        ("u-high",),
+        "nodes of U_high",
+        len(set(high).intersection(failed)),
+        limits.high_nodes(g),
+        most=len(high),
+    )
+    edges, most = (sum(map(g.inactive_neighbors, nodes)) for nodes in (set(low).intersection(failed), low))
+    yield Reading(
+        ("u-low",), "edges from U_low to inactive nodes", edges, limits.low_edges(g) * g.n, most=most
+    )
+
+
+def _second_step(instance: Instance, g: RealSizes, block: Block) -> Iterator[Reading]:
+    red = _red_edges(instance, block.reports(events.Identified))
+    unknown, most = (sum(counts[place] for counts in red.values()) for place in (1, 0))
+    yield Reading(("second-step",), "the second step: unknown red edges", unknown, 0, most=most)
+    yield from _hash_functions(instance, block, "second", g.c * g.log_n, 4 * math.e * g.c * g.log_n**2)
+
+
+def _hash_functions(instance: Instance, block: Block, step: str, s: int, q: float) -> Iterator[Reading]:
+    """The paper's s and q, against the trials that the edges really take part in."""
+    entries, name = (f"{step}-step", "luck-identification"), f"the {step} step"
+    reports = block.reports(events.Identified)
+    [aggregation, *_] = (inner for inner in block.inner.values() if inner.name == "aggregation")
+    yield Reading(entries, f"{name}: c", instance.parameters.identification_constant, 7, "at least")
+    yield Reading(entries, f"{name}: q", aggregation.reports(events.Aggregated)[0].max_targets, q, "at least")
+    arcs = [(u, v) for u, neighbors in enumerate(instance.graph.adjacency) for v in neighbors][:_ENOUGH_ARCS]
+    if len(arcs) == _ENOUGH_ARCS:
+        trials = [set(reports[u].trials_of_neighbor(v)) for u, v in arcs]
+        # Of an edge's s values, s²/2q < 1/3 coincide in expectation.
+        yield Reading(
+            entries, f"{name}: trials of an edge, on average", fmean(map(len, trials)), s - 2 / 3, "at least"
+        )
+        expected = q * (1 - (1 - 1 / q) ** (s * len(arcs)))
+        yield Reading(
+            entries, f"{name}: trials in use", len(set().union(*trials)), 0.9 * expected, "at least"
+        )
+
+
+def _rank(vectors: Iterable[int]) -> int:
+    """Over the field of two elements."""
+    basis: list[int] = []
+    for vector in vectors:
+        for other in basis:
+            vector = min(vector, vector ^ other)
+        basis += [vector] if vector else []
+    return len(basis)
+
+
+def _sketches(instance: Instance, root: Block) -> Iterator[Reading]:
+    """Independent trials give the edges' sketches full rank, but for a chance of 2⁻³⁰."""
+    entries, edges = ("luck-sketches", "find-min"), instance.graph.edges
+    searches = [block for block in root.named("find min") if block.reports(events.LightestEdgeFound)]
+    parameters = instance.parameters
+    trials = parameters.sketch_trials or limits.sketch_trials(RealSizes(instance, root))
+    if not searches or len(edges) < 2 * trials + _SPARE:
+        return
+    first, *later = (search.reports(events.LightestEdgeFound) for search in searches)
+    rank = _rank(first[u].sketches[v] for u, v, _ in edges)
+    yield Reading(entries, "sketches: independent trials of a phase", rank, trials, "at least")
+    if later:
+        rank = _rank(first[u].sketches[v] << 2 * trials | later[0][u].sketches[v] for u, v, _ in edges)
+        yield Reading(entries, "sketches: independent trials of two phases", rank, 2 * trials, "at least")
+    if parameters.packed_trials:
+        calls = [
+            call for block in searches[0].named("aggregation") for call in block.reports(events.Aggregated)
+        ]
+        sent = 0
+        for call in calls:
+            for (parities,) in call.values.values():
+                sent |= parities
+        yield Reading(entries, "sketches: trials that are sent", sent.bit_count(), trials, "at least")
+
+
+def larger_networks() -> Iterator[Reading]:
+    """The default constants at sizes that cannot be run."""
+    defaults = Parameters()
+    for log_n in range(1, 65):
+        n, c = 2**log_n, 7
+        yield Reading(
+            ("luck-sketches",),
+            "sketches: the default trials, less 2λ",
+            defaults.parity_trials(n) - 2 * log_n,
+            36,
+            "at least",
+        )
+        yield Reading(
+            ("luck-overflow",),
+            "the default capacity, divided by λ",
+            defaults.capacity(n) / log_n,
+            8,
+            "at least",
+        )
+        steps = {
+            "first": (defaults.first_step(n, 3), c, 3 * log_n),
+            "second": (defaults.second_step(n), c * log_n, log_n**2),
+        }
+        for step, ((s, q), least_s, scale) in steps.items():
+            share = min(s / least_s, q / (4 * math.e * c * scale))
+            yield Reading(
+                ("luck-identification",),
+                f"the {step} step: the default s and q, over the paper's",
+                share,
+                1,
+                "at least",
+            )
