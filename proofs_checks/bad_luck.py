@@ -34,7 +34,7 @@ def risks(graph: Graph, parameters: Parameters) -> list[Risk]:
         sketches(n, max(weights, default=0), parameters),
         identification(n, red_edges, parameters),
         overflow(n, parameters),
-        Risk("ties", 0.0, "run", "ids break every tie between random reals"),
+        Risk("ties", 0.0, "run", "a run fails by a tie between random reals; ids break them all"),
         Risk("slowness", None, "run", "the limits that `run` checks are below those that `prove` derives"),
     ]
 
@@ -88,14 +88,14 @@ def identification(n: int, red_edges: int, parameters: Parameters) -> Risk:
     return _risk("identification", bound, "run", "the orientation's second step leaves a red edge", otherwise)
 
 
-def _reaches(mean: float, count: int) -> float:
+def reaches(mean: float, count: int) -> float:
     """Chernoff's bound on a sum of independent indicators: e^(−μ)·(eμ/k)^k."""
     return _power((count - mean + count * math.log(mean / count)) / math.log(2)) if count > mean else 1
 
 
 def transfer_overflow(n: int, room: int) -> float:
     """That some node sends or gets more than `room` messages in one round of an injection or a delivery."""
-    return 2 * n * _reaches(n * log_n(n) / 2 ** butterfly_dimension(n), room + 1)
+    return 2 * n * reaches(n * log_n(n) / 2 ** butterfly_dimension(n), room + 1)
 
 
 def overflow(n: int, parameters: Parameters) -> Risk:
@@ -106,7 +106,7 @@ def overflow(n: int, parameters: Parameters) -> Risk:
     n = max(n, 2)
     capacity, dimension = parameters.capacity(n), butterfly_dimension(n)
     room = capacity - dimension - 1  # A barrier may share the round.
-    stage_3 = 3 * n * _reaches(1, capacity // 3 + 1)
-    to_the_roots = n * _reaches(2, room + 1)
+    stage_3 = 3 * n * reaches(1, capacity // 3 + 1)
+    to_the_roots = n * reaches(2, room + 1)
     bound = max(transfer_overflow(n, room), stage_3, to_the_roots) if room >= 2 * dimension else 1
     return _risk("overflow", bound, "round", event, f"a capacity of {capacity} is too small for a bound")

@@ -83,10 +83,10 @@ def broadcast_tree_congestion() -> Derivation:
 
 def _transfer(name: str, words: str) -> Derivation:
     g = Symbols()
-    facts = {"fact:logarithms": [_MOST_NODES_ARE_COLUMNS, log_places <= g.log_n]}
+    facts = {"fact:logarithms": [_MOST_NODES_ARE_COLUMNS, log_places <= g.log_n + 1]}  # sending and getting
     limit = limits.transferred(g)
     bounded = _concentrated(g, name, limit, words, [mean * columns <= n * g.log_n], facts)
-    return bounded + _concluding("a node's messages in a round", limit)
+    return bounded + _concluding("any node's messages in a given round", limit)
 
 
 def injection_load() -> Derivation:
@@ -134,7 +134,11 @@ def orientation_load() -> Derivation:
     )
     limit = limits.load_of_the_orientation(g)
     total = Inference("all-traffic", [*g.ranges(), *shown], g.premises, load <= limit, 2 * load <= limit)
-    return thin + Derivation("", [total], {id: traffic}) + _concluding("a node's messages in a round", limit)
+    return (
+        thin
+        + Derivation("", [total], {id: traffic})
+        + _concluding("but for a chance of 7·2⁻ᵗ, any node's messages in a given round", limit)
+    )
 
 
 def _unsuccessful(

@@ -139,14 +139,23 @@ def on_the_butterfly() -> Derivation:
     g, id = Symbols(), f"{ASSUMED}butterfly-collection"
     words = (
         "Combining and spreading both route a levelled collection of depth d and degree 2, in which one "
-        "group never delays itself. C ≤ n², so K = 8·4^λ ≥ 8C, and at most 2ᵈ⁺¹·C packets arrive. The last "
-        "token arrives with the last packet, or after d rounds."
+        "group never delays itself, and at most 2ᵈ⁺¹·C packets arrive. The last token arrives with the last "
+        "packet, or after d rounds."
     )
-    rounds = z3.Real("rounds")
+    few = f"{ASSUMED}few-groups"
+    few_words = (
+        "At most n² groups want one edge, so that the reference's K = 8·4^λ is at least 8C. A call with more "
+        "groups than that lies outside this bound, and outside all that rest on it."
+    )
+    rounds, enough_ranks = z3.Real("rounds"), z3.Bool("enough_ranks")
+    bound = depth + enough_delays(g.congestion, depth, log_degree, log_paths, g.t)
     premises = {
-        "random-rank": [rounds <= depth + enough_delays(g.congestion, depth, log_degree, log_paths, g.t)],
-        id: [depth == g.d, log_degree == 1, log_paths <= g.d + 1 + 2 * g.log_n],
+        "random-rank": [z3.Implies(enough_ranks, rounds <= bound)],
+        id: [depth == g.d, log_degree == 1, log_paths <= g.d + 1 + log_congestion],
+        few: [enough_ranks, log_congestion <= 2 * g.log_n],
     }
     limit = primitives.routing.bound(g)
     inference = Inference("butterfly", g.ranges(), premises, rounds <= limit, 2 * rounds <= limit)
-    return Derivation(f"rounds ≤ {printed(limit)}", [inference], {id: words}, ["routing-model"])
+    return Derivation(
+        f"rounds ≤ {printed(limit)} if C ≤ n²", [inference], {id: words, few: few_words}, ["routing-model"]
+    )

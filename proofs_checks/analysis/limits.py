@@ -1,6 +1,8 @@
-"""The bounds on what is not rounds. Each fails with probability at most 2⁻ᵗ, as `chances.py` derives."""
+"""The bounds that belong to no step. `chances.py` derives how rarely they fail."""
 
 from proofs_checks.analysis.steps import Number, Sizes
+from reference.model.costs import Stats
+from reference.model.graph import log_n
 
 
 def groups_on_an_edge(g: Sizes, load: Number) -> Number:
@@ -48,3 +50,8 @@ def mis_phases(g: Sizes) -> Number:
 
 def matching_phases(g: Sizes) -> Number:
     return 61 * g.t
+
+
+def limit_on_machines(stats: Stats, n: int, k: int) -> float:
+    """T + λ(M/k² + TΔ′/k), where Δ′ counts what a node is sent too. The factor λ is only measured."""
+    return stats.rounds + log_n(n) * (stats.messages / k**2 + stats.rounds * stats.max_load / k)

@@ -31,6 +31,8 @@ _FAULTS = [
             statements.proof_pays_for_every_rank),
     erratum("slip-nash-williams", "2.1", "The arboricity is the largest m/(n − 1) of a subgraph.",
             "Round up.", "arboricity", statements.nash_williams_ceiling),
+    erratum("slip-sent-only", "A", "In the conversion theorem, Δ′ is the most that a node sends in a round.",
+            "It is the most that a node sends or is sent.", "KMachine", statements.everyone_writes_to_one),
     erratum("slip-k-machine", "A", "Passing on all messages takes Õ(nT/k²) rounds, however large k is.",
             "It takes Õ(T + nT/k²), which is the same for k ≤ √n.", "KMachine",
             statements.every_round_costs_one),

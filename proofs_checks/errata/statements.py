@@ -10,11 +10,12 @@ from typing import Any
 
 from invariants.arboricity import arboricity
 from proofs_checks.analysis.delays import enough_delays
+from proofs_checks.analysis.limits import limit_on_machines
 from proofs_checks.claim import Depth, Outcome, require
 from proofs_checks.errata.harness import TRIANGLE, Demonstration, graph_of, reports_of, solves, star
 from reference.model.events import TreesBuilt
 from reference.model.graph import butterfly_dimension, log_n
-from reference.model.k_machine import KMachine
+from reference.model.k_machine import KMachine, congested_clique
 from reference.model.network import Network
 from reference.model.node import Node, Setting
 from reference.model.parameters import Parameters
@@ -95,6 +96,24 @@ def every_round_costs_one() -> Demonstration:
         "while nT/k² < 1; this is one size, and says nothing against k ≤ √n"
     )
     return shown, hops > log_n(n) ** 3 * printed, rounds <= simulated + log_n(n) * printed
+
+
+def everyone_writes_to_one() -> Demonstration:
+    async def report(node: Node) -> None:
+        node.send(0)
+
+    n, k = 4096, 64
+    machines = KMachine(n, k)
+    setting = Setting(parameters=Parameters(capacity_factor=n))
+    network: Network[None] = Network(graph_of(n), setting, [machines, congested_clique])
+    network.run(report)
+    stats = network.stats
+    rounds, printed = machines.rounds(stats.rounds), stats.messages / k**2 + stats.rounds * stats.max_sent / k
+    shown = (
+        f"{n} nodes on {k} machines each write once to node 0, which takes {rounds} rounds, about n/k, while "
+        f"M/k² + TΔ′/k = {printed:.2f}; this is one size, and the corollary is not affected"
+    )
+    return shown, rounds > 2 * log_n(n) * printed, rounds <= limit_on_machines(stats, n, k)
 
 
 def proof_pays_for_every_rank() -> Demonstration:

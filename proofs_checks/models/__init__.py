@@ -41,7 +41,11 @@ CLAIMS = [
         "The router leaves no packet behind, cannot deadlock, and conserves each group's aggregate.",
         "routing.route",
         "model",
-        Modelled("every dimension", routing.theorems, routing_runs.conforming),
+        Modelled(
+            "every dimension, and says that a column gets an input once for each route to it",
+            routing.theorems,
+            routing_runs.conforming,
+        ),
     ),
     Claim(
         "barrier-model",

@@ -196,7 +196,7 @@ def theorems(L: Finite) -> dict[str, Theorem]:
     left_behind = L.every_cell(lambda c, level: L.implies(s.done(c), _is_empty(L, s, c, level)))
     found["none-left-behind"] = Theorem(now, left_behind, without(holds, "closed-levels-hold-nothing"))
 
-    # Packets and levels are finite, so it cannot make such progress for ever.
+    # That it cannot make such progress for ever, as packets are finite, is not part of the model.
     def progresses(c: Term) -> Term:
         slowest = L.all(L.no(s.done(c)), L.every(lambda other: s.open(c) <= s.open(other)))
         return L.implies(

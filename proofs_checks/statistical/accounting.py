@@ -1,19 +1,38 @@
 """Holds a block of a real run to its step's plan, so that every round is accounted for."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import partial
+from itertools import count
 from statistics import fmean
 
 from invariants.instance import Instance
-from proofs_checks.analysis import primitives
 from proofs_checks.analysis.steps import Part, Step
+from proofs_checks.bad_luck import reaches
 from proofs_checks.statistical.readings import Reading
 from proofs_checks.statistical.sizes import RealSizes
 from proofs_checks.statistical.timeline import Block
 
+# A sample has thousands of calls, and none may exceed a limit by chance.
+_RARE = 1e-10
 
-def usual_delays(g: RealSizes) -> float:
+
+def _usual_delays(g: RealSizes) -> float:
     """Measured, and far below what is derived. A routing has at least C − 1 delays."""
     return 1.5 * g.congestion + g.d
+
+
+def _usual_congestion(g: RealSizes, share: int) -> int:
+    """Chernoff's bound in full, where the derivation rounds it to a line. There are at most 4ᵈ places."""
+    mean = g.load * g.n / 2**g.d / share
+    return next(most for most in count() if not mean or 4**g.d * reaches(mean, most + 1) <= _RARE)
+
+
+# By step, a size that is left to chance, and a limit that real runs come near.
+_CLOSE_LIMITS: dict[str, tuple[str, Callable[[RealSizes], float]]] = {
+    "routing": ("delays", _usual_delays),
+    "combining": ("congestion", partial(_usual_congestion, share=2)),
+    "tree-setup": ("congestion", partial(_usual_congestion, share=1)),
+}
 
 
 def account(instance: Instance, step: Step, block: Block, own: Collection[str]) -> list[Reading]:
@@ -37,9 +56,14 @@ def account(instance: Instance, step: Step, block: Block, own: Collection[str]) 
         readings.append(
             Reading(entries, f"{step.name}: rounds in no part", block.rounds - in_parts, allowed, "exactly")
         )
-        if step is primitives.routing:
-            readings.append(Reading(entries, "routing: delays, against 1.5C + d", g.delays, usual_delays(g)))
-            allowed = g.d + usual_delays(g)
+        if step.name in _CLOSE_LIMITS:
+            size, close_limit = _CLOSE_LIMITS[step.name]
+            readings.append(
+                Reading(
+                    entries, f"{step.name}: {size}, against the close limit", getattr(g, size), close_limit(g)
+                )
+            )
+            allowed += close_limit(g) - g.delays if size == "delays" else 0
 
         for (part, inner), blocks in zip(parts, calls, strict=True):
             quantity = f"{step.name}: calls of {inner.name}"

@@ -69,8 +69,8 @@ class RealSizes:
         return self._instance.depth
 
     @property
-    def weight_bits(self) -> float:
-        return math.log2(self._max_weight)
+    def weight_bits(self) -> int:
+        return (self._max_weight - 1).bit_length()
 
     @property
     def key_bits(self) -> int:

@@ -140,7 +140,7 @@ FAULTS = [
         *idling("        return await node.step(route)(node, packets, COMBINING"),
         "in no part",
     ),
-    ("tree-setup", "routing", "), group, destination,", "), group, destination // 64,", "congestion"),
+    ("tree-setup", "routing", "), group, destination,", "), group, destination // 16,", "congestion"),
     ("delay-sequence", "routing", "return min(waiting)", "return max(waiting)", "no smaller rank"),
     ("peeling-failure-rate", "peeling", "own[1] == blue[1] + 1", "own[1] == 1 > blue[1]", "in place of"),
     (
