@@ -20,7 +20,7 @@ def scattered(g: Sizes, mean: Number) -> Number:
 
 def transferred(g: Sizes) -> Number:
     """The most that a node sends or gets in one round of an injection or a delivery."""
-    return 4 * g.log_n + 4.2 * g.t
+    return 4 * g.log_n + 4.3 * g.t
 
 
 def load_of_the_orientation(g: Sizes) -> Number:
