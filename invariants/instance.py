@@ -10,6 +10,7 @@ from invariants.degeneracy import Degeneracy, degeneracy, forests_needed
 from invariants.findings import Measure
 from reference.model.graph import Graph, log_n
 from reference.model.parameters import Parameters
+from reference.model.randomness import Coins
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Instance:
     source: int = 0
     exact: bool = False
     inputs: Sequence[Any] = ()  # by id
+    coins: Coins | None = None
 
     @property
     def n(self) -> int:

@@ -106,7 +106,7 @@ def judge_run(
         # The default budget must not cut short a run that its theorem allows.
         enough = 2 * round_limit(problem, instance, max(1, instance.degeneracy.value))
         parameters = replace(parameters, round_budget=max(DEFAULT_ROUND_BUDGET, enough))
-    setting = Setting(seed, parameters, replacements or {}, instance.inputs)
+    setting = Setting(seed, parameters, replacements or {}, instance.inputs, instance.coins)
     card = Scorecard(skip, problem)
     for name in MODEL_CHECKS:
         card.enter(name, None)

@@ -6,7 +6,7 @@ from invariants.findings import Verdict
 from invariants.instance import Instance
 from invariants.judge import verdict_on_reference
 from reference.model.parameters import Parameters
-from reference.model.randomness import coin
+from reference.model.randomness import fresh_seed
 from reference.model.violation import Violation
 
 FRESH_SEEDS = 16
@@ -32,7 +32,7 @@ def verdict_after_fresh_seeds(
     if violation is None or verdict != "unlucky" or is_invited(violation, instance):
         return verdict
     for number in range(FRESH_SEEDS):
-        fresh = coin(seed, "fresh seed", number) >> 11  # Below 2⁵³, where every JSON reader is exact.
+        fresh = fresh_seed(seed, number)
         if fails(fresh):
             violation.evidence["repeats"] = f"with the seed {fresh}"
             return "violated"

@@ -11,6 +11,7 @@ from invariants.findings import Check
 from nodecap import steps
 from nodecap.base.errors import CheckerError, InputError
 from nodecap.cases.case import Case
+from nodecap.cases.coins import Forced
 from nodecap.files.graphs import read_graph
 from nodecap.fuzzing.api import FuzzFailure, compare, fuzz
 from nodecap.fuzzing.outcome import Campaign
@@ -73,6 +74,7 @@ __all__ = [
     "Check",
     "CheckerError",
     "Event",
+    "Forced",
     "FuzzFailure",
     "Info",
     "InputError",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal, get_args
 
 import networkx as nx
 
@@ -12,11 +12,14 @@ from invariants.answer_form import Items
 from invariants.instance import Instance
 from nodecap.base.errors import InputError
 from nodecap.base.json_form import plain
+from nodecap.cases.coins import Forced, Forcing
 from nodecap.graphs.labels import as_networkx
 from nodecap.problems.inputs import as_input
 from reference.model.graph import Graph, WeightedEdge
 from reference.model.parameters import Parameters
 from reference.model.randomness import require_seed
+
+Engine = Literal["network", "contracts"]
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,13 @@ class Case:
         parameters: The run's constants.
         earlier: Cases that the same process must run first, for a failure that needs them.
         inputs: Each node's input, by id.
+        coins: The `Forced` bits of coins.
+        delays: For a primitive, how many rounds each node waits before each call. By default the seed picks a
+            few.
+        load: For a primitive, how many inputs an edge stands for. All nodes then take part, and values grow
+            with
+            the weights. By default there is one, and the seed picks who takes part.
+        engine: "network" or "contracts".
 
     Example:
         >>> nodecap.Case(n=3, edges=[(2, 0, 5)]).graph().edges(data="weight")
@@ -44,6 +54,10 @@ class Case:
     parameters: Parameters = field(default_factory=Parameters)
     earlier: Sequence[Case] = ()
     inputs: Sequence[Any] | None = field(default=None, hash=False)
+    coins: Sequence[Forced] = ()
+    delays: Sequence[int] | None = None
+    load: int | None = None
+    engine: Engine = "network"
 
     def __post_init__(self) -> None:
         if type(self.n) is not int or self.n < 0:
@@ -66,6 +80,28 @@ class Case:
             if not isinstance(self.inputs, tuple | list) or len(self.inputs) != self.n:
                 raise InputError(f"inputs must be a list of one for each node, not {self.inputs!r:.60}")
             object.__setattr__(self, "inputs", as_input(self.inputs))
+        self._require_conditions()
+
+    def _require_conditions(self) -> None:
+        coins, delays = self.coins, self.delays
+        if not isinstance(coins, tuple | list) or not all(isinstance(forced, Forced) for forced in coins):
+            raise InputError(f"coins must be a list of `Forced`, not {coins!r:.60}")
+        if any(not 0 <= u < self.n for forced in coins for u in forced.nodes):
+            raise InputError(f"a forced coin belongs to no id below {self.n}")
+        object.__setattr__(self, "coins", tuple(coins))
+        if delays is not None:
+            if (
+                not isinstance(delays, tuple | list)
+                or [type(d) is int and d >= 0 for d in delays] != [True] * self.n
+            ):
+                raise InputError(
+                    f"delays must be a list of rounds, from 0, for each node, not {delays!r:.60}"
+                )
+            object.__setattr__(self, "delays", tuple(delays))
+        if self.load is not None and (type(self.load) is not int or self.load < 1):
+            raise InputError(f"the load must be a whole number of at least 1, not {self.load!r:.40}")
+        if self.engine not in get_args(Engine):
+            raise InputError(f'a case runs on "network" or "contracts", not on {self.engine!r:.40}')
 
     def graph(self) -> nx.Graph[int]:
         return as_networkx(self.n, self.edges, as_input(self.inputs or (), Items))
@@ -73,14 +109,31 @@ class Case:
     def instance(self, exact: bool = False) -> Instance:
         is_ranked = self.parameters.weights != "values"
         graph = Graph.ranked(self.n, self.edges) if is_ranked else Graph(self.n, self.edges)
-        return Instance(graph, self.parameters, self.source, exact, self.inputs or ())
+        return Instance(
+            graph,
+            self.parameters,
+            self.source,
+            exact,
+            self.inputs or (),
+            Forcing(self.coins) if self.coins else None,
+        )
 
     def renumbered(self, kept: Iterable[int]) -> Case:
         """The case on these nodes alone, which get their ids in this order."""
         ids = {old: new for new, old in enumerate(kept)}
         edges = [(ids[u], ids[v], weight) for u, v, weight in self.edges if u in ids and v in ids]
         inputs = self.inputs and [self.inputs[old] for old in ids]
-        return replace(self, n=len(ids), edges=edges, source=ids.get(self.source, 0), inputs=inputs)
+        delays = self.delays and [self.delays[old] for old in ids]
+        coins = [moved for forced in self.coins if (moved := forced.renumbered(ids))]
+        source = ids.get(self.source, 0)
+        return replace(
+            self, n=len(ids), edges=edges, source=source, inputs=inputs, delays=delays, coins=coins
+        )
+
+    def conditions(self) -> dict[str, Any]:
+        """Those of `delays`, `load` and `engine` that are set."""
+        values = {"delays": self.delays and list(self.delays), "load": self.load, "engine": self.engine}
+        return {name: value for name, value in values.items() if value not in (None, (), "network")}
 
     def to_json(self) -> dict[str, Any]:
         stored = {"n": self.n, "edges": list(map(list, self.edges)), "seed": self.seed, "source": self.source}
@@ -90,7 +143,9 @@ class Case:
             stored["parameters"] = changed
         if self.earlier:
             stored["earlier"] = [case.to_json() for case in self.earlier]
-        return stored
+        if self.coins:
+            stored["coins"] = [plain(forced.changed()) for forced in self.coins]
+        return stored | self.conditions()
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Case:
@@ -104,4 +159,8 @@ class Case:
             parameters,
             earlier,
             stored.get("inputs"),
+            [Forced(**forced) for forced in stored.get("coins", ())],
+            stored.get("delays"),
+            stored.get("load"),
+            stored.get("engine", "network"),
         )

@@ -1,6 +1,7 @@
 """Inputs for each primitive, read off a graph so that they are drawn and shrunk like any other case.
 
-An edge makes each end a member of a group of the other. The seed picks the function, values and delays.
+An edge makes each end a member of a group of the other. The seed picks the function and the values, and the
+delays and who takes part unless the case says.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ import networkx as nx
 from nodecap.cases.case import Case
 from reference.algorithms.identification import identify
 from reference.model.aggregates import COUNT, MAX, MIN, OR, SUM, XOR
+from reference.model.graph import Graph
 from reference.model.message import Payload
 from reference.model.node import Node
 from reference.model.randomness import coin
@@ -38,6 +40,7 @@ PRIMITIVES = {
     "multi_aggregation": "multi_aggregation",
     "identification": "peel",
 }
+COMMON_START = "broadcast", "gather_and_broadcast"
 FUNCTIONS = SUM, MIN, COUNT, XOR, MAX, OR
 
 # A second call meets whatever mail and state the first left behind.
@@ -76,10 +79,9 @@ class PrimitiveInstance:
 
 async def _call(primitive: str, node: Node, call: Call) -> object:
     arguments = dict(call.arguments)
-    if primitive == "broadcast":
-        return await broadcast(node, **arguments)
-    if primitive == "gather_and_broadcast":
-        return await gather_and_broadcast(node, **arguments)
+    if primitive in COMMON_START:
+        await node.sleep_until(node.round + call.delay)
+        return await (broadcast if primitive == "broadcast" else gather_and_broadcast)(node, **arguments)
     if primitive in ("barrier", "aggregate_and_broadcast"):
         await node.sleep_until(node.round + call.delay)
         return await (barrier(node) if primitive == "barrier" else aggregate_and_broadcast(node, **arguments))
@@ -104,9 +106,9 @@ def _tag_with_source(source: int, member: int, payload: Payload) -> Payload:
 
 def primitive_instance(primitive: str, case: Case, with_a_wide_call: bool = False) -> PrimitiveInstance:
     adjacency = case.instance().graph.adjacency
-    by_call = [_Inputs(adjacency, coin(case.seed, "call", number)) for number in range(CALLS)]
+    by_call = [_Inputs(case, adjacency, coin(case.seed, "call", number)) for number in range(CALLS)]
     if with_a_wide_call and case.n <= NODES_FOR_A_WIDE_CALL:
-        by_call.append(_Inputs(adjacency, coin(case.seed, "call", CALLS), words=3))
+        by_call.append(_Inputs(case, adjacency, coin(case.seed, "call", CALLS), words=3))
     calls = [[inputs.call(primitive, u) for inputs in by_call] for u in range(case.n)]
     return PrimitiveInstance(primitive, case.graph(), case.seed, calls)
 
@@ -114,7 +116,11 @@ def primitive_instance(primitive: str, case: Case, with_a_wide_call: bool = Fals
 class _Inputs:
     """The inputs of all nodes to one call."""
 
-    def __init__(self, adjacency: Sequence[Mapping[int, int]], seed: int, words: int = 1) -> None:
+    def __init__(self, case: Case, adjacency: Sequence[Mapping[int, int]], seed: int, words: int = 1) -> None:
+        self._case, self._copies = case, case.load or 1
+        # Several wide words would not fit a message.
+        self._weights = Graph(case.n, case.edges).adjacency if case.load and words == 1 else None
+        self._least_delay = min(case.delays or [0])
         self._words = words
         self._adjacency = adjacency
         self._seed = seed
@@ -127,10 +133,21 @@ class _Inputs:
 
     def _value(self, u: int, salt: int = 0) -> Payload:
         # Zero and negative values show where "no value" is confused with a value.
-        return tuple(coin(self._seed, "value", u, salt) // 7**place % 7 - 2 for place in range(self._words))
+        words = [coin(self._seed, "value", u, salt) // 7**place % 7 - 2 for place in range(self._words)]
+        if self._weights:
+            own = self._weights[u]
+            words[0] += (own[salt] if salt in own else next(iter(own.values()), 1)) - 1
+        return tuple(words)
 
     def _speaks(self, u: int) -> bool:
-        return self._pick("all speak", 0, 2) == 0 or self._pick("speaks", u, 2) == 0
+        return bool(self._case.load) or self._pick("all speak", 0, 2) == 0 or self._pick("speaks", u, 2) == 0
+
+    def _delay(self, primitive: str, u: int) -> int:
+        if primitive in COMMON_START:
+            return self._least_delay
+        if self._case.delays:
+            return self._case.delays[u]
+        return self._pick("delay", u, 3 * min(len(self._adjacency[u]), 10) + 1)
 
     def call(self, primitive: str, u: int) -> Call:
         neighbors, function = self._adjacency[u], self._function
@@ -141,12 +158,18 @@ class _Inputs:
         if primitive == "aggregate_and_broadcast":
             arguments = {"function": function, "value": payload if neighbors else None}
         elif primitive == "broadcast":
-            arguments = {"items": [self._value(u, v) for v in range(self._max_degree)] if u == 0 else []}
+            arguments = {
+                "items": [self._value(u, v) for v in range(self._max_degree * self._copies)] if u == 0 else []
+            }
         elif primitive == "gather_and_broadcast":
             arguments = {"item": word if neighbors else None}
         elif primitive == "aggregation":
-            values = {(v, weight - 1): self._value(u, v) for v, weight in neighbors.items() if payload}
-            arguments = {"function": function, "values": values, "max_targets": self._max_tags}
+            tags = {
+                v: range((weight - 1) * self._copies, weight * self._copies)
+                for v, weight in neighbors.items()
+            }
+            values = {(v, tag): self._value(u, v) for v in neighbors for tag in tags[v] if payload}
+            arguments = {"function": function, "values": values, "max_targets": self._max_tags * self._copies}
         elif primitive == "identification":
             playing = self._pick("plays", u, 2) == 0
             arguments = {"learning": not playing, "plays_for": list(neighbors) if playing else None}
@@ -162,4 +185,4 @@ class _Inputs:
                 arguments |= {"function": function, "payload": payload, "mapping": _tag_with_source}
             else:
                 arguments |= {"payload": word, "max_groups": self._max_degree}
-        return Call(self._pick("delay", u, 3 * min(len(neighbors), 10) + 1), arguments)
+        return Call(self._delay(primitive, u), arguments)

@@ -21,9 +21,12 @@ from nodecap.fuzzing.replaying import replay_case
 from nodecap.fuzzing.summary import campaign_json, campaign_text
 from nodecap.variants.variant import Variant
 
+Keep = Annotated[list[str] | None, typer.Option(metavar="NAME", help=DECLARED["keep"][1].help)]
+
 # The options that a command line spells otherwise than Python does: each one's flag, and how it is read.
 _SPELLED: dict[str, tuple[Any, Callable[[Any], Any]]] = {
     "skip": (Skip, lambda names: names or ()),
+    "keep": (Keep, lambda names: names or ()),
     "parameters": (Settings, lambda assignments: parse_parameters(assignments or ())),
 }
 
@@ -45,6 +48,11 @@ def _with_shared_flags(command: Callable[..., int]) -> Callable[..., int]:
 
 def _options(flags: Any) -> Options:
     options: Options = flags | {name: read(flags[name]) for name, (_, read) in _SPELLED.items()}
+    # What is set to its default would otherwise look as if it were not set.
+    options["keep"] = [
+        *options["keep"],
+        *(a.partition("=")[0].replace("-", "_") for a in flags["parameters"] or ()),
+    ]
     return options
 
 
@@ -59,12 +67,15 @@ def fuzz(
     ] = None,
     replace: Replace = None,
     as_json: Json = False,
+    max_slowdown: Annotated[
+        float | None, typer.Option(metavar="X", help="More than X times the reference's cost is a finding.")
+    ] = None,
     **flags: Any,
 ) -> int:
     """Search for the smallest case on which a program fails."""
     with Progress(problem) as progress:
         campaign = fuzz_variant(
-            Variant.of(problem, variant, steps_of(replace)), _options(flags), progress.show
+            Variant.of(problem, variant, steps_of(replace)), _options(flags), progress.show, max_slowdown
         )
     return _conclude(campaign, as_json)
 
@@ -96,10 +107,13 @@ def replay(
         str | None, typer.Option(metavar="FILE.py:NAME", help="The problem, if it could not be saved.")
     ] = None,
     as_json: Json = False,
+    seeds: Annotated[
+        int | None, typer.Option(metavar="N", help="Also give the failure rate of N fresh seeds.")
+    ] = None,
 ) -> int:
     """Try a saved counterexample again."""
     with Progress(case):
-        campaign = replay_case(read_case(case), variant, steps_of(replace), saved, problem)
+        campaign = replay_case(read_case(case), variant, steps_of(replace), saved, problem, seeds)
     return _conclude(campaign, as_json)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace as with_fields
 from importlib import import_module
 from typing import Any, Unpack
 
@@ -11,27 +10,27 @@ import networkx as nx
 
 from nodecap.base.errors import InputError
 from nodecap.cases.case import Case
-from nodecap.cases.plan import BRISK, SLOW, STEADY, Pace
-from nodecap.fuzzing.campaign import Progress, in_a_copy_if_need_be, run_campaign, with_what_it_needs
+from nodecap.cases.making import Making
+from nodecap.cases.plan import AT_ONCE
+from nodecap.fuzzing.campaign import (
+    OnlyOnContracts,
+    Progress,
+    in_a_copy_if_need_be,
+    run_campaign,
+)
+from nodecap.fuzzing.costs import add_reference_costs
+from nodecap.fuzzing.gauge import making_for
 from nodecap.fuzzing.options import Options, limits_of, with_shared_options
 from nodecap.fuzzing.outcome import Campaign
 from nodecap.fuzzing.summary import campaign_text
 from nodecap.oracle.candidate import Candidate
 from nodecap.parallel.starting import get_ready
-from nodecap.problems.problem import Problem
-from nodecap.searching.coverage import Coverage, RoundsBeside
 from nodecap.solving.task import task_of
 from nodecap.trials.variant_subject import VariantSubject
-from nodecap.trials.variant_trials import VariantTrials
 from nodecap.variants.loading import refuse_while_loading
 from nodecap.variants.runner import step_branch
 from nodecap.variants.variant import CodeGiven, ProblemGiven, StepsGiven, Variant
 from reference.model.parameters import Parameters
-
-# The messages that a variant sends on this wheel tell how costly its large cases will be.
-GAUGE = Case(12, [(0, v, v) for v in range(1, 12)] + [(v - 1, v, 1) for v in range(2, 12)])
-
-SECOND_STEP = {"help_high_degree_nodes", "help_low_degree_nodes"}
 
 
 class FuzzFailure(AssertionError):
@@ -59,6 +58,7 @@ def fuzz(
     variant: CodeGiven | None = None,
     *,
     replace: StepsGiven | None = None,
+    max_slowdown: float | None = None,
     **options: Unpack[Options],
 ) -> Campaign:
     """Search for a case on which a program fails, and shrink it.
@@ -68,6 +68,7 @@ def fuzz(
         variant: `async def program(node)` or `def solve(graph, seed)`, or "FILE.py:NAME" of one. By default
             the problem's own program.
         replace: Stand-ins for steps of the reference, by the names in `STEPS`.
+        max_slowdown: More than so many times the reference's rounds or messages is a finding.
         **options
 
     Returns:
@@ -81,7 +82,9 @@ def fuzz(
         'ok'
     """
     __tracebackhide__ = True
-    return passed(fuzz_variant(Variant.of(problem, variant, replace), options, lambda line: None))
+    return passed(
+        fuzz_variant(Variant.of(problem, variant, replace), options, lambda line: None, max_slowdown)
+    )
 
 
 @with_shared_options
@@ -149,11 +152,16 @@ def compare_command(
             inputs = instance.inputs if instance.inputs or known.inputs is not None else None
             given.append(Case(instance.n, instance.graph.edges, seed, 0, instance.parameters, inputs=inputs))
     with candidate.opened() as try_case:
-        return run_campaign(candidate, try_case, options, BRISK, False, progress, given)
+        return run_campaign(candidate, try_case, options, Making(AT_ONCE), progress, given)
 
 
 def search_a_variant(
-    variant: Variant, options: Options, progress: Progress, given: Sequence[Case] = (), draws: bool = True
+    variant: Variant,
+    options: Options,
+    progress: Progress,
+    given: Sequence[Case] = (),
+    draws: bool = True,
+    max_slowdown: float | None = None,
 ) -> Campaign:
     refuse_while_loading()
     get_ready()
@@ -162,37 +170,29 @@ def search_a_variant(
 
     def search(subject: VariantSubject) -> Campaign:
         with subject.opened() as trials:
-            return run_campaign(subject, trials, options, *_gauge(subject, trials), progress, given, draws)
+            try:
+                return run_campaign(
+                    subject, trials, options, making_for(subject, trials, draws), progress, given, draws
+                )
+            except OnlyOnContracts:
+                progress("searching again, on the network alone")
+                return run_campaign(
+                    subject, trials, options, making_for(subject, trials, False), progress, given
+                )
 
-    return in_a_copy_if_need_be(VariantSubject(variant, tuple(options["skip"]), limits_of(options)), search)
+    subject = VariantSubject(variant, tuple(options["skip"]), limits_of(options), max_slowdown=max_slowdown)
+    return in_a_copy_if_need_be(subject, search)
 
 
-def fuzz_variant(variant: Variant, options: Options, progress: Progress) -> Campaign:
-    campaign = search_a_variant(variant, options, progress)
+def fuzz_variant(
+    variant: Variant, options: Options, progress: Progress, max_slowdown: float | None = None
+) -> Campaign:
+    campaign = search_a_variant(variant, options, progress, max_slowdown=max_slowdown)
     if campaign:
         for name in variant.steps:
             if step_branch(name) not in campaign.coverage.reached:
                 cause = f"{variant.name} does not use it, or needs more cases to reach it"
                 raise InputError(f"no case called the step {name}, so nothing was tested: {cause}")
-        if variant.label and campaign.coverage.samples:
-            _add_reference_rounds(variant, campaign.coverage)
+        if variant.label and campaign.coverage.costliest:
+            add_reference_costs(variant, campaign.coverage)
     return campaign
-
-
-def _gauge(subject: VariantSubject, trials: VariantTrials) -> tuple[Pace, bool]:
-    """The pace that suits the variant, and whether it may read the constants."""
-    if trials.host.facts:
-        return BRISK, False
-    trial = trials(with_what_it_needs(subject, GAUGE), "impatient")
-    trials.close()
-    # A run that was stopped says little about the cost.
-    pace = BRISK if trial.messages < 700 and not trial.finding else STEADY if trial.messages < 8_000 else SLOW
-    return with_fields(pace, second_step=not SECOND_STEP.isdisjoint(subject.variant.steps)), True
-
-
-def _add_reference_rounds(variant: Variant, coverage: Coverage) -> None:
-    largest = (variant.plain.problem or Problem).nodes_in_a_second
-    with VariantSubject(Variant(variant.problem)).opened() as try_case:
-        for _, (family, case, rounds) in sorted(coverage.samples.items()):
-            if case.n <= largest and not (own := try_case(case, "once")).finding:
-                coverage.rounds.append(RoundsBeside(case.n, family, rounds, own.rounds or 0))

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import Path
 from time import monotonic
 from typing import Literal, TypeVar
 
@@ -11,25 +10,36 @@ from invariants.judge import verdict_on_reference
 from invariants.luck import verdict_after_fresh_seeds
 from nodecap.base.errors import require_positive
 from nodecap.cases.case import Case
-from nodecap.cases.plan import Pace
+from nodecap.cases.making import Making
 from nodecap.fuzzing.case_file import CaseSaver
-from nodecap.fuzzing.options import Options, directory_of
+from nodecap.fuzzing.options import Options, directory_of, kept_by
 from nodecap.fuzzing.outcome import Campaign, Counterexample
 from nodecap.parallel.parcel import CannotTravel
 from nodecap.problems.inputs import drawn_inputs, pool_of
-from nodecap.searching.batch import Making, Tried
+from nodecap.searching.batch import Tried
 from nodecap.searching.coverage import Coverage
 from nodecap.searching.search import Budget, Search
+from nodecap.shrinking import moves
 from nodecap.shrinking.shrinker import Shrinker
+from nodecap.trials.chance import weighed
 from nodecap.trials.kinds import is_about_many_cases
 from nodecap.trials.subject import Subject
-from nodecap.trials.trial import Care, TryCase, amended, exceeds_a_limit, kind_of
+from nodecap.trials.trial import Care, Trial, TryCase, amended, exceeds_a_limit, kind_of
+from reference.model.graph import log_n
 from reference.model.parameters import Parameters
-from reference.model.randomness import coin
+from reference.model.randomness import WORD_BITS, coin
 from reference.model.violation import Violation
 
 AnySubject = TypeVar("AnySubject", bound=Subject)
 Progress = Callable[[str], None]
+
+
+# Beyond so many messages, a failure on contracts is not tried on the network.
+MESSAGES_TO_CONFIRM = 300_000
+
+
+class OnlyOnContracts(Exception):
+    """The variant fails on the contracts engine and not on the network, so it does not suit that engine."""
 
 
 class _Best:
@@ -57,13 +67,15 @@ class _Best:
         self.counterexample = found
         self.counterexample = replace(found, file=self._saver.save(found.case, found.finding, found.minimal))
 
+    def discard(self) -> None:
+        self._saver.discard()
+
 
 def run_campaign(
     subject: Subject,
     try_case: TryCase,
     options: Options,
-    pace: Pace,
-    vary_constants: bool,
+    making: Making,
     progress: Progress,
     given: Sequence[Case] = (),
     draws: bool = True,
@@ -85,14 +97,25 @@ def run_campaign(
         subject, Case(0, parameters=options["parameters"] or Parameters(), inputs=())
     ).parameters
     pool = pool_of(problem.inputs, budget.seed) if problem and problem.inputs is not None else ()
-    making = Making(pace, parameters, vary_constants, subject.takes_a_source, pool)
+    making = replace(
+        making,
+        parameters=parameters,
+        kept=kept_by(options),
+        inputs=pool,
+        takes_a_source=subject.takes_a_source,
+    )
     search, best = Search(subject, budget, making), _Best(subject, directory_of(options), progress)
     verdict: Verdict | Literal["interrupted"] = "ok"
     try:
         search.run(best.found, lambda cases: progress(f"{cases:,} cases"))
         if first := best.counterexample:
             _shrink(try_case, making, options["shrink_seconds"], best, first)
+            if best.counterexample.case.engine == "contracts":
+                _confirm(try_case, making, options["shrink_seconds"], best, best.counterexample)
             found = best.counterexample
+            if found.case.coins:
+                case, trial, _ = weighed(try_case, found.case, Trial(found.finding))
+                found = replace(found, case=case, finding=trial.finding) if trial.finding else found
             verdict = verdict_on(subject, try_case, found.case, found.finding)
             if "fresh_seeds_passed" in found.finding.evidence:
                 progress("searching again, as it may be bad luck")
@@ -100,6 +123,11 @@ def run_campaign(
                 if _repeats_elsewhere(subject, try_case, first, other):
                     found.finding.evidence["repeats"], verdict = "on another case", "violated"
             best.keep(found)
+        else:
+            _recount_notes(try_case, search.coverage)
+    except OnlyOnContracts:
+        best.discard()
+        raise
     except KeyboardInterrupt:
         interrupted = True
         found_so_far = best.counterexample
@@ -112,6 +140,31 @@ def run_campaign(
     return Campaign(
         subject, verdict, monotonic() - started, search.coverage, best.counterexample, interrupted
     )
+
+
+def _confirm(try_case: TryCase, making: Making, seconds: float, best: _Best, found: Counterexample) -> None:
+    """The network has the last word. It also takes the second look, which may name another cause."""
+    case = found.case
+    # A call of a primitive takes about λ messages a node.
+    if try_case(case, "impatient").effort * log_n(case.n) > MESSAGES_TO_CONFIRM:
+        return
+    case = replace(case, engine="network")
+    _, trial, _ = weighed(
+        try_case, case, try_case(case, "thorough" if moves.is_small(case) else "once"), roughly=True
+    )
+    if trial.finding is None:
+        raise OnlyOnContracts
+    best.keep(confirmed := replace(found, case=case, finding=trial.finding))
+    if kind_of(trial.finding) == "slowdown" or kind_of(trial.finding) != kind_of(found.finding):
+        _shrink(try_case, making, seconds, best, confirmed)
+
+
+def _recount_notes(try_case: TryCase, coverage: Coverage) -> None:
+    """The search counts a note's bits only roughly."""
+    for check, note in coverage.notes.items():
+        coins = [replace(forced, low=0, high=WORD_BITS, modulus=None) for forced in note.case.coins]
+        whole = replace(note.case, coins=coins)
+        coverage.notes[check] = weighed(try_case, whole, try_case(whole, "once"))[2] or note
 
 
 def with_what_it_needs(subject: Subject, case: Case) -> Case:
@@ -152,47 +205,20 @@ def _shrink(try_case: TryCase, making: Making, seconds: float, best: _Best, foun
     care: Care = "thorough" if kind in ("not repeatable", "shared state") else "once"
 
     def shrinker(on_better: Callable[[Case, Violation], None]) -> Shrinker:
-        least, pinned = making.takes_a_source, making.parameters
-        return Shrinker(try_case, found.case, found.finding, least, pinned, making.inputs, on_better)
+        return Shrinker(try_case, found.case, found.finding, making, on_better)
 
     if exceeds_a_limit(found.finding):
         # Waiting in full for every step would use up the time. Only the last one is confirmed.
         hasty = shrinker(lambda case, finding: None)
-        minimal = hasty.run("impatient", deadline)
+        minimal = hasty.run("impatient", deadline, seconds)
         finding = found.finding if hasty.case == found.case else try_case(hasty.case, "once").finding
         if finding and exceeds_a_limit(finding):
             best.keep(replace(found, case=hasty.case, finding=finding, minimal=minimal))
             return
         care = "thorough"
     patient = shrinker(best.shrunk)
-    minimal = patient.run(care, deadline)
+    minimal = patient.run(care, deadline, seconds)
     best.keep(replace(found, case=patient.case, finding=patient.finding, minimal=minimal))
-
-
-def _try_one(
-    subject: Subject, case: Case, file: Path | None = None, saved: Violation | None = None
-) -> Campaign:
-    """`saved` is what the case's file says was found."""
-    case = with_what_it_needs(subject, case)
-    started, coverage = monotonic(), Coverage(subject.possible_checks)
-    with subject.opened() as try_case:
-        trial = try_case(case, "thorough")
-        coverage.add(Tried("given", case, trial))
-        if trial.finding is None:
-            return Campaign(subject, "ok", monotonic() - started, coverage)
-        subject.vouch_for(case, trial.finding)
-        if saved and saved.check == trial.finding.check and "repeats" in saved.evidence:
-            trial.finding.evidence["repeats"] = saved.evidence["repeats"]
-        verdict = verdict_on(subject, try_case, case, trial.finding)
-    return Campaign(
-        subject, verdict, monotonic() - started, coverage, Counterexample(case, trial.finding, file)
-    )
-
-
-def try_one(
-    subject: Subject, case: Case, file: Path | None = None, saved: Violation | None = None
-) -> Campaign:
-    return in_a_copy_if_need_be(subject, lambda kept: _try_one(kept, case, file, saved))
 
 
 def in_a_copy_if_need_be(subject: AnySubject, work: Callable[[AnySubject], Campaign]) -> Campaign:

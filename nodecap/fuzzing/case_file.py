@@ -39,6 +39,10 @@ class CaseSaver:
             self._directory = Path(tempfile.mkdtemp(prefix="nodecap-"))
             return self._write(case, finding, minimal)
 
+    def discard(self) -> None:
+        if self._superseded:
+            self._superseded.unlink(missing_ok=True)
+
     def _write(self, case: Case, finding: Violation, minimal: bool | None) -> Path:
         problem = self._subject.problem
         stored = {"format": FORMAT, "problem": problem, **case.to_json(), **finding_json(finding)}

@@ -3,9 +3,11 @@
 import inspect
 import os
 from collections.abc import Callable, Collection
+from dataclasses import fields
 from functools import wraps
 from typing import Annotated, Any, NamedTuple, ParamSpec, TypedDict, TypeVar, get_args, get_type_hints
 
+from nodecap.base.errors import InputError
 from nodecap.files.output import FilePath
 from nodecap.sandbox.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits
 from nodecap.searching.search import DEFAULT_SECONDS
@@ -31,6 +33,9 @@ class Options(TypedDict, total=False):
     scheduler: Annotated[str | None, Option(None, "ADDRESS", "Use the Dask cluster at this address.")]
     skip: Annotated[Collection[str], Option((), "CHECK", "Switch checks off, by name.")]
     parameters: Annotated[Parameters | None, Option(None, "NAME=VALUE", "Change the run's constants.")]
+    keep: Annotated[
+        Collection[str], Option((), "NAME", "Do not vary these constants, even at their defaults.")
+    ]
     timeout: Annotated[float, Option(DEFAULT_TIMEOUT, "S", "So many seconds with no progress are a hang.")]
     memory: Annotated[float, Option(DEFAULT_MEMORY, "GB", "Taking more gigabytes than this is a finding.")]
     shrink_seconds: Annotated[float, Option(30.0, "S", "Shrink a failure at most this long.")]
@@ -45,6 +50,14 @@ DECLARED: dict[str, tuple[Any, ...]] = {
 
 def limits_of(options: Options) -> Limits:
     return Limits(options["timeout"], options["memory"])
+
+
+def kept_by(options: Options) -> tuple[str, ...]:
+    known = [field.name for field in fields(Parameters)]
+    for name in options["keep"]:
+        if name not in known:
+            raise InputError(f"there is no constant {name!r} to keep; choose from {', '.join(known)}")
+    return tuple(options["keep"])
 
 
 def directory_of(options: Options) -> str:

@@ -8,6 +8,7 @@ from invariants.findings import Verdict
 from nodecap.base.showing import Shown, Table
 from nodecap.base.text import counted
 from nodecap.cases.case import Case
+from nodecap.fuzzing.rate import Rate
 from nodecap.searching.coverage import Coverage
 from nodecap.trials.subject import Subject
 from reference.model.violation import Violation
@@ -32,8 +33,11 @@ class Campaign(Shown):
         verdict: "ok", "violated", "unlucky" or "interrupted".
         cases: How many were tried, in `seconds`.
         coverage: The `sizes` and `families` tried, the `closest` approach to each bound, the branches
-            `never_reached`, and the checks that `never_fired`.
+            `never_reached`, and the checks that `never_fired`. Also the `costs` beside the reference's, and
+                the
+            `notes` on failures that need too rare a coincidence.
         counterexample: None, or the failing `case` with its `finding` and the `file` that holds it.
+        rate: After a replay with `seeds`, the `failures` among them, and their `rate` from `low` to `high`.
 
     Example:
         >>> nodecap.assert_holds("mis", nodecap.Case(n=2, edges=[(0, 1, 1)]))
@@ -46,6 +50,7 @@ class Campaign(Shown):
     coverage: Coverage
     counterexample: Counterexample | None = None
     interrupted: bool = False
+    rate: Rate | None = None
 
     @property
     def cases(self) -> int:

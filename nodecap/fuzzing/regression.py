@@ -14,7 +14,9 @@ EDGES_SHOWN = 300
 
 def pytest_source(subject: Subject, found: Counterexample) -> str:
     name = re.sub(r"\W", "_", found.finding.check)
-    if found.file and (len(found.case.edges) > EDGES_SHOWN or found.case.earlier):
+    if found.file and (
+        len(found.case.edges) + len(found.case.delays or ()) > EDGES_SHOWN or found.case.earlier
+    ):
         body = f"nodecap.replay({str(found.file.resolve())!r})"
     else:
         call = f"nodecap.assert_holds({', '.join(subject.test_arguments())})"
@@ -32,10 +34,17 @@ def _case_source(case: Case) -> str:
         arguments.append(
             f"parameters=nodecap.Parameters({', '.join(f'{k}={v!r}' for k, v in changed.items())})"
         )
+    if case.coins:
+        coins = (
+            ", ".join(f"{name}={value!r}" for name, value in forced.changed().items())
+            for forced in case.coins
+        )
+        arguments.append(f"coins=[{', '.join(f'nodecap.Forced({forced})' for forced in coins)}]")
+    arguments += [f"{name}={value!r}" for name, value in case.conditions().items()]
     if case.earlier:  # Only where Ctrl-C came before the file was written.
         arguments.append(f"earlier=[{', '.join(map(_case_source, case.earlier))}]")
     source = f"nodecap.Case({', '.join(arguments)})"
-    if '"' in json.dumps(case.inputs):
+    if case.coins or '"' in json.dumps(case.inputs):
         return source  # A line must not break inside a string.
     # A non-breaking space keeps each edge on one line.
     source = re.sub(r"(?<=\d), (?=-?\d)", ",\xa0", source)

@@ -8,9 +8,9 @@ from nodecap.cases.case import Case
 from nodecap.files.json_input import blamed_on
 from nodecap.files.output import FilePath
 from nodecap.fuzzing.api import passed
-from nodecap.fuzzing.campaign import try_one
 from nodecap.fuzzing.case_file import SavedCase, read_case
 from nodecap.fuzzing.outcome import Campaign
+from nodecap.fuzzing.single import try_one
 from nodecap.oracle.candidate import Candidate
 from nodecap.sandbox.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits
 from nodecap.trials.subject import Subject
@@ -30,12 +30,13 @@ def assert_holds(
     skip: Collection[str] = (),
     timeout: float = DEFAULT_TIMEOUT,
     memory: float = DEFAULT_MEMORY,
+    max_slowdown: float | None = None,
 ) -> Campaign:
     """Try a program, or a command, on one case.
 
     Args:
         case: The `Case`.
-        problem, variant, replace, skip, timeout, memory: As for `fuzz`.
+        problem, variant, replace, skip, timeout, memory, max_slowdown: As for `fuzz`.
         command, exact: As for `compare`, in place of a variant.
 
     Returns:
@@ -50,10 +51,14 @@ def assert_holds(
         'ok'
     """
     __tracebackhide__ = True
-    if (exact and command is None) or (command is not None and (variant or replace)):
+    if (exact and command is None) or (command is not None and (variant or replace or max_slowdown)):
         raise InputError("give either a variant and its steps, or a command and `exact`")
     common = Variant.of(problem, variant, replace), tuple(skip), Limits(timeout, memory)
-    subject = VariantSubject(*common) if command is None else Candidate(*common, command=command, exact=exact)
+    subject = (
+        VariantSubject(*common, max_slowdown=max_slowdown)
+        if command is None
+        else Candidate(*common, command=command, exact=exact)
+    )
     return passed(try_one(subject, case))
 
 
@@ -64,6 +69,7 @@ def replay(
     replace: StepsGiven | None = None,
     saved: bool = False,
     problem: ProblemGiven | None = None,
+    seeds: int | None = None,
 ) -> Campaign:
     """Try a saved case again. Its code is run, so treat a case from someone else like a script.
 
@@ -73,6 +79,7 @@ def replay(
         replace: Other stand-ins for these steps.
         saved: Run the case's own copy of the code, and not the files as they are now.
         problem: The `Problem`, where it had no file and so could not be saved.
+        seeds: Also try so many fresh seeds, with no coin forced. The campaign's `rate` says how many fail.
 
     Returns:
         The `Campaign` of that one case, if it holds now.
@@ -89,14 +96,19 @@ def replay(
         'ok'
     """
     __tracebackhide__ = True
-    return passed(replay_case(read_case(path), variant, replace or {}, saved, problem))
+    return passed(replay_case(read_case(path), variant, replace or {}, saved, problem, seeds))
 
 
 def replay_case(
-    stored: SavedCase, variant: CodeGiven | None, steps: StepsGiven, saved: bool, problem: ProblemGiven | None
+    stored: SavedCase,
+    variant: CodeGiven | None,
+    steps: StepsGiven,
+    saved: bool,
+    problem: ProblemGiven | None,
+    seeds: int | None = None,
 ) -> Campaign:
     subject = subject_of(stored, saved, variant, steps, problem)
-    return try_one(subject, stored.case, stored.path, stored.finding)
+    return try_one(subject, stored.case, stored.path, stored.finding, seeds)
 
 
 def subject_of(
@@ -130,4 +142,5 @@ def subject_of(
     if "command" in stored.stored and not now.label:
         with blamed_on(stored.path, "a saved case"):
             return Candidate.from_json(now, stored.stored, stored.path.parent)
-    return VariantSubject(now, skip, limits, quiet=False)
+    with blamed_on(stored.path, "a saved case"):
+        return VariantSubject(now, skip, limits, quiet=False, max_slowdown=stored.stored.get("max_slowdown"))

@@ -8,6 +8,7 @@ from invariants.luck import remark_on_luck
 from nodecap.base.json_form import FORMAT
 from nodecap.base.text import counted, listed, printable
 from nodecap.cases.case import Case
+from nodecap.cases.coins import TOLERATED_BITS, bits_of
 from nodecap.cases.plan import NODES_TO_OVERLOAD, band_of
 from nodecap.cases.workloads import primitive_instance
 from nodecap.fuzzing.case_file import finding_json
@@ -20,6 +21,7 @@ from nodecap.trials.subject import Subject
 from reference.model.violation import Violation
 
 CALLS_SHOWN = 6  # nodes
+COINS_SHOWN = 4
 
 
 def campaign_json(campaign: Campaign) -> dict[str, Any]:
@@ -32,6 +34,8 @@ def campaign_json(campaign: Campaign) -> dict[str, Any]:
         "interrupted": campaign.interrupted,
         "coverage": campaign.coverage.to_json(),
     }
+    if campaign.rate:
+        result["rate"] = campaign.rate._asdict()
     if found := campaign.counterexample:
         result["counterexample"] = {
             **finding_json(found.finding),
@@ -48,12 +52,15 @@ def campaign_text(campaign: Campaign) -> str:
     effort = f"{counted(campaign.cases, 'case')} in {campaign.seconds:.1f} s"
     lines = [f"{subject.problem}, {subject}: {campaign.verdict} after {effort}"]
     lines += failure_lines(campaign, found) if found else _coverage(campaign.coverage)
+    lines += ["", str(campaign.rate)] if campaign.rate else []
     return "\n".join(map(printable, lines))
 
 
 def failure_lines(campaign: Campaign, found: Counterexample) -> list[str]:
     subject, case = campaign.subject, found.case
-    lines = [*_witness(found.finding), *_input(subject, case)]
+    lines = [*_witness(found.finding), *_input(subject, case), *_coincidence(case)]
+    if case.coins and "fails_with_it" in found.finding.evidence:
+        lines[-1] += f", and {found.finding.evidence['fails_with_it']:.0%} of seeds then fail"
     if found.found_in and not is_about_many_cases(found.finding):
         stopped = (
             "was interrupted" if campaign.interrupted else "was cut short; --shrink-seconds gives it longer"
@@ -79,7 +86,14 @@ def _witness(finding: Violation) -> list[str]:
         [f"witness: {_shortened(', '.join(map(str, dict.fromkeys(finding.nodes))))}"] if finding.nodes else []
     )
     evidence = dict(finding.evidence)
-    for told_in_words in ("repeats", "fresh_seeds_passed", "status"):
+    for told_in_words in (
+        "repeats",
+        "fresh_seeds_passed",
+        "status",
+        "forced_bits",
+        "chance",
+        "fails_with_it",
+    ):
         evidence.pop(told_in_words, None)
     errors = str(evidence.pop("stderr", "")).splitlines()
     lines += [f"{name}: {_shortened(value)}" for name, value in evidence.items() if value != []]
@@ -90,7 +104,14 @@ def _input(subject: Subject, case: Case) -> list[str]:
     facts = [counted(case.n, "node"), counted(len(case.edges), "edge"), f"seed {case.seed}"]
     facts += [f"source {case.source}"] * subject.takes_a_source
     facts += [f"{name}={value}" for name, value in case.parameters.changed().items()]
+    facts += [f"load {case.load}"] * bool(case.load) + ["on the contracts engine"] * (
+        case.engine == "contracts"
+    )
     lines = [f"case: {', '.join(facts)}"]
+    if case.delays:
+        lines.append(
+            f"delays: {_shortened(list(case.delays)) if any(case.delays) else 'none, all start together'}"
+        )
     if case.inputs:
         lines.append(f"inputs: {_shortened(list(case.inputs))}")
     if subject.variant.plain.problem is None and case.n <= CALLS_SHOWN:
@@ -100,6 +121,44 @@ def _input(subject: Subject, case: Case) -> list[str]:
             ]
     elif case.edges and case.n - len({u for edge in case.edges for u in edge[:2]}) > 2:
         lines.append("  the isolated nodes keep n and the others' ids, and with them the coins")
+    return lines
+
+
+def _coincidence(case: Case) -> list[str]:
+    if not case.coins:
+        return []
+    lines = [f"forced: {forced}" for forced in case.coins[:COINS_SHOWN]]
+    lines += [f"forced: {len(case.coins) - COINS_SHOWN} more"] * (len(case.coins) > COINS_SHOWN)
+    return [*lines, f"that coincidence has a chance of 2^-{bits_of(case.coins):.3g}"]
+
+
+def _costs(coverage: Coverage) -> list[str]:
+    if not coverage.costs:
+        return []
+    lines = ["", "costs on the worst case of each size, beside the reference's:"]
+    for row in sorted(coverage.costs, key=lambda row: (row.engine != "network", row.n)):
+        # A variant need not report its phases.
+        costs = [
+            f"{own:,} {name} beside {row.reference_costs[name]:,}" for name, own in row.costs.items() if own
+        ]
+        lines.append(
+            f"  {row.family + ', ' + counted(row.n, 'node'):<26}{row.slowdown:>6.1f}×  {', '.join(costs)}"
+        )
+    if coverage.growth:
+        small, large = coverage.growth
+        lines.append(
+            f"the slowdown GROWS with n: from {small.slowdown:.1f}× at {small.n:,} nodes to "
+            f"{large.slowdown:.1f}× at {large.n:,} ({large.family}); --max-slowdown makes that a finding"
+        )
+    return lines
+
+
+def _notes(coverage: Coverage) -> list[str]:
+    lines = []
+    for _, (case, finding, _) in sorted(coverage.notes.items()):
+        lines += ["", f"note: with a chance of 2^-{TOLERATED_BITS} or less, which is no failure, {finding}"]
+        size = f"case: {counted(case.n, 'node')}, {counted(len(case.edges), 'edge')}, seed {case.seed}"
+        lines += [f"  {line}" for line in (size, *_coincidence(case))]
     return lines
 
 
@@ -115,6 +174,15 @@ def _coverage(coverage: Coverage) -> list[str]:
     ]
     families = [f"{family} ({count:,})" for family, count in sorted(coverage.families.items())]
     lines = ["", *listed("nodes (cases)", sizes), *listed("families (cases)", families)]
+    if coverage.engines:
+        engines = [
+            f"{engine} ({count:,})" for engine, count in sorted(coverage.engines.items(), reverse=True)
+        ]
+        lines += listed("engines (cases)", [*engines, f"{coverage.forced:,} with forced coins"])
+    if coverage.too_slow_at:
+        lines.append(
+            f"it is too slow for {coverage.too_slow_at:,} nodes within --timeout, so such cases were left out"
+        )
     if "given" not in coverage.families or len(coverage.families) > 1:
         if untried := [family for family in DRAWS if family not in coverage.families]:
             lines += listed("families not tried", untried)
@@ -132,8 +200,4 @@ def _coverage(coverage: Coverage) -> list[str]:
         lines += ["", "closest approach to each bound (reaching it is allowed):"]
     for name, (measure, n, family) in sorted(coverage.closest.items()):
         lines.append(f"  {name:<24}{measure.value:>8,} of {measure.limit:<9,}{family}, {counted(n, 'node')}")
-    if coverage.rounds:
-        lines += ["", "rounds, beside the reference's:"]
-    for n, family, rounds, reference in coverage.rounds:
-        lines.append(f"  {family + ', ' + counted(n, 'node'):<24}{rounds:>8,} beside {reference:,}")
-    return lines
+    return lines + _costs(coverage) + _notes(coverage)

@@ -49,6 +49,7 @@ FAMILIES = {
         draws.tree, Named(":NODES[:SEED]", lambda n, seed=0: generators.trees(n, 1, seed), lambda n: 2 * n)
     ),
     "grid": Family(draws.grid, Named(":ROWSxCOLUMNS", generators.grid, lambda r, c: 3 * r * c + r + c)),
+    "scattered": Family(draws.scattered),
     "trees": Family(named=Named(":NODES:COUNT[:SEED]", generators.trees, lambda n, a: (n + 1) * (a + 1))),
     "attachment": Family(
         named=Named(

@@ -100,6 +100,8 @@ def clique(n: int, random: Random) -> list[Edge]:
     size = (
         n if n <= LARGEST_CLIQUE and random.random() < 0.5 else min(n, random.randint(3, 3 + int(2 * n**0.5)))
     )
+    if n > 1000 and random.random() < 0.5:
+        size = 260  # more colours than a byte holds
     return [*combinations(range(size), 2), *((v - 1, v) for v in range(size, n))]
 
 
@@ -110,7 +112,15 @@ def grid(n: int, random: Random) -> list[Edge]:
 
 def uniform(n: int, random: Random) -> list[Edge]:
     chance = random.uniform(0.15, 0.9) if n <= 12 else random.choice((1, 2, 4, 8)) / n
+    if n > 300:  # Too many pairs to go through.
+        return [(random.randrange(n), random.randrange(n)) for _ in range(int(chance * n * n / 2))]
     return [pair for pair in combinations(range(n), 2) if random.random() < chance]
+
+
+def scattered(n: int, random: Random) -> list[Edge]:
+    """A few edges among the last nodes and the first, and no others. It has large ids at little cost."""
+    ends = [*range(max(0, n - 3), n), *range(min(2, n - 3))]
+    return [(ends[u], ends[v]) for u, v in uniform(len(ends), random)] + path(n, random)[-1:]
 
 
 def disconnected(n: int, random: Random) -> list[Edge]:

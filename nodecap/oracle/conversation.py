@@ -71,14 +71,14 @@ class Conversation:
         if case.earlier:
             return self._alone(case, care)
         history = tuple(self._history)
-        trial = self._ask(case, care)
+        trial = replace(self._ask(case, care), effort=case.n + len(case.edges))
         needs_confirming = care == "search" and may_come_from_outside(trial.finding)
         if trial.finding is None or not (history or needs_confirming):
             return trial
         # A saved case must fail in a new process too.
         if care != "search" and trial.finding.check == "run.hang":
             return trial if self._alone(case, "impatient").finding else Trial()
-        alone = self._alone(case, care)
+        alone = replace(self._alone(case, care), effort=trial.effort)
         if alone.finding or care != "search":
             return alone
         return blame_history(history, case, trial.finding, alone, self._confirmed)

@@ -165,6 +165,6 @@ def _run_again(case: Case, finding: Violation, runner: CaseRunner, beat: Beat) -
         return _with_finding(watch, finding, Judgement([Check("run.crash", crash(error))]), None)
 
 
-def _with_finding(watch: _Watch, finding: Violation, judgement: Judgement, stats: Stats | None) -> Contents:
+def _with_finding(watch: _Watch, finding: Violation, judgement: Judgement, stats: Costs) -> Contents:
     others = [check for check in judgement.checks if check.name != finding.check]
     return watch.contents(replace(judgement, checks=[Check(finding.check, finding), *others]), stats)

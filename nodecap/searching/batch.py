@@ -1,21 +1,21 @@
 """A worker's unit of the search: a few cases in a row, up to the first finding."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
 from random import Random
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from nodecap.cases.case import Case
-from nodecap.cases.plan import Pace, Planned
-from nodecap.graphs.catalogue import DRAWS
-from nodecap.problems.inputs import varied_inputs
-from nodecap.searching.steering import Champions, mutated, with_challenger
+from nodecap.cases.coincidences import with_a_coincidence
+from nodecap.cases.making import Making
+from nodecap.cases.plan import LARGE, Planned
+from nodecap.searching.steering import Champions, chosen, mutated, with_challenger
+from nodecap.trials.chance import Note, weighed
 from nodecap.trials.subject import Subject
-from nodecap.trials.trial import Trial, TryCase
-from reference.model.parameters import Parameters
+from nodecap.trials.trial import Trial, TryCase, exceeds_a_limit
 
 
 @dataclass(frozen=True)
@@ -24,20 +24,6 @@ class Slot:
 
     wanted: Planned | Case
     steered: bool = False
-
-
-@dataclass(frozen=True)
-class Making:
-    """How a campaign's cases are made. `inputs` is the pool of the nodes' inputs, if they have any.
-
-    With `vary_constants`, the recipes choose the constants that `parameters` leaves at their defaults.
-    """
-
-    pace: Pace
-    parameters: Parameters
-    vary_constants: bool
-    takes_a_source: bool
-    inputs: Sequence[Any] = ()
 
 
 @dataclass(frozen=True)
@@ -50,45 +36,73 @@ class Batch:
 
 
 class Tried(NamedTuple):
+    """`too_slow_at` is the size of a larger case whose place this one took."""
+
     family: str
     case: Case
     trial: Trial
+    note: Note | None = None
+    too_slow_at: int | None = None
 
 
 @contextmanager
 def batch_worker(subject: Subject) -> Iterator[Callable[[Batch], list[Tried]]]:
     with subject.opened() as try_case:
-        yield partial(_run_batch, try_case)
+        yield _Worker(try_case)
 
 
-def _run_batch(try_case: TryCase, batch: Batch) -> list[Tried]:
-    deadline, champions = monotonic() + batch.seconds, batch.champions
-    tried: list[Tried] = []
-    for slot in batch.slots:
-        family, case = _case_for(slot, batch, champions)
-        case = case if batch.making.takes_a_source else replace(case, source=0)
-        trial = try_case(case, "search")
-        tried.append(Tried(family, replace(case, earlier=trial.earlier) if trial.earlier else case, trial))
-        if trial.finding or monotonic() > deadline:
-            break
-        champions = with_challenger(champions, case, trial, batch.making.pace.steered_nodes)
-    return tried
+class _Worker:
+    def __init__(self, try_case: TryCase) -> None:
+        self._try_case = try_case
+        self._too_slow_from = math.inf
 
+    def __call__(self, batch: Batch) -> list[Tried]:
+        deadline, champions = monotonic() + batch.seconds, batch.champions
+        tried: list[Tried] = []
+        for slot in batch.slots:
+            tried.append(last := self._tried(slot, batch.making, champions))
+            if last.trial.finding or monotonic() > deadline:
+                break
+            champions = with_challenger(champions, last.case, last.trial, batch.making.pace.steered_nodes)
+        return tried
 
-def _case_for(slot: Slot, batch: Batch, champions: Champions) -> tuple[str, Case]:
-    if isinstance(slot.wanted, Case):
-        return "given", slot.wanted
-    recipe = slot.wanted.recipe
-    if slot.steered:
-        random = Random(recipe.entropy)
-        if champions:
-            champion = champions[random.choice(sorted(champions))]
-            return "steered", mutated(champion.case, batch.making.pace.steered_nodes, random)
-        recipe = replace(recipe, entropy=random.getrandbits(64))
-    parameters = batch.making.parameters
-    if batch.making.vary_constants:
-        parameters = replace(recipe.parameters, **parameters.changed())
-    case = replace(recipe, parameters=parameters).build(DRAWS[slot.wanted.family], slot.wanted.n)
-    if batch.making.inputs:
-        case = replace(case, inputs=varied_inputs(batch.making.inputs, case.n, Random(~recipe.entropy)))
-    return slot.wanted.family, case
+    def _tried(self, slot: Slot, making: Making, champions: Champions) -> Tried:
+        planned = slot.wanted
+        if isinstance(planned, Case):
+            return self._searched("given", planned)
+        random = Random(planned.recipe.entropy)
+        if slot.steered and champions:
+            return self._searched(
+                "steered", mutated(chosen(champions, random), making.pace.steered_nodes, random)
+            )
+        if slot.steered:
+            recipe = replace(planned.recipe, entropy=random.getrandbits(64))
+            planned = replace(planned, recipe=recipe, n=min(planned.n, LARGE))
+        if planned.n > LARGE:
+            return self._large(planned, making)
+        case = making.case(planned)
+        if planned.forced:
+            case = with_a_coincidence(case, self._try_case(case, "probe").drawn, random)
+        return self._searched(planned.family, case)
+
+    def _searched(self, family: str, case: Case) -> Tried:
+        trial = self._try_case(case, "search")
+        if trial.earlier:
+            return Tried(family, replace(case, earlier=trial.earlier), trial)
+        return Tried(family, *weighed(self._try_case, case, trial, roughly=True))
+
+    def _large(self, planned: Planned, making: Making) -> Tried:
+        """Right code may be too slow for it. That is a hang only if half the size takes next to no time."""
+        if planned.n < self._too_slow_from:
+            case = making.case(planned)
+            trial = self._try_case(case, "once")
+            if trial.finding is None:
+                return Tried(planned.family, case, trial)
+            half = making.case(replace(planned, n=planned.n // 2))
+            if not (
+                exceeds_a_limit(trial.finding) and exceeds_a_limit(self._try_case(half, "impatient").finding)
+            ):
+                return self._searched(planned.family, case)
+            self._too_slow_from = 0.8 * planned.n
+        smaller = making.case(replace(planned, n=LARGE))
+        return self._searched(planned.family, smaller)._replace(too_slow_at=planned.n)

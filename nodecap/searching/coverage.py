@@ -1,13 +1,16 @@
 """What a campaign has covered."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import permutations
 from typing import Any, NamedTuple
 
 from invariants.findings import Measure
-from nodecap.cases.case import Case
 from nodecap.cases.plan import band_of
 from nodecap.searching.batch import Tried
+from nodecap.trials.chance import Note
+from nodecap.trials.slowdown import ratios
 
 
 class Approach(NamedTuple):
@@ -27,6 +30,20 @@ class RoundsBeside(NamedTuple):
     reference_rounds: int
 
 
+class CostsBeside(NamedTuple):
+    """The costs of the variant and of the reference on one case, as a `Trial` has them."""
+
+    n: int
+    family: str
+    engine: str
+    costs: Mapping[str, int]
+    reference_costs: Mapping[str, int]
+
+    @property
+    def slowdown(self) -> float:
+        return max(ratios(self.costs, self.reference_costs).values())
+
+
 @dataclass
 class Coverage:
     possible: frozenset[str] = frozenset()  # the checks that could fire
@@ -35,12 +52,33 @@ class Coverage:
     closest: dict[str, Approach] = field(default_factory=dict)
     reached: set[str] = field(default_factory=set)
     reachable: set[str] = field(default_factory=set)
-    rounds: list[RoundsBeside] = field(default_factory=list)
+    costs: list[CostsBeside] = field(default_factory=list)
+    engines: Counter[str] = field(default_factory=Counter)
+    forced: int = 0  # cases with forced coins
+    notes: dict[str, Note] = field(default_factory=dict)  # the likeliest, by check
+    too_slow_at: int | None = None
     compared_phases: int | None = None
     fired: set[str] = field(default_factory=set)
     cut_short: int = 0  # cases that hung or were killed once, and passed when tried again
-    # For each band of sizes, the first case with edges that ran on the network.
-    samples: dict[int, tuple[str, Case, int]] = field(default_factory=dict, repr=False)
+    costliest: dict[tuple[str, int], Tried] = field(default_factory=dict, repr=False)  # by engine and band
+
+    @property
+    def rounds(self) -> list[RoundsBeside]:
+        rows = (row for row in self.costs if row.engine == "network")
+        return [RoundsBeside(r.n, r.family, r.costs["rounds"], r.reference_costs["rounds"]) for r in rows]
+
+    @property
+    def growth(self) -> tuple[CostsBeside, CostsBeside] | None:
+        """Two cases on one engine that show the slowdown to grow with n, if there are any."""
+        # On a few nodes, the coins decide the ratio.
+        pairs = [
+            (small, large)
+            for small, large in permutations(self.costs, 2)
+            if small.engine == large.engine
+            and 6 <= small.n <= large.n / 3
+            and large.slowdown >= max(2, 2.5 * small.slowdown)
+        ]
+        return max(pairs, key=lambda pair: (pair[1].slowdown, -pair[0].n), default=None)
 
     @property
     def cases(self) -> int:
@@ -55,7 +93,14 @@ class Coverage:
         return sorted(self.possible - self.fired)
 
     def add(self, tried: Tried) -> None:
-        family, case, trial = tried
+        family, case, trial, note, too_slow_at = tried
+        self.forced += bool(case.coins)
+        if note and (
+            note.finding.check not in self.notes or note.chance > self.notes[note.finding.check].chance
+        ):
+            self.notes[note.finding.check] = note
+        if too_slow_at:
+            self.too_slow_at = min(too_slow_at, self.too_slow_at or too_slow_at)
         self.sizes[case.n] += 1
         self.families[family] += 1
         self.fired |= trial.fired
@@ -67,8 +112,11 @@ class Coverage:
         for name, measure in trial.closest.items():
             if name not in self.closest or measure.share > self.closest[name].measure.share:
                 self.closest[name] = Approach(measure, case.n, family)
-        if trial.rounds is not None and case.edges:
-            self.samples.setdefault(band_of(case.n), (family, case, trial.rounds))
+        if trial.costs:
+            self.engines[case.engine] += 1
+        if trial.costs and case.edges and not (case.coins or note):
+            key = case.engine, band_of(case.n)
+            self.costliest[key] = max(self.costliest.get(key, tried), tried, key=_cost_for_its_size)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -83,4 +131,21 @@ class Coverage:
             "never_fired": self.never_fired,
             "cut_short": self.cut_short,
             "rounds": [row._asdict() for row in self.rounds],
+            "costs": [{**row._asdict(), "slowdown": round(row.slowdown, 2)} for row in self.costs],
+            "slowdown_grows": self.growth is not None,
+            "engines": dict(sorted(self.engines.items())),
+            "forced": self.forced,
+            "notes": [
+                {"check": check, "reason": note.finding.reason, "chance": note.chance, **note.case.to_json()}
+                for check, note in sorted(self.notes.items())
+            ],
+            "too_slow_at": self.too_slow_at,
         }
+
+
+def _cost_for_its_size(tried: Tried) -> tuple[bool, float]:
+    """Other constants, real weights and long delays cost the reference as much, so plain cases come first."""
+    case, trial = tried.case, tried.trial
+    is_plain = not (set(case.parameters.changed()) - {"weights"} or any(case.delays or ()))
+    bound = trial.closest.get("rounds.theorem")
+    return is_plain, bound.share if bound else trial.costs.get("rounds", trial.costs.get("calls", 0))

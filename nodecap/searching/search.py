@@ -9,9 +9,10 @@ from time import monotonic
 
 from nodecap.base.errors import InputError, require_positive
 from nodecap.cases.case import Case
+from nodecap.cases.making import Making
 from nodecap.cases.plan import plan
 from nodecap.parallel import executor_for
-from nodecap.searching.batch import Batch, Making, Slot, Tried, batch_worker
+from nodecap.searching.batch import Batch, Slot, Tried, batch_worker
 from nodecap.searching.coverage import Coverage
 from nodecap.searching.steering import Champions, with_challenger
 from nodecap.trials.kinds import KindLog

@@ -1,4 +1,4 @@
-"""Hill climbing towards the worst load, rounds and outdegree."""
+"""Hill climbing towards the worst load, rounds and outdegree, and into the branches of the variant."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -15,6 +15,9 @@ AIMS = {
     "outdegree": ("orientation.outdegree", "coloring.palette"),
 }
 
+# The branches that were reached last are the likeliest to hide others.
+LATEST_BRANCHES = 4
+
 
 class Champion(NamedTuple):
     score: float
@@ -26,14 +29,24 @@ Champions = Mapping[str, Champion]
 
 def with_challenger(champions: Champions, case: Case, trial: Trial, most_nodes: int) -> Champions:
     """A tie goes to the challenger, so that the search drifts across a plateau."""
-    if not 0 < case.n <= most_nodes:
+    if not 0 < case.n <= most_nodes or case.coins:
         return champions
     updated = dict(champions)
     for aim, bounds in AIMS.items():
         score = sum(trial.closest[name].share for name in bounds if name in trial.closest)
         if score > 0 and (aim not in champions or score >= champions[aim].score):
             updated[aim] = Champion(score, case)
+    for branch in sorted(trial.reached):
+        updated.setdefault(branch, Champion(0, case))
+        # A case that gets there may lead further, and a small one is quick.
+        if case.n <= updated[branch].case.n:
+            updated[branch] = Champion(0, case)
     return updated
+
+
+def chosen(champions: Champions, random: Random) -> Case:
+    branches = [name for name in champions if name not in AIMS][-LATEST_BRANCHES:]
+    return champions[random.choice(sorted(AIMS.keys() & champions) + branches)].case
 
 
 def mutated(case: Case, most_nodes: int, random: Random) -> Case:
@@ -68,7 +81,17 @@ def mutated(case: Case, most_nodes: int, random: Random) -> Case:
                 join(busy, n)
                 n += 1
     inputs = case.inputs and [*case.inputs, *random.choices(case.inputs, k=n - case.n)]
-    changed = replace(case, n=n, inputs=inputs, edges=[(*pair, weight) for pair, weight in weights.items()])
+    delays = case.delays and [*case.delays, *[min(case.delays)] * (n - case.n)]
+    # More edges at the same load would soon be very slow.
+    load = case.load and max(1, case.load * len(case.edges) // max(1, len(case.edges), len(weights)))
+    changed = replace(
+        case,
+        n=n,
+        inputs=inputs,
+        delays=delays,
+        load=load,
+        edges=[(*pair, weight) for pair, weight in weights.items()],
+    )
     if random.random() < 0.3:
         ids, (u, v) = list(range(n)), random.choices(range(n), k=2)
         ids[u], ids[v] = v, u

@@ -9,6 +9,7 @@ from typing import Any
 import networkx as nx
 
 from nodecap.cases.case import Case
+from nodecap.cases.coins import bits_of
 from nodecap.problems.inputs import simplicity
 from reference.model.graph import Graph, WeightedEdge
 
@@ -17,7 +18,9 @@ def size(case: Case) -> tuple[object, ...]:
     """Every accepted move lowers this, so shrinking ends."""
     weight = sum(abs(weight - 1) for _, _, weight in case.edges)
     inputs = list(map(simplicity, case.inputs or ()))
-    plainness = len(case.parameters.changed()), sorted(inputs, reverse=True), weight, case.source
+    # Delays that the seed picks are less plain than none, and plainer than long ones.
+    conditions = bits_of(case.coins), 1 if case.delays is None else 2 * sum(case.delays), case.load or 0
+    plainness = *conditions, len(case.parameters.changed()), sorted(inputs, reverse=True), weight, case.source
     return case.n, len(case.edges), *plainness, case.edges, inputs, case.seed
 
 
@@ -57,6 +60,40 @@ def balls(case: Case, centres: Sequence[int]) -> Iterator[Case]:
 def nodes_by_degree(case: Case) -> list[int]:
     degree = Counter(u for edge in case.edges for u in edge[:2])
     return sorted(range(case.n), key=lambda u: (degree[u], -u))
+
+
+def distinct_nodes(case: Case) -> list[int]:
+    """Of isolated nodes that are alike and have adjacent ids, it does not matter which one goes."""
+    marked = {
+        case.source,
+        *(u for edge in case.edges for u in edge[:2]),
+        *(u for f in case.coins for u in f.nodes),
+    }
+
+    def is_like_the_next(u: int) -> bool:
+        traits = (case.inputs, case.delays)
+        return marked.isdisjoint((u, u + 1)) and u + 1 < case.n and all(t[u] == t[u + 1] for t in traits if t)
+
+    return [u for u in nodes_by_degree(case) if not is_like_the_next(u)]
+
+
+def nearest_first(case: Case, centre: int) -> list[int]:
+    near = [u for layer in nx.bfs_layers(case.graph(), [centre]) for u in layer]
+    return list(dict.fromkeys([*near, *range(case.n)]))
+
+
+def with_delays(case: Case, old: Collection[int], new: int) -> Case:
+    return replace(case, delays=[new if delay in old else delay for delay in case.delays or ()])
+
+
+def plainer_conditions(case: Case) -> Iterator[Case]:
+    if case.delays:
+        yield replace(case, delays=[0] * case.n)
+        yield replace(case, delays=[delay - min(case.delays) for delay in case.delays])
+        yield with_delays(case, set(case.delays) - {max(case.delays)}, min(case.delays))
+        for u in [u for u, delay in enumerate(case.delays) if delay][: 8 * is_small(case)]:
+            yield replace(case, delays=[0 if v == u else delay for v, delay in enumerate(case.delays)])
+    yield replace(case, load=None)
 
 
 def with_unit_weights(case: Case) -> Case:

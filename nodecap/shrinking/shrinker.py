@@ -7,16 +7,21 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice, product
+from functools import partial
+from itertools import count, islice, product
+from random import Random
 from time import monotonic
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from nodecap.cases.case import Case
+from nodecap.cases.coincidences import with_a_coincidence
+from nodecap.cases.coins import bits_of
+from nodecap.cases.making import Making
 from nodecap.problems.inputs import simplicity
 from nodecap.sandbox.limits import OutOfTime
 from nodecap.shrinking import moves
+from nodecap.trials.chance import weighed
 from nodecap.trials.trial import Care, Trial, TryCase, exceeds_a_limit, kind_of
-from reference.model.parameters import Parameters
 from reference.model.violation import Violation
 
 Item = TypeVar("Item")
@@ -26,41 +31,47 @@ EFFORT_OF_A_RUN = 1_000
 EFFORT_FOR_CORES = 300_000
 EFFORT_FOR_REMOVALS = 150_000
 
+EFFORT_OF_A_SECOND = 100_000  # roughly
+
 QUICK_PASS_MISSES = 8
+
+# Above this, bisecting on the number of nodes comes first.
+NODES_TO_BISECT = 40
+# So few forced bits may fall right with some seed.
+BITS_LEFT_TO_SEEDS = 8
+COINCIDENCES_A_CORE = 40
 
 
 class Shrinker:
-    """A smaller case is taken if it has a finding of the same kind. `on_better` hears of each.
-
-    `inputs` is the pool of the nodes' inputs, simplest first.
-    """
+    """A smaller case is taken if it has a finding of the same kind. `on_better` hears of each."""
 
     def __init__(
         self,
         try_case: TryCase,
         case: Case,
         finding: Violation,
-        least_nodes: int,
-        pinned: Parameters,
-        inputs: Sequence[Any],
+        making: Making,
         on_better: Callable[[Case, Violation], None],
     ) -> None:
         self.case = case
         self.finding = finding
         self._try_case = try_case
-        self._least_nodes = least_nodes
-        self._pinned = pinned
-        self._inputs = inputs
+        self._least_nodes = int(making.takes_a_source)
+        self._pinned = making.parameters
+        self._inputs = making.inputs
+        self._can_force = bool(making.pace.forced)
+        self._has_conditions = making.is_a_primitive
         self._on_better = on_better
         self._tried: dict[Case, Trial] = {}
         self._care: Care = "once"
         self._deadline = 0.0
         self._hasty = False
+        self._seconds = self._spent = 0.0
         self._effort_left = {"cores": EFFORT_FOR_CORES, "removals": EFFORT_FOR_REMOVALS}
 
-    def run(self, care: Care, deadline: float) -> bool:
-        """Whether the case has become minimal before the deadline."""
-        self._care, self._deadline = care, deadline
+    def run(self, care: Care, deadline: float, seconds: float) -> bool:
+        """Whether the case has become minimal before the deadline, `seconds` after shrinking began."""
+        self._care, self._deadline, self._seconds = care, deadline, seconds
         try:
             # Passes that give up early come first, lest time run out on nodes while edges could go.
             self._hasty = True
@@ -69,15 +80,23 @@ class Shrinker:
                 moves.balls(self.case, self.finding.nodes)
             ):
                 self._try_other_luck(on_removals=False)
+            self._bisect_the_nodes()
+            self._force_a_core()
             while self._one_pass(QUICK_PASS_MISSES) or self._try_other_luck(on_removals=False):
                 pass
+            if self._is_hopeless():
+                return False
             self._hasty = False
             while (
                 self._one_pass(math.inf)
                 or self._take_any(moves.rearrangements(self.case))
+                or self._force_a_core()
                 or self._try_other_luck(on_removals=True)
             ):
                 pass
+            if 0 < bits_of(self.case.coins) <= BITS_LEFT_TO_SEEDS:
+                self._effort_left["cores"] = 3 * EFFORT_FOR_CORES
+                self._spend("cores", (replace(self.case, coins=(), seed=seed) for seed in count()))
         except OutOfTime:
             return False
         return True
@@ -91,14 +110,72 @@ class Shrinker:
             self._remove(moves.nodes_by_degree, moves.without_nodes, misses)
         self._remove(lambda case: case.edges, moves.without_edges, misses)
         if not self._hasty:
-            self._remove(moves.nodes_by_degree, moves.without_nodes, misses)
+            self._remove(moves.distinct_nodes, moves.without_nodes, misses)
         return self.case != before
+
+    def _is_hopeless(self) -> bool:
+        """Whether trying every single removal would take more than half of the time."""
+        trial = self._tried.get(self.case)
+        removals = len(self.case.edges) + len(moves.distinct_nodes(self.case))
+        return trial is not None and removals * trial.effort > self._seconds * EFFORT_OF_A_SECOND / 2
+
+    def _bisect_the_nodes(self) -> None:
+        """What needs a size fails from some number of nodes on, often just past a power of two."""
+        if self.case.n <= NODES_TO_BISECT:
+            return
+        self._take(replace(self.case, parameters=self._pinned))
+        start = self.case
+        for order in (moves.nearest_first(start, start.source), range(start.n)):
+
+            def first(count: int, order: Sequence[int] = order) -> Case:
+                return start.renumbered(sorted(order[:count]))
+
+            counts = (2**bits + 1 for bits in range(start.n.bit_length()))
+            if not any(self._take(first(count)) for count in counts if count < start.n):
+                self._take(first(start.n - 1))
+            if self.case != start:
+                is_past_a_power = (self.case.n - 1).bit_count() == 1
+                if not is_past_a_power or self._take(first(self.case.n - 1)):
+                    self._bisect(1 << (self.case.n - 1).bit_length() - 1, self.case.n, first)
+                return
+
+    def _bisect(self, low: int, high: int, candidate: Callable[[int], Case]) -> None:
+        """Take the candidate of the least number from `low` on. That of `high` is known to fail."""
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (low, middle) if self._take(candidate(middle)) else (middle + 1, high)
+
+    def _force_a_core(self) -> bool:
+        """What needs rare coins on many nodes needs only a few nodes, once its coincidence is forced."""
+        case = self.case
+        if not self._can_force or self._care != "once" or case.n <= 2 or kind_of(self.finding) == "slowdown":
+            return False
+        is_due = bool(case.coins) if not self._hasty else not case.coins and case.n > 4
+        if not is_due or (not case.coins and self._fails(replace(case, seed=case.seed ^ 1))):
+            return False
+        order = moves.nearest_first(
+            case, next(iter(self.finding.nodes), case.edges[0][0] if case.edges else 0) % case.n
+        )
+        for nodes in range(2, min(6, case.n)):
+            core = replace(case.renumbered(sorted(order[:nodes])), coins=())
+            drawn = self._try_case(core, "probe", self._deadline).drawn
+            for number in range(COINCIDENCES_A_CORE if drawn else 0):
+                forced = with_a_coincidence(core, drawn, Random(number))
+                if self._fails(forced):
+                    thin, trial, _ = weighed(self._try_case, forced, self._tried[forced], roughly=True)
+                    if trial.finding and self._take(thin):
+                        return True
+        return False
 
     def _trial(self, case: Case) -> Trial:
         if case not in self._tried:
             if monotonic() > self._deadline:
                 raise OutOfTime
+            # A case that cannot become minimal gets only a part of the time.
+            if self._spent > self._seconds * EFFORT_OF_A_SECOND / 5 and self._is_hopeless():
+                raise OutOfTime
             self._tried[case] = self._try_case(case, self._care, self._deadline)
+            self._spent += self._tried[case].effort
         return self._tried[case]
 
     def _fails(self, case: Case) -> Violation | None:
@@ -133,6 +210,11 @@ class Shrinker:
     def _simplify(self) -> None:
         """Make the case regular. Its nodes then become alike, and many removals give the same case."""
         self._take(replace(self.case, parameters=self._pinned))
+        for name in ("hash_family", "weights"):
+            parameters = replace(self.case.parameters, **{name: getattr(self._pinned, name)})
+            self._take(replace(self.case, parameters=parameters))
+        if self._has_conditions:
+            self._simplify_conditions()
         for move in (
             moves.with_unit_weights,
             moves.with_ranks_for_weights,
@@ -145,6 +227,16 @@ class Shrinker:
         self._take(replace(self.case, source=0))
         self._take_any(replace(self.case, seed=seed) for seed in range(3))
 
+    def _simplify_conditions(self) -> None:
+        self._take(replace(self.case, delays=[0] * self.case.n))
+        while self._take_any(moves.plainer_conditions(self.case)):
+            pass
+        # Until the graph is small, a long delay or a heavy load is what lets it shrink.
+        if not self._hasty:
+            late, longest = self.case, max(self.case.delays or [0])
+            self._bisect(0, longest, lambda delay: moves.with_delays(late, {longest}, delay))
+            self._bisect(1, self.case.load or 1, lambda load: replace(self.case, load=load))
+
     def _simplify_inputs(self) -> None:
         """Every new input comes from the pool, and so is one that the problem's strategy can give."""
         pool = self._inputs
@@ -153,11 +245,11 @@ class Shrinker:
         alone = [[u] for u in range(self.case.n)]
         for nodes in () if self._hasty else (*moves.nodes_by_input(self.case), *alone):
             self._take_any(moves.with_input(self.case, nodes, value) for value in pool[:2])
-            low, high = 0, bisect_left(pool, simplicity((self.case.inputs or ())[nodes[0]]), key=simplicity)
-            while low < high:
-                middle = (low + high) // 2
-                is_taken = self._take(moves.with_input(self.case, nodes, pool[middle]))
-                low, high = (low, middle) if is_taken else (middle + 1, high)
+            high = bisect_left(pool, simplicity((self.case.inputs or ())[nodes[0]]), key=simplicity)
+            self._bisect(0, high, partial(self._with_input, nodes))
+
+    def _with_input(self, nodes: Sequence[int], place: int) -> Case:
+        return moves.with_input(self.case, nodes, self._inputs[place])
 
     def _remove(
         self,
@@ -205,6 +297,6 @@ class Shrinker:
             if self._take(candidate):
                 return True
             if is_new and candidate in self._tried:
-                effort = EFFORT_OF_A_RUN + self._tried[candidate].messages
+                effort = EFFORT_OF_A_RUN + self._tried[candidate].effort
                 self._effort_left[purse] -= effort * (5 if self._care == "thorough" else 1)
         return False

@@ -13,7 +13,7 @@ from reference.model.violation import Violation
 
 # A variant that tosses one fair coin of its own passes this many repeats once in 4,096 times.
 REPEATS = 12
-SHORT_RUN_MESSAGES = 400
+SHORT_RUN_EFFORT = 400
 
 
 def hidden_state(runs: FreshRuns, first: RunRecord, insist: bool) -> Violation | None:
@@ -30,7 +30,7 @@ def hidden_state(runs: FreshRuns, first: RunRecord, insist: bool) -> Violation |
         dependent, conduct = None, first.conduct if is_function else violation.check
 
     suspect = dependent is not None or conduct != first.conduct
-    short = first.trial.messages <= SHORT_RUN_MESSAGES
+    short = first.trial.effort <= SHORT_RUN_EFFORT
     for _ in range((REPEATS if short else REPEATS // 4) if suspect or (insist and short) else 0):
         if runs.run(record=()).conduct != first.conduct:
             reason = "two runs with the same graph and seed differ; take all randomness from the seed"

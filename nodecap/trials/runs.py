@@ -2,20 +2,24 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from invariants.answer_form import settled
 from invariants.instance import Instance
-from invariants.judge import Judgement, judge_run
+from invariants.judge import Judgement
 from nodecap.base.errors import CheckerError
 from nodecap.base.json_form import plain
 from nodecap.cases.case import Case
-from nodecap.cases.workloads import primitive_instance
+from nodecap.cases.coins import Forcing
+from nodecap.cases.workloads import CALLS, primitive_instance
 from nodecap.sandbox.watchdog import Beat
+from nodecap.trials.slowdown import slowdown
 from nodecap.trials.trial import Trial
 from nodecap.variants.blame import crash
-from nodecap.variants.runner import Runner
+from nodecap.variants.runner import JUDGES, Costs, Runner
 from reference.model.costs import Stats
+from reference.model.events import PhaseEnded
 from reference.model.network import Observer, Round
 from reference.model.node import Program, Setting
 from reference.model.replay import Recording, replay_alone
@@ -56,6 +60,7 @@ class _Digest:
 class CaseRunner:
     runner: Runner
     skip: Collection[str] = ()
+    max_slowdown: float | None = None
 
     def run(
         self,
@@ -67,33 +72,47 @@ class CaseRunner:
     ) -> RunRecord:
         """Run and judge. The messages count towards the conduct only if `record` is given."""
         beat()
+        loaded = self.runner.loaded
+        loaded.reached.clear()
         try:
             if self.runner.function:
                 judgement = self.runner.judge_the_function(case.graph(), instance, case.seed, self.skip, beat)
-                run = RunRecord(Trial.of(judgement), judgement.answer)
+                run = RunRecord(Trial.of(judgement, effort=case.n + len(case.edges)), judgement.answer)
             else:
                 run = self._simulate(case, instance, beat, record, shuffle)
         except CheckerError:
             raise
         except BaseException as error:
-            return RunRecord(Trial(crash(error)), type(error).__name__)
-        trial, loaded = run.trial, self.runner.loaded
+            run = RunRecord(Trial(crash(error), effort=case.n + len(case.edges)), type(error).__name__)
+        trial = run.trial
+        if isinstance(forcing := instance.coins, Forcing) and forcing.spy:
+            return replace(run, trial=Trial(drawn=list(forcing.drawn), moduli=sorted(forcing.moduli)))
         reached, reachable = trial.reached | loaded.reached, trial.reachable | loaded.reachable
+        # Forced coins may make either side slow.
+        if self.max_slowdown and not trial.finding and not case.coins:
+            plain_runner = Runner(self.runner.name, self.runner.problem)
+            sides = (CaseRunner(runner, self.skip) for runner in (self.runner, plain_runner))
+            trial = slowdown(case, trial, self.max_slowdown, *(partial(side.trial, beat) for side in sides))
         return replace(run, trial=replace(trial, reached=reached, reachable=reachable))
+
+    def trial(self, beat: Beat, case: Case) -> Trial:
+        return self.run(case, case.instance(), beat).trial
 
     def judge(
         self, case: Case, instance: Instance, observers: Sequence[Observer], shuffle: int | None = None
-    ) -> tuple[Judgement, Stats]:
-        """Run it on the network under all checks."""
-        problem, instance = self.runner.problem, self._with_a_budget(instance)
+    ) -> tuple[Judgement, Costs]:
+        """Run it on the case's engine, under all checks."""
+        problem, instance = self.runner.problem, self._with_a_budget(case, instance)
         options: dict[str, Any] = {"skip": self.skip, "observers": observers, "shuffle": shuffle}
         program, options["replacements"] = self._program(case, instance), self.runner.replacements()
-        return judge_run(problem.specification if problem else None, instance, program, case.seed, **options)
+        return JUDGES[case.engine](
+            problem.specification if problem else None, instance, program, case.seed, **options
+        )
 
     def acts_alone(self, case: Case, instance: Instance, recording: Recording, output: object) -> bool:
         """Whether this node does the same when it has its recorded mail and no other node exists."""
-        parameters = self._with_a_budget(instance).parameters
-        setting = Setting(case.seed, parameters, self.runner.replacements(), instance.inputs)
+        parameters = self._with_a_budget(case, instance).parameters
+        setting = Setting(case.seed, parameters, self.runner.replacements(), instance.inputs, instance.coins)
         try:
             weights = instance.graph.adjacency[recording.id]
             replay = replay_alone(self._program(case, instance), case.n, weights, setting, recording)
@@ -101,11 +120,12 @@ class CaseRunner:
             return False
         return replace(replay, output=plain(settled(replay.output))).matches(recording, output)
 
-    def _with_a_budget(self, instance: Instance) -> Instance:
+    def _with_a_budget(self, case: Case, instance: Instance) -> Instance:
         problem = self.runner.problem
-        if instance.parameters.round_budget or (problem and problem.rounds):
+        if instance.parameters.round_budget or (problem and problem.rounds and case.engine == "network"):
             return instance
         budget = ROUNDS_WITHOUT_A_BOUND + MORE_FOR_EACH_NODE * instance.n * bool(problem)
+        budget += (CALLS + 1) * max(case.delays or [0])
         return replace(instance, parameters=replace(instance.parameters, round_budget=budget))
 
     def _simulate(
@@ -116,19 +136,32 @@ class CaseRunner:
         record: Sequence[int] | None,
         shuffle: int | None,
     ) -> RunRecord:
-        digest, recordings = _Digest(), [Recording(u) for u in record or ()]
-        observers: list[Observer] = [beat, *recordings, *([] if record is None else [digest])]
-        judgement, stats = self.judge(case, instance, observers, shuffle)
+        digest, recordings, phases = _Digest(), [Recording(u) for u in record or ()], 0
+
+        def note_progress(round: Round) -> None:
+            nonlocal phases
+            beat()
+            if ended := round.reports.get(PhaseEnded):
+                phases += sum(u == 0 and event.problem == self.runner.name for u, event in ended)
+
+        observers: list[Observer] = [note_progress, *recordings, *([] if record is None else [digest])]
+        judgement, spent = self.judge(case, instance, observers, shuffle)
+        costs, effort = {"phases": phases}, 0
+        if isinstance(spent, Stats):
+            costs, effort = costs | {"rounds": spent.rounds, "messages": spent.messages}, spent.messages
+        elif spent:
+            costs["calls"] = spent.calls.total()
+            effort = case.n * costs["calls"] + spent.direct_messages
         rare = frozenset(name for check in judgement.checks for name in RARE_BRANCHES.get(check.name, ()))
         trial = Trial.of(
             judgement,
-            rounds=stats.rounds,
-            messages=stats.messages,
+            costs=costs,
+            effort=effort,
             reached=frozenset(judgement.reached),
             reachable=rare,
         )
         if not judgement.outputs:
-            return RunRecord(trial, (digest.value, stats.rounds))
+            return RunRecord(trial, (digest.value, costs))
         recorded = [(recording, plain(judgement.outputs[recording.id])) for recording in recordings]
         outcome = judgement.answer if self.runner.problem else plain(judgement.outputs)
         return RunRecord(trial, (digest.value, outcome), recorded)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Collection
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from invariants.catalog import possible_checks, require_optional
@@ -50,6 +50,10 @@ class Subject(ABC):
     @abstractmethod
     def opened(self) -> AbstractContextManager[TryCase]:
         """Load or start it, for this process to try cases on."""
+
+    def fitted(self, case: Case) -> Case:
+        """The case may come from another subject. If this one cannot run on contracts, the network does."""
+        return case if self.variant.runs_on_contracts else replace(case, engine="network")
 
     def vouch_for(self, case: Case, finding: Violation) -> None:  # noqa: B027
         """Raises `InputError` if the way in which it had to be run may be the cause."""

@@ -10,6 +10,7 @@ from invariants.findings import Measure
 from invariants.judge import Judgement
 from nodecap.base.json_form import answer_json, plain
 from nodecap.cases.case import Case
+from reference.model.randomness import Address
 from reference.model.violation import Violation
 
 # A finding's kind by its check. Every other check is of the kind "violation".
@@ -23,6 +24,7 @@ KINDS = {
     "answer.nodes": "malformed answer",
     "variant.not-repeatable": "not repeatable",
     "variant.shared-state": "shared state",
+    "cost.slowdown": "slowdown",
     "oracle.protocol": "broken protocol",
     "oracle.flood": "flood",
     "oracle.mismatch": "mismatch",
@@ -30,7 +32,8 @@ KINDS = {
 
 # search: look twice where that is cheap. thorough: always, and more often. once: a single run.
 # impatient: a single run with much tighter limits, for shrinking a case that exceeds one.
-Care = Literal["search", "thorough", "once", "impatient"]
+# probe: a single run, whose verdict does not count, to learn how it uses its coins.
+Care = Literal["search", "thorough", "once", "impatient", "probe"]
 
 
 def kind_of(finding: Violation) -> str:
@@ -49,14 +52,16 @@ def may_come_from_outside(finding: Violation | None) -> bool:
 
 @dataclass(frozen=True)
 class Trial:
-    """`rounds` is None where no network ran. `earlier` is what the finding needs as `Case.earlier`.
+    """`earlier` is what the finding needs as `Case.earlier`.
 
-    `fired` names the checks that were evaluated, and `kinds` the kinds of message that were sent.
+    `costs` has `phases`, with `rounds` and `messages` on the network or `calls` on contracts. `effort` is the
+    work that it took, as so many messages. `fired` names the checks that were evaluated, and `kinds` the
+    kinds of message that were sent. `drawn` and `moduli` are those of a probe's `Forcing`.
     """
 
     finding: Violation | None = None
-    rounds: int | None = None
-    messages: int = 0
+    costs: Mapping[str, int] = field(default_factory=dict)
+    effort: int = 0
     closest: Mapping[str, Measure] = field(default_factory=dict)
     reached: frozenset[str] = frozenset()
     reachable: frozenset[str] = frozenset()
@@ -65,6 +70,8 @@ class Trial:
     fired: frozenset[str] = frozenset()
     kinds: frozenset[str] = frozenset()
     was_cut_short: bool = False  # by something that did not happen again
+    drawn: Sequence[Address] = ()
+    moduli: Sequence[tuple[int, int]] = ()
 
     @classmethod
     def of(cls, judgement: Judgement, **more: Any) -> "Trial":

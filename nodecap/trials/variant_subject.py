@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from nodecap.base.errors import InputError
+from nodecap.base.errors import InputError, require_positive
 from nodecap.cases.case import Case
 from nodecap.parallel.parcel import CannotTravel
 from nodecap.parallel.starting import is_alone
@@ -31,6 +31,16 @@ class VariantSubject(Subject):
     """Unless it is `quiet`, what the variant prints goes to standard error."""
 
     quiet: bool = True
+    max_slowdown: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.max_slowdown is not None:
+            require_positive("the largest slowdown", self.max_slowdown)
+            if not self.variant.label:
+                raise InputError(
+                    "a slowdown is that of a variant against the problem's own program, so give one"
+                )
 
     def __str__(self) -> str:
         return str(self.variant)
@@ -43,9 +53,17 @@ class VariantSubject(Subject):
     def opened(self) -> Iterator[VariantTrials]:
         with (
             on_disk(self.variant.codes) as places,
-            closing(Host(partial(_load, self.variant, places, self.skip), self.limits, self.quiet)) as host,
+            closing(
+                Host(
+                    partial(_load, self.variant, places, self.skip, self.max_slowdown),
+                    self.limits,
+                    self.quiet,
+                )
+            ) as host,
             closing(VariantTrials(host, self.limits, self.is_reference)) as trials,
         ):
+            if self.max_slowdown and host.facts:
+                raise InputError(f"{self} is a plain function, so it has no rounds to compare")
             yield trials
 
     def vouch_for(self, case: Case, finding: Violation) -> None:
@@ -65,14 +83,20 @@ class VariantSubject(Subject):
             )
 
     def to_json(self, directory: str) -> dict[str, Any]:
-        return self.variant.to_json(directory) | super().to_json(directory)
+        limit = {"max_slowdown": self.max_slowdown} if self.max_slowdown else {}
+        return self.variant.to_json(directory) | super().to_json(directory) | limit
+
+    def test_arguments(self) -> list[str]:
+        return super().test_arguments() + [f"max_slowdown={self.max_slowdown}"] * bool(self.max_slowdown)
 
 
-def _load(variant: Variant, places: Places, skip: Collection[str]) -> tuple[CaseRunner, bool]:
+def _load(
+    variant: Variant, places: Places, skip: Collection[str], max_slowdown: float | None
+) -> tuple[CaseRunner, bool]:
     runner = variant.load(places)
     # Python tunes code as it runs it. Without one run here, every forked trial would start cold.
     ours = PAPERS_PROBLEMS.get(runner.name) or next(iter(PAPERS_PROBLEMS.values()))
     case = Case(3, [(0, 1, 1), (1, 2, 2)], parameters=Parameters(round_budget=500))
     case.graph()
     CaseRunner(Runner(ours.name, ours)).run(case, case.instance(), lambda *_: None, record=[0])
-    return CaseRunner(runner, skip), runner.function is not None
+    return CaseRunner(runner, skip, max_slowdown), runner.function is not None

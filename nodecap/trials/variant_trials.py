@@ -8,6 +8,8 @@ from random import Random
 from invariants.instance import Instance
 from nodecap.base.text import counted
 from nodecap.cases.case import Case
+from nodecap.cases.coins import Forcing
+from nodecap.cases.plan import LARGE
 from nodecap.sandbox.isolation import Sandbox
 from nodecap.sandbox.limits import Limits
 from nodecap.sandbox.watchdog import Beat
@@ -26,8 +28,8 @@ SECOND_LOOK_PERIOD = 10
 NODES_REPLAYED = 6
 CASES_PER_PROCESS = 64
 
-# Beside a run of so many messages, a new process costs little, and running it again costs much.
-LONG_RUN_MESSAGES = 3000
+# Beside a run of so much effort, a new process costs little, and running it again costs much.
+LONG_RUN_EFFORT = 3000
 
 
 class VariantTrials:
@@ -37,7 +39,7 @@ class VariantTrials:
         self.host = host
         self._limits = limits
         self._is_reference = is_reference
-        self._last_messages = 0
+        self._last_effort = 0
         self._searched = 0
         self._history: list[Case] = []
         self._shared = Sandbox(host)
@@ -47,10 +49,14 @@ class VariantTrials:
         self._history = []
 
     def __call__(self, case: Case, care: Care, deadline: float = math.inf) -> Trial:
-        instance = case.instance(exact=care in ("search", "thorough"))
+        instance = case.instance(exact=care in ("search", "thorough") and case.n <= LARGE)
         if instance.exact:
             _ = instance.arboricity  # Computed here, and not on the variant's time.
         runs = FreshRuns(self.host, case, instance, self._limits.impatient(care == "impatient"), deadline)
+        if care == "probe":
+            return self._in_the_shared_process(
+                replace(runs, instance=replace(instance, coins=Forcing(case.coins, spy=True)))
+            )[1]
         if case.earlier:
             return _after_earlier_cases(runs)
         if care == "thorough" or (care == "search" and self._gets_a_second_look(case)):
@@ -65,7 +71,7 @@ class VariantTrials:
             again = runs.run(tries=1).trial
         elif self._is_reference:
             return trial
-        elif trial.messages > LONG_RUN_MESSAGES:
+        elif trial.effort > LONG_RUN_EFFORT:
             again = runs.run().trial
         else:
             again = self._looking_twice(runs, insist=False)
@@ -76,18 +82,20 @@ class VariantTrials:
         )
 
     def _gets_a_second_look(self, case: Case) -> bool:
+        if case.engine != "network" or case.n > LARGE:
+            return False
         self._searched += 1
         is_drawn = coin(case.seed, "second look", case.n) % SECOND_LOOK_PERIOD == 0
         return not self._is_reference and (is_drawn or self._searched <= FIRST_CASES_WITH_A_SECOND_LOOK)
 
     def _while_shrinking(self, runs: FreshRuns) -> Trial:
-        if self._last_messages > LONG_RUN_MESSAGES:
+        if self._last_effort > LONG_RUN_EFFORT:
             trial = runs.run(tries=1).trial
         else:
             history, trial = self._in_the_shared_process(runs)
             if history and trial.finding and trial.finding.check != "run.hang":
                 trial = runs.run().trial
-        self._last_messages = trial.messages
+        self._last_effort = trial.effort
         return trial
 
     def _in_the_shared_process(self, runs: FreshRuns) -> tuple[list[Case], Trial]:
@@ -104,6 +112,8 @@ class VariantTrials:
             return history, Trial(violation)
 
     def _looking_twice(self, runs: FreshRuns, insist: bool) -> Trial:
+        if runs.case.engine != "network":  # A node can be replayed alone only on real mail.
+            return runs.run().trial
         n = runs.case.n
         watched = Random(runs.case.seed).sample(range(n), min(n, NODES_REPLAYED))
         first = runs.run(watched)

@@ -16,7 +16,7 @@ from nodecap.base.errors import InputError
 from nodecap.cases.workloads import PRIMITIVES
 from nodecap.problems.paper import PAPERS_PROBLEMS
 from nodecap.problems.problem import Problem
-from nodecap.steps import Step, accepts, is_async, replacements
+from nodecap.steps import STEPS, Step, accepts, is_async, replacements
 from nodecap.variants.code import Code
 from nodecap.variants.given import Given
 from nodecap.variants.loading import Places, imports_restored, load, on_disk
@@ -82,6 +82,14 @@ class Variant:
     @property
     def name(self) -> str:
         return self.problem if isinstance(self.problem, str) else self.plain.name
+
+    @property
+    def runs_on_contracts(self) -> bool:
+        """That engine runs no primitive, so none of their steps."""
+        modules = (STEPS[name].__module__ for name in self.steps if name in STEPS)
+        return self.plain.problem is not None and not any(
+            m.startswith("reference.primitives") for m in modules
+        )
 
     @property
     def label(self) -> str:

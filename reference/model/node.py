@@ -13,7 +13,7 @@ from reference.model.message import DEFAULT_KIND, KIND_BITS, RESERVED_PREFIX, Me
 from reference.model.parameters import Parameters
 from reference.model.port import PORTS, Port
 from reference.model.post import Post
-from reference.model.randomness import coin, require_seed, splitmix
+from reference.model.randomness import Coins, coin, require_seed, splitmix
 from reference.model.violation import Violation
 
 Output = TypeVar("Output")
@@ -35,6 +35,7 @@ class Setting:
     parameters: Parameters = field(default_factory=Parameters)
     replacements: Replacements = field(default_factory=dict)
     inputs: Sequence[Any] = ()  # by id
+    coins: Coins | None = None
 
     def __post_init__(self) -> None:
         require_seed(self.seed)
@@ -98,6 +99,7 @@ class Node:
         self._mailbox = mailbox
         self._block = _Block(self)
         PORTS[self] = ledger if isinstance(ledger, Port) else Port(id, n, setting.seed, post, ledger.account)
+        PORTS[self].coins = setting.coins
 
     def weight(self, neighbor: int) -> int:
         """The weight of the edge to `neighbor`: its rank from 1 to W, or with `weights="values"` itself."""
@@ -109,6 +111,8 @@ class Node:
     def coin(self, purpose: str, *counters: int) -> int:
         """This node's 64-bit coin at the given address. The same address gives the same coin."""
         port = PORTS[self]
+        if port.coins is not None:
+            return port.coins((purpose, port.id, *counters), lambda address: coin(port.seed, *address))
         state = port.coin_keys.get(purpose)
         if state is None:
             state = port.coin_keys[purpose] = coin(port.seed, purpose, port.id)

@@ -4,12 +4,21 @@ The generator is SplitMix64 (Steele, Lea and Flood, 2014), whose k-th output can
 without the earlier ones. An address is walked one word at a time, each output seeding the next.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
+from typing import Any
 
 from reference.model.graph import log_n
 
 WORD_BITS = 64
 WORD_MASK = (1 << WORD_BITS) - 1
+
+# (purpose, node, *counters) of a coin, or (HASH, number of the function, argument) of a shared hash value.
+Address = tuple[Any, ...]
+HASH = "@hash"
+
+# Lets a test decide how coins fall. It gets an address, and the function that draws any address as usual.
+Coins = Callable[[Address, Callable[[Address], int]], int]
 
 
 def require_seed(seed: int) -> None:
@@ -41,6 +50,11 @@ def coin(seed: int, purpose: str, node: int, *counters: int) -> int:
     for counter in counters:
         state = splitmix(state, counter)
     return state
+
+
+def fresh_seed(seed: int, number: int) -> int:
+    """Another seed for the same input. It is below 2⁵³, where every JSON reader is exact."""
+    return coin(seed, "fresh seed", number) >> 11
 
 
 def bits_below_a_real(n: int) -> int:

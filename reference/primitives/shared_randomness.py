@@ -9,6 +9,7 @@ from reference.model.events import Broadcast
 from reference.model.graph import butterfly_dimension
 from reference.model.message import Payload
 from reference.model.node import Node
+from reference.model.port import as_set_for
 from reference.model.randomness import WORD_BITS, splitmix
 from reference.primitives.broadcast import broadcast
 from reference.primitives.hash_families import FIELD_BITS, polynomial, powering
@@ -41,7 +42,7 @@ class SharedRandomness:
             words = await self._fresh_words(node, count * independence)
             return [partial(polynomial, words[index::count]) for index in range(count)]
         first, self.drawn = self.drawn, self.drawn + count
-        return [_pseudorandom(self.key, index) for index in range(first, self.drawn)]
+        return [as_set_for(node, index, _pseudorandom(self.key, index)) for index in range(first, self.drawn)]
 
     async def parity_hash(self, node: Node, trials: int) -> HashFunction:
         """A fresh function whose bit t is the one-bit hash of trial t in a parity sketch (erratum 11)."""

@@ -29,8 +29,8 @@ WEAK_FIRST_STEP = (
 )
 SAME_FUNCTIONS = (
     "shared_randomness",
-    "_pseudorandom(self.key, index) for",
-    "_pseudorandom(self.key, first) for",
+    "_pseudorandom(self.key, index))",
+    "_pseudorandom(self.key, first))",
 )
 
 # The claims, the module, its text, what replaces that, and words of the counterexample.

@@ -1,0 +1,109 @@
+"""From a planned case to a real one: its constants, weights, inputs, timing and load."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from random import Random
+from typing import Any
+
+from nodecap.cases.case import Case
+from nodecap.cases.plan import DEEP, LARGE, Pace, Planned, band_of
+from nodecap.graphs.catalogue import DRAWS
+from nodecap.problems.inputs import varied_inputs
+from reference.model.parameters import Parameters
+
+WIDE_WEIGHT_BITS = 36
+
+# The polynomial family is slow, and its parity sketch much slower.
+MOST_NODES_FOR_POLYNOMIALS = {True: 8, False: 70}  # by whether the problem has weights
+
+# On fewer nodes the capacity is so small that a heavy load would overflow the reference by chance.
+LEAST_NODES_FOR_A_LOAD = 5
+MOST_MEMBERSHIPS = 1500
+
+
+@dataclass(frozen=True)
+class Making:
+    """How a campaign's cases are made. `inputs` is the pool of the nodes' inputs, if they have any.
+
+    With `vary_constants`, those that `parameters` leaves at their defaults vary, unless they are `kept`.
+    """
+
+    pace: Pace
+    parameters: Parameters = field(default_factory=Parameters)
+    vary_constants: bool = False
+    kept: Collection[str] = ()
+    inputs: Sequence[Any] = ()
+    takes_a_source: bool = False
+    is_a_primitive: bool = False
+    # Whether it reads weights, and may be given such as exceed 32 bits.
+    is_weighed: bool = False
+    # A user's bound on rounds need not allow for the broadcasts of the polynomial family.
+    has_its_own_bound: bool = False
+
+    def case(self, planned: Planned) -> Case:
+        recipe, random = planned.recipe, Random(planned.recipe.entropy + 1)
+        parameters = self._constants(planned, random) if self.vary_constants else self.parameters
+        case = replace(recipe, parameters=parameters).build(DRAWS[planned.family], planned.n)
+        changes: dict[str, Any] = {"engine": planned.engine}
+        if not self.takes_a_source or band_of(case.n) == DEEP:
+            ends = Counter(u for edge in case.edges for u in edge[:2])
+            changes["source"] = min(ends, key=ends.__getitem__, default=0) if self.takes_a_source else 0
+        if self.inputs:
+            changes["inputs"] = varied_inputs(self.inputs, case.n, Random(~recipe.entropy))
+        if self.is_weighed and random.random() < 0.15:
+            changes["edges"] = [
+                (u, v, int(2 ** (WIDE_WEIGHT_BITS * random.random()))) for u, v, _ in case.edges
+            ]
+        if self.is_a_primitive:
+            changes |= {"delays": _delays(case.n, random), "load": _load(case, random)}
+        return replace(case, **changes)
+
+    def _constants(self, planned: Planned, random: Random) -> Parameters:
+        chosen = planned.recipe.parameters.changed() if planned.n <= LARGE else {}
+        is_weighed = self.is_weighed and not self.is_a_primitive
+        if is_weighed and planned.n <= LARGE and random.random() < 0.35:
+            chosen["weights"] = "values"
+        is_bounded = self.has_its_own_bound and planned.engine == "network"
+        # Only pseudo-random hash values have addresses by which to force them.
+        is_fit = planned.n <= MOST_NODES_FOR_POLYNOMIALS[is_weighed] and not (is_bounded or planned.forced)
+        if is_fit and random.random() < 0.15:
+            chosen["hash_family"] = "polynomial"
+        return replace(
+            self.parameters,
+            **{k: v for k, v in chosen.items() if k not in {*self.kept, *self.parameters.changed()}},
+        )
+
+
+def _delays(n: int, random: Random) -> list[int] | None:
+    """With None, each node lags a little, as the seed decides."""
+    kind = random.choices(("a little", "together", "one late", "some late", "all late"), (25, 35, 18, 8, 14))[
+        0
+    ]
+    if kind in ("a little", "together") or not n:
+        return None if kind == "a little" else [0] * n
+    if kind == "all late":
+        # Just before a power of two, so that the call runs across it.
+        start = 2 ** random.choice((8, 10, 12, 15, 16, 20, 24, 31, 32)) - random.choice(
+            (0, 2, random.randrange(60))
+        )
+        return [start] * n
+    # A stand-in may look at its mail in every round, so waiting has a cost.
+    late = max(300, min(int(2 ** random.uniform(7, 17)), 150_000 // n))
+    if kind == "some late":
+        return [random.choice((0, random.randrange(late), late)) for _ in range(n)]
+    delays = [0] * n
+    delays[random.choice((0, n - 1, random.randrange(n)))] = late
+    return delays
+
+
+def _load(case: Case, random: Random) -> int | None:
+    most = MOST_MEMBERSHIPS // max(5, 2 * len(case.edges)) if case.n >= LEAST_NODES_FOR_A_LOAD else 1
+    kind = random.random()
+    return (
+        None
+        if kind < 0.3
+        else 1
+        if kind < 0.8 or most <= 1
+        else random.choice((most, random.randint(2, most)))
+    )

@@ -1,0 +1,21 @@
+"""After a pass: the variant's costs beside the reference's, on its worst case of each size."""
+
+from nodecap.cases.plan import LARGE
+from nodecap.problems.figures import Figures
+from nodecap.searching.coverage import CostsBeside, Coverage
+from nodecap.trials.variant_subject import VariantSubject
+from nodecap.variants.variant import Variant
+
+# The reference runs on the network only where it is expected to send fewer, which takes a few seconds.
+MOST_MESSAGES = 350_000
+
+
+def add_reference_costs(variant: Variant, coverage: Coverage) -> None:
+    problem = variant.plain.problem
+    with VariantSubject(Variant(variant.problem)).opened() as try_case:
+        for _, (family, case, trial, *_) in sorted(coverage.costliest.items()):
+            expected = problem.expected_messages(Figures(case.instance())) if problem else 0
+            if case.engine == "network" and (expected > MOST_MESSAGES or (not expected and case.n > LARGE)):
+                continue
+            if not (own := try_case(case, "once")).finding:
+                coverage.costs.append(CostsBeside(case.n, family, case.engine, trial.costs, own.costs))

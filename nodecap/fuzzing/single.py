@@ -1,0 +1,60 @@
+"""A campaign of one given case, and of that case with fresh seeds."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from time import monotonic
+
+from nodecap.base.errors import InputError
+from nodecap.cases.case import Case
+from nodecap.fuzzing.campaign import in_a_copy_if_need_be, verdict_on, with_what_it_needs
+from nodecap.fuzzing.outcome import Campaign, Counterexample
+from nodecap.fuzzing.rate import rate_of
+from nodecap.searching.batch import Tried
+from nodecap.searching.coverage import Coverage
+from nodecap.trials.chance import weighed
+from nodecap.trials.subject import Subject
+from reference.model.randomness import fresh_seed
+from reference.model.violation import Violation
+
+
+def try_one(
+    subject: Subject,
+    case: Case,
+    file: Path | None = None,
+    saved: Violation | None = None,
+    seeds: int | None = None,
+) -> Campaign:
+    """`saved` is what the case's file says was found."""
+    if seeds is not None and (type(seeds) is not int or seeds < 1):
+        raise InputError(f"seeds must be a whole number of at least 1, not {seeds!r}")
+    return in_a_copy_if_need_be(subject, partial(_try_one, case, file, saved, seeds))
+
+
+def _try_one(
+    case: Case, file: Path | None, saved: Violation | None, seeds: int | None, subject: Subject
+) -> Campaign:
+    case = subject.fitted(with_what_it_needs(subject, case))
+    started, coverage, rate = monotonic(), Coverage(subject.possible_checks), None
+    with subject.opened() as try_case:
+        case, trial, note = weighed(try_case, case, try_case(case, "thorough"))
+        coverage.add(Tried("given", case, trial, note))
+        finding = trial.finding
+        if seeds:
+            unforced, failures = replace(case, coins=()), 0
+            for number in range(seeds):
+                fresh = replace(unforced, seed=fresh_seed(unforced.seed, number))
+                found = try_case(fresh, "once").finding
+                failures += found is not None
+                if found and not finding:
+                    case, finding, file = fresh, found, None
+            rate = rate_of(failures, seeds)
+        if finding is None:
+            return Campaign(subject, "ok", monotonic() - started, coverage, rate=rate)
+        subject.vouch_for(case, finding)
+        if saved and saved.check == finding.check and "repeats" in saved.evidence:
+            finding.evidence["repeats"] = saved.evidence["repeats"]
+        verdict = verdict_on(subject, try_case, case, finding)
+    return Campaign(
+        subject, verdict, monotonic() - started, coverage, Counterexample(case, finding, file), rate=rate
+    )

@@ -1,0 +1,104 @@
+"""How likely a failure with forced coins is: the fewest bits that it needs, and how often they suffice."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+from nodecap.cases.case import Case
+from nodecap.cases.coins import TOLERATED_BITS, Forced, bits_of
+from nodecap.trials.trial import Care, Trial, TryCase, amended, exceeds_a_limit, kind_of
+from reference.model.randomness import fresh_seed
+from reference.model.violation import Violation
+
+# A bit that is set free may fall right by itself. It has to do so with each of so many seeds.
+SEEDS_TO_FREE_A_BIT = 4
+SEEDS_FOR_THE_RATE = 24
+
+
+class Note(NamedTuple):
+    """A failure that needs a coincidence too rare to count. Its `chance` is that of the coincidence."""
+
+    case: Case
+    finding: Violation
+    chance: float
+
+
+def weighed(
+    try_case: TryCase, case: Case, trial: Trial, roughly: bool = False
+) -> tuple[Case, Trial, Note | None]:
+    """Thin out the forced bits of a failure. It stays one if it is likely enough, and else becomes a note.
+
+    `roughly` spares runs, and may count a note's bits too low.
+    """
+    if not case.coins or trial.finding is None:
+        return case, trial, None
+    finding = trial.finding
+    care: Care = "impatient" if exceeds_a_limit(finding) else "once"
+
+    def fails(candidate: Case) -> bool:
+        found = try_case(candidate, care).finding
+        return found is not None and kind_of(found) == kind_of(finding)
+
+    if kind_of(finding) in ("not repeatable", "shared state"):
+        return case, trial, None  # No coin excuses these.
+    if fails(unforced := replace(case, coins=())):
+        return unforced, try_case(unforced, "once"), None
+    moduli = try_case(case, "probe").moduli
+    thin = _thinned(case, moduli, fails) if roughly else case
+    rate = 1.0
+    if not roughly or bits_of(thin.coins) < TOLERATED_BITS:
+        fresh = [fresh_seed(case.seed, number) for number in range(2 * SEEDS_FOR_THE_RATE)]
+        failing = (seed for seed in fresh[:SEEDS_FOR_THE_RATE] if fails(replace(case, seed=seed)))
+        seeds = [case.seed, *islice(failing, SEEDS_TO_FREE_A_BIT - 1)]
+        thin = _thinned(case, moduli, lambda candidate: all(fails(replace(candidate, seed=s)) for s in seeds))
+        if bits_of(thin.coins) < TOLERATED_BITS:
+            # The other coins may have to fall right too. If no seed has them do so, the case's own counts.
+            rate = (
+                max(0.5, sum(fails(replace(thin, seed=seed)) for seed in fresh[SEEDS_FOR_THE_RATE:]))
+                / SEEDS_FOR_THE_RATE
+            )
+    chance = 2 ** -bits_of(thin.coins)
+    finding = amended(
+        try_case(thin, "once").finding or finding, forced_bits=round(bits_of(thin.coins), 2), chance=chance
+    )
+    if chance * rate > 2**-TOLERATED_BITS:
+        return thin, replace(trial, finding=amended(finding, fails_with_it=round(rate, 2))), None
+    return thin, replace(trial, finding=None), Note(thin, finding, chance * rate)
+
+
+def _thinned(case: Case, moduli: Sequence[tuple[int, int]], fails: Callable[[Case], bool]) -> Case:
+    def with_coins(coins: Sequence[Forced]) -> Case:
+        return replace(case, coins=coins)
+
+    def least(count: int, candidate: Callable[[int], Sequence[Forced]]) -> Sequence[Forced]:
+        """The first of the candidates 0 to `count` that fails. The last is known to."""
+        return candidate(bisect_left(range(count), True, key=lambda k: fails(with_coins(candidate(k)))))
+
+    coins = case.coins
+    coins = least(len(coins) - 1, lambda k: coins[: k + 1])
+    for forced in coins[-2::-1] if len(coins) <= 8 else ():
+        if fails(with_coins(fewer := [other for other in coins if other != forced])):
+            coins = fewer
+
+    def narrowed(coins: Sequence[Forced], places: range) -> Sequence[Forced]:
+        def changed(**bits: int | None) -> list[Forced]:
+            return [replace(forced, **bits) if k in places else forced for k, forced in enumerate(coins)]  # type: ignore[arg-type]
+
+        chosen = coins[places.start : places.stop]
+        if len({(forced.low, forced.high, forced.modulus) for forced in chosen}) > 1 or chosen[0].modulus:
+            return coins
+        low, high = chosen[0].low, chosen[0].high
+        for shift, modulus in sorted(moduli, key=lambda pair: pair[1]):
+            is_fewer = modulus.bit_count() > 1 and math.log2(modulus) < high - low
+            if is_fewer and fails(with_coins(changed(low=shift, high=64, modulus=modulus))):
+                return changed(low=shift, high=64, modulus=modulus)
+        high = least(high - low - 1, lambda k: changed(high=low + k + 1))[places.start].high
+        return least(high - low - 1, lambda k: changed(low=high - k - 1, high=high))
+
+    coins = narrowed(coins, range(len(coins)))
+    for place in range(len(coins)) if 2 <= len(coins) <= 3 else ():
+        coins = narrowed(coins, range(place, place + 1))
+    return with_coins(coins)
