@@ -32,7 +32,7 @@ def with_a_coincidence(case: Case, drawn: Sequence[Address], random: Random) -> 
     own = list(rows[purpose].values())
     own = [row for row in own if len(row) > 1] or own
     # The early ones decide most, as all nodes still take part.
-    row = own[0] if random.random() < 0.5 else random.choice(own)
+    row = random.choice(own[: random.choice((1, 2, 2, 4, len(own)))])
     coins = _of_a_function(row, random) if purpose == HASH else _of_the_nodes(case, row, own, random)
     low, high = random.choice(_BITS)
     return replace(case, coins=[replace(forced, low=low, high=high) for forced in coins])

@@ -59,12 +59,16 @@ class Pace:
 AT_ONCE = Pace((15, 28, 18, 15, 10, 8, 6, 0.5, 2, 1), 130, large_families=("path", *DRAWS))
 
 # For ever more costly programs. Each pace gives every band a like share of the time.
-BRISK = Pace((13, 24, 15, 13, 9, 7, 5, 0.6, 0.6), 130, forced=15)
-STEADY = Pace((20, 34, 15, 7, 3.3, 1.7, 0.8), 24, forced=20)
+BRISK = Pace((13, 24, 15, 13, 9, 7, 5, 0.6, 0.6), 130, forced=30)
+STEADY = Pace((20, 34, 15, 7, 3.3, 1.7, 0.8), 24, forced=30)
 SLOW = Pace((56, 18, 4, 1.6, 0.6, 0.15, 0.05), 6, forced=20)
-STEADY_ON_BOTH = Pace((11, 18, 7, 3, 1.5, 0.6, 0.3), 40, (7, 12, 9, 6, 5, 3, 2, 0.7, 0.9), 20)
+STEADY_ON_BOTH = Pace((11, 18, 7, 3, 1.5, 0.6, 0.3), 40, (7, 12, 9, 6, 5, 3, 2, 0.7, 0.9), 45)
 SLOW_ON_BOTH = Pace(
-    (12, 3, 0.6, 0.2, 0.06, 0.01, 0.004), 12, (16, 26, 9, 3, 0.8, 0.25, 0.08, 0.1, 0.12), 30, ("scattered",)
+    (10, 3, 0.5, 0.12, 0.03, 0.005, 0.002),
+    12,
+    (14, 20, 7, 2.5, 0.7, 0.25, 0.06, 0.1, 0.25),
+    80,
+    ("scattered",),
 )
 OF_A_PRIMITIVE = Pace(
     (18, 32, 16, 9, 4.5, 2, 1.5, 0, 0.3), 24, forced=15, large_families=("star", "scattered")

@@ -15,6 +15,9 @@ AIMS = {
     "outdegree": ("orientation.outdegree", "coloring.palette"),
 }
 
+# Climbing would otherwise end at cases so slow that they take most of the time.
+MOST_EFFORT = 12_000
+
 # The branches that were reached last are the likeliest to hide others.
 LATEST_BRANCHES = 4
 
@@ -29,7 +32,7 @@ Champions = Mapping[str, Champion]
 
 def with_challenger(champions: Champions, case: Case, trial: Trial, most_nodes: int) -> Champions:
     """A tie goes to the challenger, so that the search drifts across a plateau."""
-    if not 0 < case.n <= most_nodes or case.coins:
+    if not 0 < case.n <= most_nodes or case.coins or trial.effort > MOST_EFFORT:
         return champions
     updated = dict(champions)
     for aim, bounds in AIMS.items():

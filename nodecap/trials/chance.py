@@ -36,7 +36,7 @@ def weighed(
     if not case.coins or trial.finding is None:
         return case, trial, None
     finding = trial.finding
-    care: Care = "impatient" if exceeds_a_limit(finding) else "once"
+    care: Care = "impatient" if exceeds_a_limit(finding) else "glance"
 
     def fails(candidate: Case) -> bool:
         found = try_case(candidate, care).finding

@@ -32,8 +32,9 @@ KINDS = {
 
 # search: look twice where that is cheap. thorough: always, and more often. once: a single run.
 # impatient: a single run with much tighter limits, for shrinking a case that exceeds one.
-# probe: a single run, whose verdict does not count, to learn how it uses its coins.
-Care = Literal["search", "thorough", "once", "impatient", "probe"]
+# glance: a single run in a used process, where a failure is not confirmed. probe: the same, whose verdict
+# does not count, to learn how it uses its coins.
+Care = Literal["search", "thorough", "once", "impatient", "glance", "probe"]
 
 
 def kind_of(finding: Violation) -> str:

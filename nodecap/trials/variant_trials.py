@@ -57,6 +57,8 @@ class VariantTrials:
             return self._in_the_shared_process(
                 replace(runs, instance=replace(instance, coins=Forcing(case.coins, spy=True)))
             )[1]
+        if care == "glance":
+            return self._in_the_shared_process(runs)[1]
         if case.earlier:
             return _after_earlier_cases(runs)
         if care == "thorough" or (care == "search" and self._gets_a_second_look(case)):

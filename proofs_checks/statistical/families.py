@@ -46,3 +46,21 @@ def high_hubs(n: int, seed: int) -> Graph:
 def low_hubs(n: int, seed: int) -> Graph:
     """At most n/λ leaves each. So many that U_low could exceed its limit."""
     return _late_hubs(n, n // log_n(n), seed)
+
+
+def ordered_path(n: int, seed: int) -> Graph:
+    """Its ids are not shuffled, which is the worst for a rule that goes by them."""
+    return Graph.ranked(n, [(u - 1, u, 1) for u in range(1, n)])
+
+
+def band(n: int, seed: int) -> Graph:
+    """A cycle with chords, in which every node has n/2 neighbours."""
+    return _shuffled(n, [(u, (u + step) % n) for u in range(n) for step in range(1, n // 4 + 1)], seed)
+
+
+def pieces(n: int, seed: int) -> Graph:
+    """A star, a path and isolated nodes."""
+    third = n // 3
+    return _shuffled(
+        n, [*((0, v) for v in range(1, third)), *((v - 1, v) for v in range(third + 1, 2 * third))], seed
+    )

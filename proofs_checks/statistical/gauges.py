@@ -1,26 +1,21 @@
-"""The readings that are not about rounds: loads, unknown edges, and the randomness in use."""
+"""The readings that are not about rounds: loads and unknown edges."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from statistics import fmean
+from collections.abc import Iterator, Sequence
 
 from invariants.instance import Instance
 from proofs_checks.analysis import limits
 from proofs_checks.bad_luck import transfer_overflow
+from proofs_checks.statistical import randomness
 from proofs_checks.statistical.peeling import FALSE_ALARM_RATE, failure_probability
 from proofs_checks.statistical.readings import Reading
 from proofs_checks.statistical.sizes import RealSizes, most_alike
 from proofs_checks.statistical.timeline import Block
 from reference.model import events
 from reference.model.parameters import Parameters
-from reference.primitives.routing import GROUP
 
 LOADS = "orientation-capacity", "luck-overflow"
 _TRANSFERS = {"injection": "preprocessing", "delivery": "postprocessing"}
-
-# With fewer samples, a count of random things says too little.
-_ENOUGH_ARCS = 400
-_SPARE = 30
 
 
 def gauges(instance: Instance, root: Block) -> Iterator[Reading]:
@@ -30,12 +25,15 @@ def gauges(instance: Instance, root: Block) -> Iterator[Reading]:
         if block.name in _TRANSFERS and block.mail:
             yield from _loads(instance, g, block)
         elif block.name == "combining" and block.outer and block.outer.name != "gather-and-broadcast":
-            yield from _ranks(g, block)
+            yield from randomness.of_packets(g, block)
+        elif block.name == "stage 3":
+            yield from randomness.of_meetings(g, block)
         elif block.name == "stage 2" and block.reports(events.Identified):
             yield from _first_step(instance, g, block)
         elif block.name == "U_low" and block.reports(events.Identified):
             yield from _second_step(instance, g, block)
-    yield from _sketches(instance, root)
+    yield from randomness.of_sketches(instance, root)
+    yield from randomness.of_coefficients(instance, root)
 
 
 def _loads(instance: Instance, g: RealSizes, block: Block) -> Iterator[Reading]:
@@ -48,19 +46,6 @@ def _loads(instance: Instance, g: RealSizes, block: Block) -> Iterator[Reading]:
     yield Reading(
         entries, f"{name}, against what the bound on overflow makes rare", peak, rare, most=len(block.mail)
     )
-
-
-def _ranks(g: RealSizes, block: Block) -> Iterator[Reading]:
-    """If K ≥ 8C, one of so many ranks reaches 4C, but for a chance of 2⁻³⁰."""
-    ranks = {sent.payload[GROUP]: sent.payload[0] for sent in block.mail}
-    if len(ranks) >= _SPARE:
-        yield Reading(
-            ("routing",),
-            "routing: the largest rank, against 4C",
-            max(ranks.values()),
-            4 * g.congestion,
-            "at least",
-        )
 
 
 def _red_edges(instance: Instance, reports: Sequence[events.Identified]) -> dict[int, tuple[int, int]]:
@@ -97,7 +82,9 @@ def _first_step(instance: Instance, g: RealSizes, block: Block) -> Iterator[Read
             len(red) / g.log_n,
             most=len(red),
         )
-        yield from _hash_functions(instance, block, "first", g.c, 4 * math.e * g.c * g.phase_degree * g.log_n)
+        yield from randomness.of_trials(
+            instance, block, "first", g.c, 4 * math.e * g.c * g.phase_degree * g.log_n
+        )
 
     high, low = [u for u in red if g.is_high(u)], [u for u in red if not g.is_high(u)]
     yield Reading(
@@ -117,67 +104,14 @@ def _second_step(instance: Instance, g: RealSizes, block: Block) -> Iterator[Rea
     red = _red_edges(instance, block.reports(events.Identified))
     unknown, most = (sum(counts[place] for counts in red.values()) for place in (1, 0))
     yield Reading(("second-step",), "the second step: unknown red edges", unknown, 0, most=most)
-    yield from _hash_functions(instance, block, "second", g.c * g.log_n, 4 * math.e * g.c * g.log_n**2)
-
-
-def _hash_functions(instance: Instance, block: Block, step: str, s: int, q: float) -> Iterator[Reading]:
-    """The paper's s and q, against the trials that the edges really take part in."""
-    entries, name = (f"{step}-step", "luck-identification"), f"the {step} step"
-    reports = block.reports(events.Identified)
-    [aggregation, *_] = (inner for inner in block.inner.values() if inner.name == "aggregation")
-    yield Reading(entries, f"{name}: c", instance.parameters.identification_constant, 7, "at least")
-    yield Reading(entries, f"{name}: q", aggregation.reports(events.Aggregated)[0].max_targets, q, "at least")
-    arcs = [(u, v) for u, neighbors in enumerate(instance.graph.adjacency) for v in neighbors][:_ENOUGH_ARCS]
-    if len(arcs) == _ENOUGH_ARCS:
-        trials = [set(reports[u].trials_of_neighbor(v)) for u, v in arcs]
-        # Of an edge's s values, s²/2q < 1/3 coincide in expectation.
-        yield Reading(
-            entries, f"{name}: trials of an edge, on average", fmean(map(len, trials)), s - 2 / 3, "at least"
-        )
-        expected = q * (1 - (1 - 1 / q) ** (s * len(arcs)))
-        yield Reading(
-            entries, f"{name}: trials in use", len(set().union(*trials)), 0.9 * expected, "at least"
-        )
-
-
-def _rank(vectors: Iterable[int]) -> int:
-    """Over the field of two elements."""
-    basis: list[int] = []
-    for vector in vectors:
-        for other in basis:
-            vector = min(vector, vector ^ other)
-        basis += [vector] if vector else []
-    return len(basis)
-
-
-def _sketches(instance: Instance, root: Block) -> Iterator[Reading]:
-    """Independent trials give the edges' sketches full rank, but for a chance of 2⁻³⁰."""
-    entries, edges = ("luck-sketches", "find-min"), instance.graph.edges
-    searches = [block for block in root.named("find min") if block.reports(events.LightestEdgeFound)]
-    parameters = instance.parameters
-    trials = parameters.sketch_trials or limits.sketch_trials(RealSizes(instance, root))
-    if not searches or len(edges) < 2 * trials + _SPARE:
-        return
-    first, *later = (search.reports(events.LightestEdgeFound) for search in searches)
-    rank = _rank(first[u].sketches[v] for u, v, _ in edges)
-    yield Reading(entries, "sketches: independent trials of a phase", rank, trials, "at least")
-    if later:
-        rank = _rank(first[u].sketches[v] << 2 * trials | later[0][u].sketches[v] for u, v, _ in edges)
-        yield Reading(entries, "sketches: independent trials of two phases", rank, 2 * trials, "at least")
-    if parameters.packed_trials:
-        calls = [
-            call for block in searches[0].named("aggregation") for call in block.reports(events.Aggregated)
-        ]
-        sent = 0
-        for call in calls:
-            for (parities,) in call.values.values():
-                sent |= parities
-        yield Reading(entries, "sketches: trials that are sent", sent.bit_count(), trials, "at least")
+    yield from randomness.of_trials(instance, block, "second", g.c * g.log_n, 4 * math.e * g.c * g.log_n**2)
 
 
 def larger_networks() -> Iterator[Reading]:
     """The default constants at sizes that cannot be run."""
     defaults = Parameters()
+    # The limits hold for every c, and so would not notice a default that makes every run slower.
+    yield Reading(("stage-2", "orientation"), "the default c", defaults.identification_constant, 7)
     for log_n in range(1, 65):
         n, c = 2**log_n, 7
         yield Reading(

@@ -47,6 +47,7 @@ class Run:
     seed: int
     parameters: Parameters = field(default_factory=Parameters)
     problem: str | None = None
+    source: int = 0
 
     def __str__(self) -> str:
         changed = "".join(f", {name}={value}" for name, value in self.parameters.changed().items())
@@ -56,7 +57,7 @@ class Run:
         return shared(str(self), self._made)
 
     def _made(self) -> Evidence:
-        instance, timeline = Instance(self.graph(), self.parameters), Timeline()
+        instance, timeline = Instance(self.graph(), self.parameters, self.source), Timeline()
         judgement, stats = judge_run(
             self.problem,
             instance,
@@ -99,6 +100,9 @@ class Run:
             yield Reading(
                 entries, "orientation: levels, against log₂(n + 1)", g.levels, (g.n + 1).bit_length() - 1
             )
+        # The twin shares the coins' helpers, and so may share a fault. These limits are only measured.
+        if most := {"mis": g.log_n + 2, "matching": 2 * g.log_n + 4}.get(self.problem or ""):
+            yield Reading(self.about, f"{self.problem}: phases, against the close limit", g.phases, most)
         if self.problem:
             log = PhaseLog(self.problem)
             run_twin(self.problem, instance.graph, self.seed, instance.source, self.parameters, log.add)

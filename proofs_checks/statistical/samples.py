@@ -8,10 +8,20 @@ from proofs_checks.analysis import algorithms
 from proofs_checks.analysis.steps import Step
 from proofs_checks.claim import Depth
 from proofs_checks.statistical import workloads
-from proofs_checks.statistical.families import clique, cycle, high_hubs, low_hubs, many_levels, star
+from proofs_checks.statistical.families import (
+    band,
+    clique,
+    cycle,
+    high_hubs,
+    low_hubs,
+    many_levels,
+    ordered_path,
+    pieces,
+    star,
+)
 from proofs_checks.statistical.runs import Run
 from proofs_checks.statistical.sample import random_forests
-from proofs_checks.statistical.workloads import Workload, crowd, everyone, hub, one_group
+from proofs_checks.statistical.workloads import Workload, crowd, everyone, hub, one_group, one_target
 from reference.algorithms.programs import program_for
 from reference.model.graph import Graph
 from reference.model.parameters import Parameters
@@ -46,7 +56,15 @@ def _solving(problem: str, on: Family) -> Callable[..., Run]:
             whole = Step("the program", (), None, lambda g: [algorithms.orientation()])
         name, graph = f"{problem} on {on.__name__}:{n}", partial(on, n, seed)
         return Run(
-            name, graph, program_for(problem), whole, [problem], seed, Parameters(**parameters), problem
+            name,
+            graph,
+            program_for(problem, n - 1),
+            whole,
+            [problem],
+            seed,
+            Parameters(**parameters),
+            problem,
+            n - 1,
         )
 
     return run
@@ -65,6 +83,7 @@ def _routed(make: Callable[[workloads.Load], Callable[..., Run]]) -> list[Row]:
         (make(everyone), 3, 5, {}),
         (make(everyone), 31, 127, {}),
         (make(crowd), 63, 511, POLYNOMIAL),
+        (make(one_target), 256, 2048, {}),
         (make(one_group), 257, 4096, {}),
         (make(hub), 2049, 8191, {}),
     ]
@@ -73,6 +92,7 @@ def _routed(make: Callable[[workloads.Load], Callable[..., Run]]) -> list[Row]:
 def _application(problem: str, *more: Row) -> list[Row]:
     return [
         (_solving(problem, clique), 9, 33, {}),
+        (_solving(problem, pieces), 20, 300, {}),
         (_solving(problem, forests), 31, 257, POLYNOMIAL),
         (_solving(problem, many_levels), 53, 485, {}),
         (_solving(problem, forests), 128, 1023, {}),
@@ -109,6 +129,8 @@ SAMPLES: dict[str, list[Row]] = {
     ],
     "orientation": [
         (_solving("orientation", clique), 23, 47, {}),
+        (_solving("orientation", pieces), 20, 300, {}),
+        (_solving("orientation", band), 32, 64, {}),
         (_solving("orientation", many_levels), 161, 1457, {}),
         # One function into λ trials fails on two red edges with probability 1/λ, the most that the lemmas
         # allow.
@@ -120,6 +142,7 @@ SAMPLES: dict[str, list[Row]] = {
     ],
     "mst": [
         (_solving("mst", forests), 5, 9, POLYNOMIAL),
+        (_solving("mst", pieces), 9, 30, {}),
         (_solving("mst", clique), 17, 33, {}),
         (_solving("mst", clique), 3, 8, {"packed_trials": False}),
         (_solving("mst", forests), 33, 129, {}),
@@ -131,8 +154,8 @@ SAMPLES: dict[str, list[Row]] = {
         (_of(workloads.first_search, on=clique), 26, 33, {"sketch_trials": 130}),
     ],
     "bfs": _application("bfs", (_solving("bfs", cycle), 40, 200, {})),
-    "mis": _application("mis", (_solving("mis", cycle), 64, 512, {})),
-    "matching": _application("matching"),
+    "mis": _application("mis", (_solving("mis", ordered_path), 64, 512, {})),
+    "matching": _application("matching", (_solving("matching", ordered_path), 64, 512, {})),
     "coloring": _application("coloring"),
 }
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
+from reference.algorithms.active_neighbors import EDGE
 from reference.algorithms.inactive_neighbors import NOT_INACTIVE
 from reference.model.events import Event, PrimitiveEnded, StraightHop
 from reference.model.message import PACKET, Payload
@@ -123,7 +124,7 @@ class Timeline:
         self.engine = type("TimedNetwork", (Network,), {"node_type": TimedNode})
 
     def __call__(self, round: Round) -> None:
-        for kind in (PACKET, INJECTED, DELIVERED, NOT_INACTIVE):
+        for kind in (PACKET, INJECTED, DELIVERED, NOT_INACTIVE, EDGE):
             for receiver, messages in round.mail.get(kind, {}).items():
                 for message in messages:
                     sent = Sent(round.number, message.sender, receiver, message.payload)

@@ -44,6 +44,11 @@ def crowd(node: Node) -> Iterable[tuple[int, int]]:
     return [(node.coin("load", k) % node.n, node.id % 8) for k in range(3 * node.log_n)]
 
 
+def one_target(node: Node) -> Iterable[tuple[int, int]]:
+    """Everyone has a group of its own at node 0."""
+    return [(0, node.id)]
+
+
 def everyone(node: Node) -> Iterable[tuple[int, int]]:
     """Every node is in a group of every node, and these never combine."""
     return [(v, node.id) for v in range(node.n)]

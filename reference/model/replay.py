@@ -57,7 +57,8 @@ def replay_alone(
     sent: list[Sent] = []
     try:
         scheduler.start(program, id, n, weights, setting)
-        for round in range(1, recording.last_round + 1):
+        round, with_mail = 1, sorted(recording.inbox, reverse=True)
+        while round <= recording.last_round:
             scheduler.advance(round)
             scheduler.run(scheduler.due)
             record = Round(round, scheduler.current_account(), post.mail, (), post.reports)
@@ -65,6 +66,10 @@ def replay_alone(
             post.mail.clear()
             post.reports.clear()
             scheduler.deliver(_as_mail(id, recording.inbox.get(round, [])))
+            # Rounds in which it sleeps and gets no mail are skipped, as the network skips them.
+            while with_mail and with_mail[-1] <= round:
+                with_mail.pop()
+            round = min([*with_mail[-1:], scheduler.next_busy_round() or recording.last_round + 1])
     finally:
         scheduler.close()
     return Replay(sent, id in scheduler.outputs, scheduler.outputs.get(id))
