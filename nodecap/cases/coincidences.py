@@ -14,6 +14,7 @@ _BITS = [(0, WORD_BITS)] * 8 + [(0, 16), (0, 28), (0, 32), (48, 64), (36, 64), (
 
 # A run of bad luck lasts so many phases, which is more than any failure may need.
 _STREAK = 32
+_MOST_ROWS = 4
 
 # It only seeds the hash functions, whose values are forced one by one.
 _KEY = "shared key"
@@ -34,8 +35,22 @@ def with_a_coincidence(case: Case, drawn: Sequence[Address], random: Random) -> 
     # The early ones decide most, as all nodes still take part.
     row = random.choice(own[: random.choice((1, 2, 2, 4, len(own)))])
     coins = _of_a_function(row, random) if purpose == HASH else _of_the_nodes(case, row, own, random)
+    if len(coins) == len(coins[0].like) == 1 and random.random() < 0.3:
+        coins = _in_every_row(coins[0], drawn)
     low, high = random.choice(_BITS)
     return replace(case, coins=[replace(forced, low=low, high=high) for forced in coins])
+
+
+def _in_every_row(tie: Forced, drawn: Sequence[Address]) -> list[Forced]:
+    """The same two nodes tie on their other coins too, or the same two arguments under other functions."""
+    place, known = 2 if tie.coin[0] == HASH else 1, set(drawn)
+    ties = [tie]
+    for address in drawn:
+        other = *address[:place], tie.like[0][place], *address[place + 1 :]
+        is_alike = (address[0] == HASH) == (place == 2) and address[place] == tie.coin[place]
+        if is_alike and other in known and other != address != tie.coin:
+            ties.append(replace(tie, coin=address, like=[other]))
+    return ties[:_MOST_ROWS]
 
 
 def _extremes(row: Sequence[Address], random: Random) -> list[Forced]:
@@ -59,13 +74,13 @@ def _of_the_nodes(
     by_node = {address[1]: address for address in row}
     pairs = [(by_node[u], by_node[v]) for u, v, _ in case.edges if u in by_node and v in by_node]
     kind = random.choice(
-        ("neighbours",) * 5 + ("any two", "any two", "all", "cancel", "again") + ("extremes",) * 4
+        ("neighbours",) * 5
+        + ("any two", "any two", "all", "cancel", "across rows", "across rows")
+        + ("extremes",) * 4
     )
-    if kind == "again" and len(rows) > 1:
-        later = [a for other in rows if other is not row for a in other if a[1] in by_node]
-        if later:
-            address = random.choice(later[: 2 * len(row)])
-            return [Forced(address, [by_node[address[1]]])]
+    if kind == "across rows" and len(rows) > 1:
+        others = [address for other in rows[:4] if other is not row for address in other]
+        return [Forced(random.choice(others), [random.choice(row)])]
     if kind == "extremes" or len(row) == 1:
         coins = _extremes(row, random)
     elif kind == "all":

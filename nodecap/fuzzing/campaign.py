@@ -156,7 +156,7 @@ def _confirm(try_case: TryCase, making: Making, seconds: float, best: _Best, fou
         raise OnlyOnContracts
     best.keep(confirmed := replace(found, case=case, finding=trial.finding))
     if kind_of(trial.finding) == "slowdown" or kind_of(trial.finding) != kind_of(found.finding):
-        _shrink(try_case, making, seconds, best, confirmed)
+        _shrink(try_case, making, seconds / 3, best, confirmed)
 
 
 def _recount_notes(try_case: TryCase, coverage: Coverage) -> None:

@@ -134,9 +134,12 @@ class Shrinker:
             if not any(self._take(first(count)) for count in counts if count < start.n):
                 self._take(first(start.n - 1))
             if self.case != start:
-                is_past_a_power = (self.case.n - 1).bit_count() == 1
-                if not is_past_a_power or self._take(first(self.case.n - 1)):
-                    self._bisect(1 << (self.case.n - 1).bit_length() - 1, self.case.n, first)
+                power = 1 << (self.case.n - 1).bit_length() - 1
+                if self.case.n > power + 1:
+                    self._take(first(power + 2))
+                    self._bisect(power + 2, self.case.n, first)
+                elif self._take(first(power)):
+                    self._bisect(power // 2, power, first)
                 return
 
     def _bisect(self, low: int, high: int, candidate: Callable[[int], Case]) -> None:

@@ -99,6 +99,6 @@ def _thinned(case: Case, moduli: Sequence[tuple[int, int]], fails: Callable[[Cas
         return least(high - low - 1, lambda k: changed(low=high - k - 1, high=high))
 
     coins = narrowed(coins, range(len(coins)))
-    for place in range(len(coins)) if 2 <= len(coins) <= 3 else ():
+    for place in range(len(coins)) if 2 <= len(coins) <= 4 else ():
         coins = narrowed(coins, range(place, place + 1))
     return with_coins(coins)
