@@ -91,7 +91,8 @@ def _of_the_nodes(
     else:
         first, second = random.sample(random.choice(pairs) if pairs and kind == "neighbours" else row, 2)
         coins = [Forced(first, [second], flipped=random.random() < 0.1)]
-    return _again_and_again(coins) if len(row[0]) > 2 and case.n <= 4 and random.random() < 0.25 else coins
+    is_streak = row is rows[0] and len(row[0]) > 2 and case.n <= 4 and random.random() < 0.5
+    return _again_and_again(coins) if is_streak else coins
 
 
 def _again_and_again(coins: Sequence[Forced]) -> list[Forced]:

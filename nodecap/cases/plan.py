@@ -33,7 +33,7 @@ LARGE = max(BANDS[DEEP - 1])  # A case is large above this.
 SHALLOW = "star", "tree", "hubs", "random", "bipartite", "scattered", "hierarchy", "tight"
 
 # Coincidences are likeliest, and cheapest, on these.
-SIZES_TO_FORCE = 2, 3, 4, 2, 5, 3, 7, 4, 3, 10, 6
+SIZES_TO_FORCE = 2, 3, 4, 2, 5, 3, 7, 2, 4, 10, 3, 2, 6
 FAMILIES_TO_FORCE = "clique", "path", "random", "star", "cycle", "random", "clique"
 
 RECIPES_PER_DRAW = 200
@@ -59,15 +59,15 @@ class Pace:
 AT_ONCE = Pace((15, 28, 18, 15, 10, 8, 6, 0.5, 2, 1), 130, large_families=("path", *DRAWS))
 
 # For ever more costly programs. Each pace gives every band a like share of the time.
-BRISK = Pace((13, 24, 15, 13, 9, 7, 5, 0.6, 0.6), 130, forced=30)
-STEADY = Pace((20, 34, 15, 7, 3.3, 1.7, 0.8), 24, forced=30)
+BRISK = Pace((13, 24, 15, 13, 9, 7, 5, 0.6, 0.6), 130, forced=15)
+STEADY = Pace((20, 34, 15, 7, 3.3, 1.7, 0.8), 24, forced=15)
 SLOW = Pace((56, 18, 4, 1.6, 0.6, 0.15, 0.05), 6, forced=20)
-STEADY_ON_BOTH = Pace((11, 18, 7, 3, 1.5, 0.6, 0.3), 40, (7, 12, 9, 6, 5, 3, 2, 0.7, 0.9), 45)
+STEADY_ON_BOTH = Pace((11, 18, 7, 3, 1.5, 0.6, 0.3), 40, (7, 12, 9, 6, 5, 3, 2, 0.7, 0.9), 25)
 SLOW_ON_BOTH = Pace(
     (10, 3, 0.5, 0.12, 0.03, 0.005, 0.002),
     12,
     (14, 20, 7, 2.5, 0.7, 0.25, 0.06, 0.1, 0.25),
-    80,
+    30,
     ("scattered",),
 )
 OF_A_PRIMITIVE = Pace(
@@ -130,7 +130,7 @@ def _family(pace: Pace, engine: Engine, band: int, turn: int) -> str:
     if band < 2:
         return list(DRAWS)[turn // 2 % len(DRAWS)] if turn % 2 else "random"
     # The network's largest cases are few, and begin with the families that load it most.
-    start = band - 2 if engine == "contracts" else (band == 2) * 2 + (band == 3) * 4
+    start = 4 * band if engine == "contracts" else (band == 2) * 2 + (band == 3) * 4
     return list(DRAWS)[(turn + start) % len(DRAWS)]
 
 

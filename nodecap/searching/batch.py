@@ -17,6 +17,8 @@ from nodecap.trials.chance import Note, weighed
 from nodecap.trials.subject import Subject
 from nodecap.trials.trial import Trial, TryCase, exceeds_a_limit
 
+COINCIDENCES_A_CASE = 5
+
 
 @dataclass(frozen=True)
 class Slot:
@@ -81,9 +83,18 @@ class _Worker:
         if planned.n > LARGE:
             return self._large(planned, making)
         case = making.case(planned)
-        if planned.forced:
-            case = with_a_coincidence(case, self._try_case(case, "probe").drawn, random)
-        return self._searched(planned.family, case)
+        return (
+            self._forced(planned.family, case, random)
+            if planned.forced
+            else self._searched(planned.family, case)
+        )
+
+    def _forced(self, family: str, case: Case, random: Random) -> Tried:
+        """One case tries several coincidences, up to the first that makes it fail."""
+        drawn = self._try_case(case, "probe").drawn
+        *others, last = (with_a_coincidence(case, drawn, random) for _ in range(COINCIDENCES_A_CASE))
+        failing = (forced for forced in others if forced.coins and self._try_case(forced, "glance").finding)
+        return self._searched(family, next(failing, last))
 
     def _searched(self, family: str, case: Case) -> Tried:
         trial = self._try_case(case, "search")

@@ -66,7 +66,7 @@ class Shrinker:
         self._care: Care = "once"
         self._deadline = 0.0
         self._hasty = False
-        self._seconds = self._spent = 0.0
+        self._seconds, self._spent = 0.0, 0
         self._effort_left = {"cores": EFFORT_FOR_CORES, "removals": EFFORT_FOR_REMOVALS}
 
     def run(self, care: Care, deadline: float, seconds: float) -> bool:
@@ -115,9 +115,11 @@ class Shrinker:
 
     def _is_hopeless(self) -> bool:
         """Whether trying every single removal would take more than half of the time."""
-        trial = self._tried.get(self.case)
+        # A removal that ends the failure lets the run go on, which may cost far more than the case itself.
+        latest = [trial.effort for trial in islice(reversed(self._tried.values()), 2 * QUICK_PASS_MISSES)]
+        effort = max([*latest, self._tried.get(self.case, Trial()).effort])
         removals = len(self.case.edges) + len(moves.distinct_nodes(self.case))
-        return trial is not None and removals * trial.effort > self._seconds * EFFORT_OF_A_SECOND / 2
+        return removals * effort > self._seconds * EFFORT_OF_A_SECOND / 2
 
     def _bisect_the_nodes(self) -> None:
         """What needs a size fails from some number of nodes on, often just past a power of two."""
@@ -159,11 +161,13 @@ class Shrinker:
         order = moves.nearest_first(
             case, next(iter(self.finding.nodes), case.edges[0][0] if case.edges else 0) % case.n
         )
+        purposes = {forced.coin[0] for forced in case.coins}
         for nodes in range(2, min(6, case.n)):
             core = replace(case.renumbered(sorted(order[:nodes])), coins=())
             drawn = self._try_case(core, "probe", self._deadline).drawn
+            drawn = [address for address in drawn if not purposes or address[0] in purposes]
             for number in range(COINCIDENCES_A_CORE if drawn else 0):
-                forced = with_a_coincidence(core, drawn, Random(number))
+                forced = with_a_coincidence(core, drawn, Random(number * nodes))
                 if self._fails(forced):
                     thin, trial, _ = weighed(self._try_case, forced, self._tried[forced], roughly=True)
                     if trial.finding and self._take(thin):
@@ -296,10 +300,10 @@ class Shrinker:
         for candidate in candidates:
             if self._effort_left[purse] < 0:
                 break
-            is_new = candidate not in self._tried
+            spent, runs = self._spent, len(self._tried)
             if self._take(candidate):
                 return True
-            if is_new and candidate in self._tried:
-                effort = EFFORT_OF_A_RUN + self._tried[candidate].effort
+            if len(self._tried) > runs:
+                effort = EFFORT_OF_A_RUN + self._spent - spent
                 self._effort_left[purse] -= effort * (5 if self._care == "thorough" else 1)
         return False

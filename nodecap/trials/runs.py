@@ -27,6 +27,9 @@ from reference.model.replay import Recording, replay_alone
 # A run that has no bound to stop it gets these. A primitive's instances need a few thousand rounds.
 ROUNDS_WITHOUT_A_BOUND, MORE_FOR_EACH_NODE = 50_000, 1_000
 
+# Setting a node up takes as long as so many messages.
+EFFORT_OF_A_NODE = 10
+
 # The reference's rare branches, under a check that is evaluated whenever their algorithm runs.
 RARE_BRANCHES = {
     "orientation.few-wait": ("U_high", "U_low", "all neighbours left first"),
@@ -156,7 +159,7 @@ class CaseRunner:
         trial = Trial.of(
             judgement,
             costs=costs,
-            effort=effort,
+            effort=effort + EFFORT_OF_A_NODE * case.n,
             reached=frozenset(judgement.reached),
             reachable=rare,
         )

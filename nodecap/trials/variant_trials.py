@@ -24,6 +24,7 @@ from reference.model.violation import Violation
 # A second look triples the cost of a case. The first few get it, and then one in so many.
 FIRST_CASES_WITH_A_SECOND_LOOK = 3
 SECOND_LOOK_PERIOD = 10
+MOST_NODES_FOR_A_SECOND_LOOK = 130
 
 NODES_REPLAYED = 6
 CASES_PER_PROCESS = 64
@@ -84,7 +85,7 @@ class VariantTrials:
         )
 
     def _gets_a_second_look(self, case: Case) -> bool:
-        if case.engine != "network" or case.n > LARGE:
+        if case.engine != "network" or case.n > MOST_NODES_FOR_A_SECOND_LOOK:
             return False
         self._searched += 1
         is_drawn = coin(case.seed, "second look", case.n) % SECOND_LOOK_PERIOD == 0
@@ -95,7 +96,7 @@ class VariantTrials:
             trial = runs.run(tries=1).trial
         else:
             history, trial = self._in_the_shared_process(runs)
-            if history and trial.finding and trial.finding.check != "run.hang":
+            if history and trial.finding and trial.finding.check not in ("run.hang", "run.round-budget"):
                 trial = runs.run().trial
         self._last_effort = trial.effort
         return trial
