@@ -9,7 +9,9 @@ import json
 import subprocess
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from random import Random
 from time import perf_counter, process_time
@@ -20,6 +22,11 @@ from measuring import Measured, measured
 from yardstick import NEIGHBORS, ROUNDS, bare_seconds_per_message, ratio, seconds_per_message
 
 import nodecap
+from nodecap.cases.case import Engine
+from nodecap.cases.making import Making
+from nodecap.cases.plan import SLOW_ON_BOTH, plan
+from nodecap.trials.variant_subject import VariantSubject
+from nodecap.variants.variant import Variant
 
 HEAVY_LIBRARIES = {"z3", "hypothesis", "dask", "distributed", "matplotlib"}
 
@@ -109,6 +116,25 @@ def contracts() -> Iterator[Row]:
     yield at_most("memory of `mis` on contracts, for 4 times the graph", (large - idle) / (small - idle), 5)
 
 
+def fuzzing() -> Iterator[Row]:
+    """The first cases that `fuzz` plans for the contracts engine, tried as it tries them."""
+    making = Making(SLOW_ON_BOTH, vary_constants=True, is_weighed=True)
+    planned = (p for p in plan(0, making.pace, 0) if p.engine == "contracts" and not p.forced)
+    cases = [making.case(p) for p in islice(planned, 45)]
+    variant = Variant.of("mst", steps={"merges": lambda own_heads, other_heads: other_heads > own_heads})
+
+    def seconds(engine: Engine) -> float:
+        with VariantSubject(variant).opened() as try_case:
+            started = perf_counter()
+            if any(try_case(replace(case, engine=engine), "glance").finding for case in cases):
+                raise RuntimeError(f"the variant fails on {engine}")
+            return perf_counter() - started
+
+    times = ratio(partial(seconds, "network"), partial(seconds, "contracts"), turns=3)
+    work = "cases a second of an `mst` variant on contracts, over the network"
+    yield Row(work, "≥ 5×", f"{times:.1f}×", times >= 5)
+
+
 def twins() -> Iterator[Row]:
     graph, random = nx.barabasi_albert_graph(250_004, 4, seed=0), Random(0)
     for _, _, attributes in graph.edges(data=True):
@@ -165,6 +191,7 @@ def main() -> None:
         "engine": engine,
         "scale": scale,
         "contracts": contracts,
+        "fuzzing": fuzzing,
         "twins": twins,
         "jobs": jobs,
         "proofs": proofs,

@@ -137,6 +137,8 @@ def _family(pace: Pace, engine: Engine, band: int, turn: int) -> str:
 def _turns(engine: Engine, band: int, share: float) -> Iterator[tuple[float, Engine, int, int]]:
     """A large case is slow, so the first waits until the quick ones have had a chance."""
     first = 1 + (band - DEEP) / 3 if band >= DEEP else 0.3 / share
+    # The very first cases are plain ones on the network, which sees every kind of fault.
+    first += 0.04 * (engine == "contracts" or band < 0)
     return ((first + turn / share, engine, band, turn) for turn in count())
 
 
