@@ -18,6 +18,7 @@ from nodecap.fuzzing.outcome import Campaign
 from nodecap.fuzzing.replaying import assert_holds, replay
 from nodecap.graphs.facts import Info, info
 from nodecap.manual import extend_docstrings as _extend_docstrings
+from nodecap.oracle.audit import Audit, audit
 from nodecap.oracle.trace_diff import trace_diff
 from nodecap.problems.paper import PAPERS_PROBLEMS
 from nodecap.problems.problem import Problem
@@ -69,6 +70,7 @@ __all__ = [
     "SUM",
     "XOR",
     "AggregateFunction",
+    "Audit",
     "Campaign",
     "Case",
     "Check",
@@ -103,6 +105,7 @@ __all__ = [
     "aggregate_and_broadcast",
     "anyone",
     "assert_holds",
+    "audit",
     "barrier",
     "breadth_first_search",
     "broadcast",

@@ -39,6 +39,7 @@ PRIMITIVES = {
     "multicast": "multicast",
     "multi_aggregation": "multi_aggregation",
     "identification": "peel",
+    "peeling": "peel",
 }
 COMMON_START = "broadcast", "gather_and_broadcast"
 FUNCTIONS = SUM, MIN, COUNT, XOR, MAX, OR
@@ -74,10 +75,10 @@ class PrimitiveInstance:
     calls: Sequence[Sequence[Call]]
 
     async def program(self, node: Node) -> list[object]:
-        return [await _call(self.primitive, node, call) for call in self.calls[node.id]]
+        return [await make_call(self.primitive, node, call) for call in self.calls[node.id]]
 
 
-async def _call(primitive: str, node: Node, call: Call) -> object:
+async def make_call(primitive: str, node: Node, call: Call) -> object:
     arguments = dict(call.arguments)
     if primitive in COMMON_START:
         await node.sleep_until(node.round + call.delay)
@@ -100,11 +101,13 @@ async def _call(primitive: str, node: Node, call: Call) -> object:
     )
 
 
-def _tag_with_source(source: int, member: int, payload: Payload) -> Payload:
+def tag_with_source(source: int, member: int, payload: Payload) -> Payload:
     return *payload, source, member % 2
 
 
 def primitive_instance(primitive: str, case: Case, with_a_wide_call: bool = False) -> PrimitiveInstance:
+    # Peeling takes no round, so in a run it is tried within an identification.
+    primitive = "identification" if primitive == "peeling" else primitive
     adjacency = case.instance().graph.adjacency
     by_call = [_Inputs(case, adjacency, coin(case.seed, "call", number)) for number in range(CALLS)]
     if with_a_wide_call and case.n <= NODES_FOR_A_WIDE_CALL:
@@ -182,7 +185,7 @@ class _Inputs:
             enrolled = [] if self._pick("enrols", 0, 2) else [(u, v) for v in joined]
             arguments = {"sources": joined, "on_behalf": enrolled}
             if primitive == "multi_aggregation":
-                arguments |= {"function": function, "payload": payload, "mapping": _tag_with_source}
+                arguments |= {"function": function, "payload": payload, "mapping": tag_with_source}
             else:
                 arguments |= {"payload": word, "max_groups": self._max_degree}
         return Call(self._delay(primitive, u), arguments)

@@ -14,7 +14,7 @@ from nodecap.cli.campaigns import compare, fuzz, replay
 from nodecap.cli.check import check
 from nodecap.cli.info import info
 from nodecap.cli.luck import luck
-from nodecap.cli.oracle import trace_diff, vectors
+from nodecap.cli.oracle import audit, trace_diff, vectors
 from nodecap.cli.prove import prove
 from nodecap.cli.report import report
 from nodecap.cli.run import run
@@ -43,6 +43,7 @@ for command in (
     compare,
     replay,
     vectors,
+    audit,
     trace_diff,
     sweep,
     report,

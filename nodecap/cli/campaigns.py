@@ -10,7 +10,7 @@ import typer
 from invariants.answer_form import PROBLEMS
 from nodecap.base.settings import parse_parameters
 from nodecap.cases.workloads import PRIMITIVES
-from nodecap.cli.options import EXIT_STATUS, Json, Problem, Replace, Settings, Skip, steps_of
+from nodecap.cli.options import EXIT_STATUS, BigAsStrings, Json, Replace, Settings, Skip, steps_of
 from nodecap.cli.progress import Progress
 from nodecap.files.graphs import read_graph
 from nodecap.fuzzing.api import compare_command, fuzz_variant
@@ -21,6 +21,9 @@ from nodecap.fuzzing.replaying import replay_case
 from nodecap.fuzzing.summary import campaign_json, campaign_text
 from nodecap.variants.variant import Variant
 
+ProblemOrPrimitive = Annotated[
+    str, typer.Argument(help=f"{', '.join(PROBLEMS)}, FILE.py:NAME; or {', '.join(PRIMITIVES)}.")
+]
 Keep = Annotated[list[str] | None, typer.Option(metavar="NAME", help=DECLARED["keep"][1].help)]
 
 # The options that a command line spells otherwise than Python does: each one's flag, and how it is read.
@@ -58,9 +61,7 @@ def _options(flags: Any) -> Options:
 
 @_with_shared_flags
 def fuzz(
-    problem: Annotated[
-        str, typer.Argument(help=f"{', '.join(PROBLEMS)}, FILE.py:NAME; or {', '.join(PRIMITIVES)}.")
-    ],
+    problem: ProblemOrPrimitive,
     variant: Annotated[
         str | None,
         typer.Argument(help="FILE.py:NAME, a node program or a plain function; else the problem's own."),
@@ -82,19 +83,26 @@ def fuzz(
 
 @_with_shared_flags
 def compare(
-    problem: Problem,
+    problem: ProblemOrPrimitive,
     command: Annotated[list[str], typer.Argument(help="After --, the command that answers the cases.")],
-    exact: Annotated[bool, typer.Option("--exact", help="Demand the twin's very answer.")] = False,
+    exact: Annotated[
+        bool, typer.Option("--exact", help="Demand the reference's very answer or messages.")
+    ] = False,
     graphs: Annotated[
         list[str] | None, typer.Option("--graph", metavar="FILE", help="Try this graph too.")
     ] = None,
     as_json: Json = False,
+    nodes: Annotated[
+        bool, typer.Option("--nodes", help="The command plays the nodes, round by round.")
+    ] = False,
+    big_as_strings: BigAsStrings = False,
     **flags: Any,
 ) -> int:
     """Search for the smallest case that a program in any language answers wrongly."""
     with Progress(problem) as progress:
         own = map(read_graph, graphs or ())
-        campaign = compare_command(problem, command, exact, own, _options(flags), progress.show)
+        asked = {"exact": exact, "nodes": nodes, "big_as_strings": big_as_strings}
+        campaign = compare_command(problem, command, asked, own, _options(flags), progress.show)
     return _conclude(campaign, as_json)
 
 

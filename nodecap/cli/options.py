@@ -10,7 +10,7 @@ from nodecap.files.graphs import FORMATS
 from nodecap.graphs.catalogue import NAMED
 from nodecap.steps import STEPS
 
-EXIT_STATUS = {"ok": 0, "violated": 1, "unlucky": 3, "interrupted": 130}
+EXIT_STATUS = {"ok": 0, "violated": 1, "cut-off": 1, "unlucky": 3, "interrupted": 130}
 
 _GRAPH_HELP = (
     f"A graph file, - for standard input, or {', '.join(name + f.numbers for name, f in NAMED.items())}."
@@ -51,3 +51,11 @@ def steps_of(assignments: list[str] | None) -> dict[str, str]:
             raise InputError(f"--replace {assignment}: expected STEP=FILE.py:NAME, once for each step")
         steps[name] = code
     return steps
+
+
+BigAsStrings = Annotated[
+    bool,
+    typer.Option(
+        "--big-as-strings", help="Write integers from 2^53 on as strings, which JavaScript and jq keep."
+    ),
+]

@@ -1,15 +1,20 @@
-"""`vectors` and `trace-diff`."""
+"""`vectors`, `audit` and `trace-diff`."""
 
 import json
+import sys
 from typing import Annotated
 
 import typer
 
+from nodecap.base.big_integers import ADVICE
 from nodecap.base.json_form import FORMAT
+from nodecap.base.settings import parse_parameters
 from nodecap.base.text import counted, printable
-from nodecap.cli.options import Json
+from nodecap.cli.options import EXIT_STATUS, Json, Settings
+from nodecap.oracle import audit as auditing
 from nodecap.oracle import trace_diff as diffing
 from nodecap.oracle.vectors import check_vectors, write_vectors
+from nodecap.solving.json_results import check_json, stats_json
 from reference.model.violation import Violation
 
 
@@ -36,6 +41,32 @@ def vectors(
     return int(bool(differences))
 
 
+def audit(
+    trace: Annotated[str, typer.Argument(help="A trace from anywhere, or - for standard input.")],
+    settings: Settings = None,
+    as_json: Json = False,
+) -> int:
+    """Hold a trace to the model's limits."""
+    found = auditing.audit(trace, parse_parameters(settings) if settings else None)
+    stats = found.stats
+    if as_json:
+        # A header may claim any n, so the labels are not listed.
+        checks = [check_json(check, range(sys.maxsize)) for check in found.checks]
+        more = {"stats": stats_json(stats), "cut_off": found.is_cut_off, "failed": found.failed}
+        print(json.dumps({"format": FORMAT, "verdict": found.verdict, "checks": checks, **more}))
+        return EXIT_STATUS[found.verdict]
+    size = f"{counted(stats.messages, 'message')} in {counted(stats.rounds, 'round')}"
+    lines = [f"{trace}: {found.verdict}; {size}, peak load {stats.max_load}/{stats.capacity}"]
+    for witness in (check.witness for check in found.checks if check.witness):
+        lines.append(
+            f"{witness}" + (f" (line {witness.evidence['line']})" if "line" in witness.evidence else "")
+        )
+    lines += ["it is cut off, so this covers only a part of the run"] * found.is_cut_off
+    lines += [f"its end line says that the run failed {found.failed}"] * bool(found.failed)
+    print("\n".join(map(printable, lines)))
+    return EXIT_STATUS[found.verdict]
+
+
 def trace_diff(
     first: Annotated[str, typer.Argument(help="A trace, as run --trace writes it.")],
     second: Annotated[str, typer.Argument(help="Another.")],
@@ -57,6 +88,13 @@ def trace_diff(
             for name, letter in zip((first, second), letters, strict=True)
             if letter
         ]
+        if diff.rounding:
+            more = (
+                f"round {diff.beyond_rounding} differs in more"
+                if diff.beyond_rounding
+                else "nothing else differs"
+            )
+            lines.append(f"that is only rounding: {ADVICE}; {more}")
     elif diff.verdict == "cut-off":
         where = f" by round {diff.round} ({step})" if diff.round else ""
         lines += [

@@ -15,6 +15,7 @@ from nodecap.cli import display
 from nodecap.cli.effort import announce_a_large_file, announce_effort
 from nodecap.cli.options import (
     EXIT_STATUS,
+    BigAsStrings,
     Encoding,
     Engine,
     FileFormat,
@@ -70,12 +71,15 @@ def run(
     index: Index = None,
     encoding: Encoding = None,
     as_json: Json = False,
+    big_as_strings: BigAsStrings = False,
 ) -> int:
     """Solve a problem in the model, checking every invariant."""
     if engine == "sequential" and (machines or costs):
         raise InputError("the sequential engine has no rounds, so --machines and --costs do not apply")
     if engine == "contracts" and machines:
         raise InputError("the contracts engine has no rounds, so --machines does not apply")
+    if big_as_strings and not trace:
+        raise InputError("--big-as-strings is for the file of --trace")
     if problem == "all" and variant:
         raise InputError("a variant is a program for one problem, so name that one in place of all")
     parameters, solutions, on_machines = parse_parameters(settings or ()), [], {}
@@ -100,7 +104,7 @@ def run(
             hosts = [KMachine(labelled.graph.n, machines, seed)] if machines else []
             with Progress(runner.name) as progress, rare_collections():
                 observers: list[Observer] = [progress.observe, *hosts] if is_simulated else []
-                solution = api.solve_task(runner, task, engine, skip or (), path, observers)
+                solution = api.solve_task(runner, task, engine, skip or (), path, observers, big_as_strings)
             solutions.append(solution)
             if hosts and solution.stats:
                 rounds, messages = hosts[0].rounds(solution.stats.rounds), hosts[0].link_messages

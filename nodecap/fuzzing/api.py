@@ -10,8 +10,6 @@ import networkx as nx
 
 from nodecap.base.errors import InputError
 from nodecap.cases.case import Case
-from nodecap.cases.making import Making
-from nodecap.cases.plan import AT_ONCE
 from nodecap.fuzzing.campaign import (
     OnlyOnContracts,
     Progress,
@@ -19,10 +17,11 @@ from nodecap.fuzzing.campaign import (
     run_campaign,
 )
 from nodecap.fuzzing.costs import add_reference_costs
-from nodecap.fuzzing.gauge import making_for
+from nodecap.fuzzing.gauge import making_for, making_for_a_command
 from nodecap.fuzzing.options import Options, limits_of, with_shared_options
 from nodecap.fuzzing.outcome import Campaign
 from nodecap.fuzzing.summary import campaign_text
+from nodecap.graphs.labels import LabelledGraph
 from nodecap.oracle.candidate import Candidate
 from nodecap.parallel.starting import get_ready
 from nodecap.solving.task import task_of
@@ -94,15 +93,20 @@ def compare(
     *,
     exact: bool = False,
     graphs: Iterable[nx.Graph[Any]] = (),
+    nodes: bool = False,
+    big_as_strings: bool = False,
     **options: Unpack[Options],
 ) -> Campaign:
     """Search for a case that a program in any language answers wrongly, and shrink it.
 
     Args:
-        problem: A `Problem`, "FILE.py:NAME" of one, or the name of one of the six.
+        problem: A `Problem`, "FILE.py:NAME" of one, or the name of one of the six or of a primitive.
         command: The words of a command that reads a line of JSON for each case, and writes one.
-        exact: Demand the twin's very answer, and not just a valid one.
+        exact: Demand the twin's very answer, and not just a valid one. Of a primitive's nodes, demand the
+            reference's very messages.
         graphs: Graphs of your own to try first.
+        nodes: The command plays the nodes, and reads and writes a line for each round.
+        big_as_strings: Send it integers from 2⁵³ on as strings of digits.
         **options
 
     Returns:
@@ -120,7 +124,8 @@ def compare(
         1
     """
     __tracebackhide__ = True
-    return passed(compare_command(problem, command, exact, graphs, options, lambda line: None))
+    flags = {"exact": exact, "nodes": nodes, "big_as_strings": big_as_strings}
+    return passed(compare_command(problem, command, flags, graphs, options, lambda line: None))
 
 
 def passed(campaign: Campaign) -> Campaign:
@@ -135,7 +140,7 @@ def passed(campaign: Campaign) -> Campaign:
 def compare_command(
     problem: ProblemGiven,
     command: Sequence[str],
-    exact: bool,
+    flags: dict[str, Any],
     graphs: Iterable[nx.Graph[Any]],
     options: Options,
     progress: Progress,
@@ -143,16 +148,21 @@ def compare_command(
     refuse_while_loading()
     get_ready()
     candidate = Candidate(
-        Variant.of(problem), tuple(options["skip"]), limits_of(options), command=command, exact=exact
+        Variant.of(problem), tuple(options["skip"]), limits_of(options), command=command, **flags
     )
-    known, seed, given = candidate.variant.plain.whole_problem, options["seed"], []
+    known, seed, given = candidate.variant.plain.problem, options["seed"], []
     for graph in graphs:
-        if len(graph) >= known.takes_a_source:
+        if known is None:
+            simple = LabelledGraph.of(graph).graph
+            given.append(Case(simple.n, simple.edges, seed, 0, options["parameters"] or Parameters()))
+        elif len(graph) >= known.takes_a_source:
             instance = task_of(known, graph, seed, None, options["parameters"] or Parameters()).instance
             inputs = instance.inputs if instance.inputs or known.inputs is not None else None
             given.append(Case(instance.n, instance.graph.edges, seed, 0, instance.parameters, inputs=inputs))
     with candidate.opened() as try_case:
-        return run_campaign(candidate, try_case, options, Making(AT_ONCE), progress, given)
+        return run_campaign(
+            candidate, try_case, options, making_for_a_command(candidate, try_case), progress, given
+        )
 
 
 def search_a_variant(

@@ -24,7 +24,7 @@ from nodecap.shrinking.shrinker import Shrinker
 from nodecap.trials.chance import weighed
 from nodecap.trials.kinds import is_about_many_cases
 from nodecap.trials.subject import Subject
-from nodecap.trials.trial import Care, Trial, TryCase, amended, exceeds_a_limit, kind_of
+from nodecap.trials.trial import HIDDEN_STATE, Care, Trial, TryCase, amended, exceeds_a_limit, kind_of
 from reference.model.graph import log_n
 from reference.model.parameters import Parameters
 from reference.model.randomness import WORD_BITS, coin
@@ -202,7 +202,7 @@ def _shrink(try_case: TryCase, making: Making, seconds: float, best: _Best, foun
     if is_about_many_cases(found.finding):
         return
     deadline, kind = monotonic() + seconds, kind_of(found.finding)
-    care: Care = "thorough" if kind in ("not repeatable", "shared state") else "once"
+    care: Care = "thorough" if kind in HIDDEN_STATE else "once"
 
     def shrinker(on_better: Callable[[Case, Violation], None]) -> Shrinker:
         return Shrinker(try_case, found.case, found.finding, making, on_better)

@@ -6,6 +6,8 @@ from nodecap.cases import plan
 from nodecap.cases.case import Case
 from nodecap.cases.making import Making
 from nodecap.fuzzing.campaign import with_what_it_needs
+from nodecap.oracle.candidate import Candidate
+from nodecap.trials.trial import Trial, TryCase
 from nodecap.trials.variant_subject import VariantSubject
 from nodecap.trials.variant_trials import VariantTrials
 
@@ -24,22 +26,13 @@ def making_for(subject: VariantSubject, trials: VariantTrials, tries_contracts: 
         return Making(plan.AT_ONCE, is_weighed=is_weighed)
     wheel = with_what_it_needs(subject, WHEEL)
     trial = trials(wheel, "impatient")
-    messages = trial.costs.get("messages", 0)
-    is_slow = messages >= STEADY_MESSAGES
-    # A run that was stopped says little about the cost.
-    pace = (
-        plan.SLOW
-        if is_slow
-        else plan.BRISK
-        if messages < BRISK_MESSAGES and not trial.finding
-        else plan.STEADY
-    )
+    pace = _pace_of(trial)
     if problem is None:
         pace = plan.OF_A_PRIMITIVE
     elif tries_contracts and subject.variant.runs_on_contracts:
         other = trials(replace(wheel, engine="contracts"), "impatient")
         if other.costs.get("calls") and (trial.finding or not other.finding):
-            pace = plan.SLOW_ON_BOTH if is_slow else plan.STEADY_ON_BOTH
+            pace = plan.SLOW_ON_BOTH if pace is plan.SLOW else plan.STEADY_ON_BOTH
     trials.close()
     return Making(
         replace(pace, second_step=not SECOND_STEP.isdisjoint(subject.variant.steps)),
@@ -48,3 +41,21 @@ def making_for(subject: VariantSubject, trials: VariantTrials, tries_contracts: 
         is_weighed=is_weighed,
         has_its_own_bound=bool(problem and problem.rounds and not problem.is_the_papers),
     )
+
+
+def making_for_a_command(candidate: Candidate, try_case: TryCase) -> Making:
+    if candidate.variant.plain.problem is None:
+        # Every node's result may hold every node's input, so a large graph has few edges.
+        pace = plan.OF_A_PRIMITIVE if candidate.nodes else plan.AT_ONCE
+        return Making(replace(pace, forced=0, large_families=("scattered",)), is_a_primitive=True)
+    if not candidate.nodes:
+        return Making(plan.AT_ONCE)
+    return Making(replace(_pace_of(try_case(with_what_it_needs(candidate, WHEEL), "impatient")), forced=0))
+
+
+def _pace_of(trial: Trial) -> plan.Pace:
+    messages = trial.costs.get("messages", 0)
+    if messages >= STEADY_MESSAGES:
+        return plan.SLOW
+    # A run that was stopped says little about the cost.
+    return plan.BRISK if messages < BRISK_MESSAGES and not trial.finding else plan.STEADY

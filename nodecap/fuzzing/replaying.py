@@ -1,6 +1,7 @@
 """Trying one case again: from a saved file, or as a pasted test spells it out."""
 
 from collections.abc import Collection, Sequence
+from typing import Any
 
 from nodecap.base.errors import InputError
 from nodecap.base.text import note
@@ -31,13 +32,15 @@ def assert_holds(
     timeout: float = DEFAULT_TIMEOUT,
     memory: float = DEFAULT_MEMORY,
     max_slowdown: float | None = None,
+    nodes: bool = False,
+    big_as_strings: bool = False,
 ) -> Campaign:
     """Try a program, or a command, on one case.
 
     Args:
         case: The `Case`.
         problem, variant, replace, skip, timeout, memory, max_slowdown: As for `fuzz`.
-        command, exact: As for `compare`, in place of a variant.
+        command, exact, nodes, big_as_strings: As for `compare`, in place of a variant.
 
     Returns:
         The `Campaign` of that one case, if it held.
@@ -51,13 +54,16 @@ def assert_holds(
         'ok'
     """
     __tracebackhide__ = True
-    if (exact and command is None) or (command is not None and (variant or replace or max_slowdown)):
+    flags: dict[str, Any] = {"exact": exact, "nodes": nodes, "big_as_strings": big_as_strings}
+    if (any(flags.values()) and command is None) or (
+        command is not None and (variant or replace or max_slowdown)
+    ):
         raise InputError("give either a variant and its steps, or a command and `exact`")
     common = Variant.of(problem, variant, replace), tuple(skip), Limits(timeout, memory)
     subject = (
         VariantSubject(*common, max_slowdown=max_slowdown)
         if command is None
-        else Candidate(*common, command=command, exact=exact)
+        else Candidate(*common, command=command, **flags)
     )
     return passed(try_one(subject, case))
 

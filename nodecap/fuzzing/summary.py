@@ -1,5 +1,6 @@
 """A campaign as JSON, and as the text that the command prints and a failed test shows."""
 
+import json
 import shlex
 import textwrap
 from typing import Any
@@ -15,6 +16,8 @@ from nodecap.fuzzing.case_file import finding_json
 from nodecap.fuzzing.outcome import Campaign, Counterexample
 from nodecap.fuzzing.regression import pytest_source
 from nodecap.graphs.catalogue import DRAWS
+from nodecap.oracle.calls import calls_of
+from nodecap.oracle.candidate import Candidate
 from nodecap.searching.coverage import Coverage
 from nodecap.trials.kinds import is_about_many_cases
 from nodecap.trials.subject import Subject
@@ -114,7 +117,13 @@ def _input(subject: Subject, case: Case) -> list[str]:
         )
     if case.inputs:
         lines.append(f"inputs: {_shortened(list(case.inputs))}")
-    if subject.variant.plain.problem is None and case.n <= CALLS_SHOWN:
+    shows_calls = subject.variant.plain.problem is None and case.n <= CALLS_SHOWN
+    if shows_calls and isinstance(subject, Candidate):
+        lines += [
+            f"  node {u}: {_shortened(json.dumps(call))}"
+            for u, call in enumerate(calls_of(subject.problem, case))
+        ]
+    elif shows_calls:
         for u, calls in enumerate(primitive_instance(subject.problem, case, with_a_wide_call=True).calls):
             lines += [
                 f"  node {u}, call {number}: {_shortened(call)}" for number, call in enumerate(calls, start=1)

@@ -6,43 +6,55 @@ import os
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from nodecap.base.errors import InputError
+from nodecap.cases.case import Case
 from nodecap.oracle.conversation import Conversation, Terms
+from nodecap.oracle.games import Game
 from nodecap.sandbox.limits import Limits
 from nodecap.trials.subject import Subject
-from nodecap.trials.trial import TryCase
 from nodecap.variants.variant import Variant
 
 
 @dataclass(frozen=True, kw_only=True)
 class Candidate(Subject):
-    """The command runs in `directory`, or else in the current one."""
+    """The command runs in `directory`, or else in the current one. With `nodes`, it plays the nodes."""
 
     command: Sequence[str]
     exact: bool = False
     directory: str | None = None
+    nodes: bool = False
+    big_as_strings: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not self.variant.plain.whole_problem.twin and self.exact:
+        problem = self.variant.plain.problem
+        if self.nodes and self.problem == "peeling":
+            raise InputError("peeling sends no message; for node programs, take identification")
+        if problem and not problem.twin and self.exact:
             raise InputError(f"{self.problem} has no twin, which --exact needs")
         words = self.command
         if isinstance(words, str) or not words or not all(isinstance(word, str) for word in words):
             raise InputError(f"a command is a list of words, such as ['./fast', '-x'], not {words!r:.60}")
 
+    @property
+    def _flags(self) -> list[str]:
+        return [flag for flag in ("nodes", "big_as_strings") if getattr(self, flag)]
+
+    def fitted(self, case: Case) -> Case:
+        return replace(case, engine="network", coins=())
+
     def __str__(self) -> str:
         return shlex.join(self.command)
 
     @contextmanager
-    def opened(self) -> Iterator[TryCase]:
+    def opened(self) -> Iterator[Conversation]:
         with self.variant.loaded() as runner:
-            terms = Terms(
-                self.command, self.directory, self.limits, runner.whole_problem, self.exact, self.skip
-            )
+            game = Game(runner.name, runner.problem, self.nodes, self.exact, self.big_as_strings, self.skip)
+            terms = Terms(self.command, self.directory, self.limits, game)
             with closing(Conversation(terms)) as conversation:
                 yield conversation
 
@@ -52,6 +64,7 @@ class Candidate(Subject):
             "command": list(self.command),
             "directory": os.path.relpath(Path(self.directory or ".").resolve(), Path(directory).resolve()),
             "exact": self.exact,
+            **dict.fromkeys(self._flags, True),
             **super().to_json(directory),
         }
 
@@ -67,8 +80,15 @@ class Candidate(Subject):
             Limits.from_json(stored),
             command=stored["command"],
             exact=stored.get("exact", False),
+            nodes=stored.get("nodes", False),
+            big_as_strings=stored.get("big_as_strings", False),
             directory=str(origin) if is_there else None,
         )
 
     def test_arguments(self) -> list[str]:
-        return [*super().test_arguments(), f"command={list(self.command)}", *["exact=True"] * self.exact]
+        return [
+            *super().test_arguments(),
+            f"command={list(self.command)}",
+            *["exact=True"] * self.exact,
+            *(f"{flag}=True" for flag in self._flags),
+        ]

@@ -3,20 +3,23 @@
 import math
 import shlex
 from collections import deque
-from collections.abc import Collection, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
+from contextlib import closing, suppress
 from dataclasses import replace
 from time import monotonic
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from nodecap.base.errors import MOST_SECONDS
 from nodecap.base.text import note
 from nodecap.cases.case import Case
+from nodecap.oracle.games import Game, Played
+from nodecap.oracle.nodes import Ask
 from nodecap.oracle.process import CandidateProcess
-from nodecap.oracle.protocol import excerpt, judge_reply, read_reply, request
-from nodecap.problems.problem import Problem
+from nodecap.oracle.protocol import excerpt
 from nodecap.sandbox.limits import Limits
+from nodecap.trials.hidden_state import gets_a_second_look, nodes_to_replay, not_repeatable, shared_state
 from nodecap.trials.trial import (
+    HIDDEN_STATE,
     Care,
     Trial,
     amended,
@@ -26,6 +29,8 @@ from nodecap.trials.trial import (
     kind_of,
     may_come_from_outside,
 )
+from reference.model.network import Observer
+from reference.model.replay import Recording
 from reference.model.violation import Violation
 
 CASES_REMEMBERED = 1024
@@ -46,9 +51,7 @@ class Terms(NamedTuple):
     command: Sequence[str]
     directory: str | None
     limits: Limits
-    problem: Problem
-    exact: bool
-    skip: Collection[str]
+    game: Game
 
 
 class Conversation:
@@ -57,6 +60,7 @@ class Conversation:
         self._process: CandidateProcess | None = None
         self._history: deque[Case] = deque(maxlen=CASES_REMEMBERED)
         self._start_up: float | None = None  # the seconds until a new process first answered
+        self._searched = 0
 
     def close(self) -> None:
         process, self._process = self._process, None
@@ -71,56 +75,74 @@ class Conversation:
         if case.earlier:
             return self._alone(case, care)
         history = tuple(self._history)
-        trial = replace(self._ask(case, care), effort=case.n + len(case.edges))
+        trial = self._ask(case, care, looks_twice=care == "search" and self._gets_a_second_look(case))
+        if trial.finding and kind_of(trial.finding) in HIDDEN_STATE:
+            return trial
         needs_confirming = care == "search" and may_come_from_outside(trial.finding)
         if trial.finding is None or not (history or needs_confirming):
             return trial
         # A saved case must fail in a new process too.
         if care != "search" and trial.finding.check == "run.hang":
             return trial if self._alone(case, "impatient").finding else Trial()
-        alone = replace(self._alone(case, care), effort=trial.effort)
+        alone = self._alone(case, care, looks_twice=care == "search")
         if alone.finding or care != "search":
             return alone
         return blame_history(history, case, trial.finding, alone, self._confirmed)
 
-    def _confirmed(self, case: Case) -> Trial:
-        trial = self._alone(case, "once")
+    def watched(self, case: Case, observers: Sequence[Observer]) -> Played:
+        return self._terms.game.play(self._asker(case, "once"), case, observers)
+
+    def _gets_a_second_look(self, case: Case) -> bool:
+        self._searched += 1
+        return gets_a_second_look(case, self._searched)
+
+    def _confirmed(self, case: Case, looks_twice: bool = False) -> Trial:
+        trial = self._alone(case, "once", looks_twice)
         return self._alone(case, "once") if may_come_from_outside(trial.finding) else trial
 
     def _repeated(self, case: Case) -> Trial:
-        trials = [self._confirmed(case)]
-        if not exceeds_a_limit(trials[0].finding):
+        trials = [self._confirmed(case, looks_twice=True)]
+        if trials[0].finding and kind_of(trials[0].finding) in HIDDEN_STATE:
+            return trials[0]
+        # The second look has already run node programs again.
+        if not (self._terms.game.nodes and not trials[0].finding) and not exceeds_a_limit(trials[0].finding):
             trials += [self._confirmed(case) for _ in range(REPEATS - 1)]
         findings = [trial.finding for trial in trials if trial.finding]
         return Trial(fails_only_sometimes(findings[0])) if 0 < len(findings) < len(trials) else trials[0]
 
-    def _alone(self, case: Case, care: Care) -> Trial:
+    def _alone(self, case: Case, care: Care, looks_twice: bool = False) -> Trial:
         """Try it in a new process, which gets nothing but the case and its `earlier` ones."""
-        other = Conversation(self._terms)
-        other._start_up = self._start_up
-        try:
+        with self._another() as other:
             for earlier in case.earlier:
                 with suppress(Violation):
-                    other._reply_to(earlier, care)
-            trial = other._ask(case, care, last=True)
-        finally:
-            other.close()
+                    self._terms.game.play(other._asker(earlier, care), earlier)
+            trial = other._ask(case, care, looks_twice, last=True)
         # A program that simply ends has kept no state.
         if trial.finding and case.earlier and trial.finding.evidence.get("status") != 0:
             remark = f"only after {len(case.earlier)} earlier, so state outlives a case"
             return replace(trial, finding=amended(trial.finding, remark))
         return trial
 
-    def _ask(self, case: Case, care: Care, last: bool = False) -> Trial:
-        terms = self._terms
+    def _another(self) -> closing["Conversation"]:
+        other = Conversation(self._terms)
+        other._start_up = self._start_up
+        return closing(other)
+
+    def _ask(self, case: Case, care: Care, looks_twice: bool = False, last: bool = False) -> Trial:
+        game = self._terms.game
+        recordings = [Recording(u) for u in nodes_to_replay(case)] if looks_twice and game.nodes else []
         try:
-            process, line = self._reply_to(case, care)
-            reply = read_reply(line, case.n)
-            if unasked := process.leftover(0.5 if last else 0 if care == "search" else 0.005, finish=last):
+            trial, judgement, _ = game.play(self._asker(case, care), case, recordings)
+            is_in_step = self._process and not (trial.finding and kind_of(trial.finding) in OUT_OF_STEP)
+            seconds = 0.5 if last else 0 if care == "search" else 0.005
+            if self._process and is_in_step and (unasked := self._process.leftover(seconds, finish=last)):
                 raise Violation(
                     "oracle.protocol", f"the candidate printed {excerpt(unasked)} after its answer"
                 )
-            trial = judge_reply(terms.problem, case, reply, terms.exact, terms.skip)
+            if recordings and judgement and judgement.outputs:
+                trial = replace(
+                    trial, finding=self._hidden_state(case, recordings, judgement.outputs) or trial.finding
+                )
         except Violation as violation:
             trial = Trial(violation)
         if trial.finding is None or self._process is None:
@@ -130,24 +152,51 @@ class Conversation:
             self.close()
         return replace(trial, finding=finding)
 
-    def _reply_to(self, case: Case, care: Care) -> tuple[CandidateProcess, bytes]:
-        terms, size, started = self._terms, case.n + len(case.edges), monotonic()
+    def _hidden_state(
+        self, case: Case, recordings: Sequence[Recording], outputs: Sequence[Any]
+    ) -> Violation | None:
+        """Replays nodes alone, in a process that has never seen the others."""
+        game = self._terms.game
+        with self._another() as other:
+            alone = (
+                r
+                for r in recordings
+                if not game.acts_alone(other._asker(case, "once"), case, r, outputs[r.id])
+            )
+            dependent = next(alone, None)
+        if dependent is None:
+            return None
+        for _ in range(REPEATS):
+            with self._another() as other, suppress(Violation):
+                again = Recording(dependent.id)
+                judgement = game.play(other._asker(case, "once"), case, [again]).judgement
+                if again.sent != dependent.sent or not judgement or judgement.outputs != outputs:
+                    return not_repeatable()
+        return shared_state(dependent.id)
+
+    def _asker(self, case: Case, care: Care) -> Ask:
+        """For the lines of one case. The command starts with the first."""
+        terms, size = self._terms, case.n + len(case.edges)
         given = terms.limits.impatient(care == "impatient")
         timeout = given.timeout * (1 + size // ELEMENTS_PER_TIMEOUT)
-        is_new, to_start = self._process is None, START_UP_FACTOR * given.timeout
-        if self._process is None:
-            self._process = CandidateProcess(terms.command, terms.directory)
-            # It may read first and get ready afterwards.
-            extra = 2 * (self._start_up or 0.25) if care == "impatient" else given.timeout
-            timeout, to_start = timeout + extra, to_start + extra * (care == "impatient")
-        self._history.append(case)
         most_bytes = BASE_BYTES + BYTES_PER_ELEMENT * size
         # What a process takes to get going is not known apart from the rest, so its memory is never cut.
-        limits = Limits(min(timeout, MOST_SECONDS), terms.limits.memory + BYTES_PER_ELEMENT * size // 10**9)
-        line = self._process.ask(request(terms.problem.name, case), limits, to_start, most_bytes)
-        if is_new:
+        memory = terms.limits.memory + BYTES_PER_ELEMENT * size // 10**9
+        limits, to_start = Limits(min(timeout, MOST_SECONDS), memory), START_UP_FACTOR * given.timeout
+        self._history.append(case)
+
+        def ask(line: bytes) -> bytes:
+            if self._process is not None:
+                return self._process.ask(line, limits, to_start, most_bytes)
+            started, self._process = monotonic(), CandidateProcess(terms.command, terms.directory)
+            # It may read first and get ready afterwards.
+            extra = 2 * (self._start_up or 0.25) if care == "impatient" else given.timeout
+            patient = Limits(min(timeout + extra, MOST_SECONDS), memory)
+            reply = self._process.ask(line, patient, to_start + extra * (care == "impatient"), most_bytes)
             if self._start_up is None and (self._process.start_up or 0) > terms.limits.timeout:
                 waited = f"it took {self._process.start_up:.0f} s to start"
                 note(shlex.join(terms.command), f"{waited}; it may take {START_UP_FACTOR} times --timeout")
             self._start_up = monotonic() - started
-        return self._process, line
+            return reply
+
+        return ask

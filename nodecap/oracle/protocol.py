@@ -1,7 +1,8 @@
 """The lines of the oracle protocol, and the judgement of a reply. docs/specification.md defines both."""
 
 import json
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,6 +12,7 @@ from invariants.findings import Witness
 from invariants.instance import Instance
 from invariants.judge import judge_answer
 from invariants.refinement import PhaseLog, first_differing_entry, first_differing_state
+from nodecap.base.big_integers import ADVICE, as_integers, as_strings, rounded
 from nodecap.base.json_form import answer_json
 from nodecap.cases.case import Case
 from nodecap.files.json_input import without_repeats
@@ -19,18 +21,27 @@ from nodecap.problems.problem import Problem
 from nodecap.trials.trial import Trial, amended
 from reference.model.violation import Violation
 
+# A string of digits that is no key. Few replies have one, and the others are spared a conversion.
+QUOTED_INTEGER = re.compile(rb'"-?[0-9]+"(?!\s*:)')
 
-class _AsJson(str):
-    """A state as JSON text. It shows as the candidate wrote it, and `true` does not equal `1`."""
+
+class AsJson(str):
+    """A value as JSON text. It shows as the candidate wrote it, and `true` does not equal `1`."""
 
     __repr__ = str.__str__
 
+    @classmethod
+    def of(cls, value: Any) -> "AsJson":
+        return cls(json.dumps(value))
 
-def request(problem: str, case: Case) -> bytes:
+
+def request(
+    problem: str, case: Case, calls: Sequence[Any] | None = None, big_as_strings: bool = False
+) -> bytes:
     line = {"problem": problem, "n": case.n, "edges": case.edges, "seed": case.seed, "source": case.source}
-    if case.inputs is not None:
-        line["inputs"] = case.inputs
-    return f"{json.dumps(line)}\n".encode()
+    if (inputs := case.inputs if calls is None else calls) is not None:
+        line["inputs"] = inputs
+    return f"{json.dumps(as_strings(line) if big_as_strings else line)}\n".encode()
 
 
 def excerpt(output: bytes) -> str:
@@ -43,16 +54,22 @@ def _number(text: str) -> float:
     return int(number) if number.is_integer() else number
 
 
-def read_reply(line: bytes, n: int) -> dict[str, Any]:
+def read_line(line: bytes) -> Any:
     try:
-        reply = json.loads(line, object_pairs_hook=without_repeats, parse_float=_number)
+        return json.loads(line, object_pairs_hook=without_repeats, parse_float=_number)
     except (ValueError, RecursionError) as error:
         cause = getattr(error, "msg", error)
         raise Violation(
             "oracle.protocol", f"the candidate printed {excerpt(line)}, not JSON: {cause}"
         ) from None
+
+
+def read_reply(line: bytes, n: int) -> dict[str, Any]:
+    reply: dict[str, Any] = read_line(line)
     if not isinstance(reply, dict) or "answer" not in reply:
         raise Violation("oracle.protocol", f'the candidate printed {excerpt(line)}, not {{"answer": …}}')
+    if QUOTED_INTEGER.search(line):
+        reply = as_integers(reply)
     phases = reply.get("phases")
     if phases is not None and not (
         isinstance(phases, list) and all(isinstance(states, list) and len(states) == n for states in phases)
@@ -72,25 +89,32 @@ def judge_reply(
     )
     phases = reply.get("phases") if specification.phases else None  # A user's twin shows none.
     trial = Trial.of(judgement, compared_phases=phases is not None if exact else None)
-    if judgement.answer is None or not (exact or (trial.finding and phases)):
-        return trial
-    departure = _departure(problem, instance, case.seed, judgement.answer, phases)
-    if departure is None:
+    # An answer that only rounding has spoilt is worth the twin's run too.
+    may_be_rounded = trial.finding and problem.twin and re.search(r"[0-9]{16}", repr(judgement.answer))
+    if judgement.answer is None or not (exact or (trial.finding and (phases or may_be_rounded))):
         return trial
     if trial.finding is None:
-        twin = partial(problem.answer_of_the_twin, instance, case.seed)
-        if not problem.is_the_papers and (fault := judge_answer(specification, instance, twin).violation):
-            raise fault_of(f"the twin of {problem.name}", instance, f"fails {fault}")
-        finding = Violation(
-            "oracle.mismatch",
-            departure.reason,
-            departure.nodes,
-            None,
-            {**departure.evidence, "answer": answer_json(judgement.answer)},
-        )
-    else:
-        finding = amended(trial.finding, departure.reason, **departure.evidence)
-    return replace(trial, finding=finding)
+        return replace(trial, finding=mismatch(problem, instance, case.seed, judgement.answer, phases))
+    departure = _departure(problem, instance, case.seed, judgement.answer, phases)
+    return (
+        replace(trial, finding=amended(trial.finding, departure.reason, **departure.evidence))
+        if departure
+        else trial
+    )
+
+
+def mismatch(
+    problem: Problem, instance: Instance, seed: int, answer: Answer, phases: Any = None
+) -> Violation | None:
+    """For a valid answer that must be the twin's."""
+    departure = _departure(problem, instance, seed, answer, phases)
+    if departure is None:
+        return None
+    twin = partial(problem.answer_of_the_twin, instance, seed)
+    if not problem.is_the_papers and (fault := judge_answer(problem.specification, instance, twin).violation):
+        raise fault_of(f"the twin of {problem.name}", instance, f"fails {fault}")
+    evidence = {**departure.evidence, "answer": answer_json(answer)}
+    return Violation("oracle.mismatch", departure.reason, departure.nodes, None, evidence)
 
 
 def _departure(
@@ -100,8 +124,9 @@ def _departure(
     on_phase = None if phases is None else log.add
     expected = problem.answer_of_the_twin(instance, seed, on_phase)
     if phases is not None and json.dumps(phases) != json.dumps(log.phases):
-        given, right = (
-            [[_AsJson(json.dumps(s)) for s in states] for states in side] for side in (phases, log.phases)
-        )
+        given, right = ([[AsJson.of(s) for s in states] for states in side] for side in (phases, log.phases))
         return first_differing_state(given, right)
-    return first_differing_entry(answer, expected)
+    departure = first_differing_entry(answer, expected)
+    if departure and rounded(answer) == rounded(expected):
+        return Witness(f"{departure.reason}; {ADVICE}", departure.nodes, departure.evidence)
+    return departure

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import cycle, product
 from pathlib import Path
@@ -12,13 +13,16 @@ from typing import Any
 from invariants.answer_form import PROBLEMS
 from invariants.judge import judge_run
 from invariants.refinement import PhaseLog
+from nodecap.base.big_integers import as_strings
 from nodecap.base.errors import InputError
 from nodecap.base.json_form import FORMAT
 from nodecap.cases.case import Case
 from nodecap.cases.recipe import IDS, WEIGHTS, Recipe
+from nodecap.cases.workloads import PRIMITIVES
 from nodecap.files.json_input import read_stored
 from nodecap.files.output import FilePath, whole_file
 from nodecap.graphs.catalogue import DRAWS
+from nodecap.oracle.calls import calls_of, expected_of
 from nodecap.problems.paper import PAPERS_PROBLEMS
 from reference.algorithms.peeling import peel, sketch_of
 from reference.algorithms.programs import program_for
@@ -29,7 +33,8 @@ from reference.model.violation import Violation
 
 Vector = dict[str, Any]
 
-SUITES = ("generator", "peeling", *PROBLEMS)
+WIRE = ("shared_randomness", *(name for name in PRIMITIVES if name != "peeling"))
+SUITES = ("generator", "peeling", *PROBLEMS, *WIRE)
 
 _SMALL_GRAPHS = [
     ("path", 0),
@@ -39,6 +44,15 @@ _SMALL_GRAPHS = [
     ("random", 7),
     ("disconnected", 9),
     ("levels", 17),
+]
+_WIRE_GRAPHS = [
+    ("path", 1),
+    ("path", 2),
+    ("clique", 3),
+    ("random", 5),
+    ("clique", 8),
+    ("star", 17),
+    ("hubs", 31),
 ]
 _MORE_GRAPHS = [*zip(DRAWS, cycle((15, 16, 31, 33))), ("hubs", 65), ("levels", 161)]
 
@@ -76,6 +90,12 @@ def _inputs(suite: str, small: bool) -> Iterator[Vector]:
                 "trials": trials,
                 "blue": [edge for edge in edges if random.random() < 0.4],
             }
+    elif suite in WIRE:
+        for number, (family, n) in enumerate(_WIRE_GRAPHS[: 4 if small else None]):
+            case = Recipe("shuffled", "tied", Parameters(), number).build(DRAWS[family], n)
+            case = replace(case, load=1 + number // 3 if number % 2 else None)
+            calls = [{}] * n if suite == "shared_randomness" else calls_of(suite, case)
+            yield {"problem": suite, "n": n, "seed": case.seed, "inputs": calls}
     else:
         problem = PAPERS_PROBLEMS[suite]
         graphs = _SMALL_GRAPHS + ([] if small else _MORE_GRAPHS)
@@ -102,6 +122,14 @@ def _expected(suite: str, given: Mapping[str, Any]) -> Vector:
         red, complete = peel(own, blue, trials_of)
         cells = [sorted([trial, *cell] for trial, cell in sketch.items()) for sketch in (own, blue)]
         return {"own_sketch": cells[0], "blue_sketch": cells[1], "red": sorted(red), "complete": complete}
+    if suite in WIRE:
+        run = expected_of(suite, given["inputs"], given["seed"], Parameters(), "network")
+        messages = [
+            (round, *letter[:4])
+            for round, letters in run.letters.items()
+            for letter in sorted(letters.elements())
+        ]
+        return dict(as_strings({"results": run.results, "rounds": run.rounds, "messages": messages}))
     case, log, digest = Case.from_json(given), PhaseLog(suite), TraceDigest()
     program = program_for(suite, case.source)
     judgement, stats = judge_run(suite, case.instance(), program, case.seed, observers=[log, digest])
@@ -127,7 +155,9 @@ def write_vectors(directory: FilePath, small: bool) -> dict[str, int]:
 def check_vectors(directory: FilePath) -> tuple[dict[str, int], list[str]]:
     """Work every stored input out again. Returns the counts, and a line for each vector that differs."""
     counts, differences = {}, []
-    for suite in SUITES:
+    # A suite from before the primitives had vectors has none of their files.
+    has_wire = any((Path(directory) / f"{suite}.json").exists() for suite in WIRE)
+    for suite in (suite for suite in SUITES if has_wire or suite not in WIRE):
         with read_stored(Path(directory) / f"{suite}.json", "a file of vectors") as stored:
             if stored["suite"] != suite or not stored["vectors"]:
                 raise InputError(f"it holds no vectors for {suite}")

@@ -19,6 +19,7 @@ from nodecap.cases.case import Case
 from nodecap.fuzzing.campaign import verdict_on
 from nodecap.fuzzing.case_file import SavedCase
 from nodecap.fuzzing.replaying import subject_of
+from nodecap.oracle.candidate import Candidate
 from nodecap.problems.paper import PAPERS_PROBLEMS
 from nodecap.problems.problem import Problem
 from nodecap.reporting import butterfly
@@ -147,6 +148,13 @@ def contents_of_a_case(stored: SavedCase) -> Contents:
                     contents = isolated(
                         trials.host, partial(_run_again, case, finding), subject.limits, tries=1
                     )
+        elif isinstance(subject, Candidate) and subject.nodes:
+            watch = _Watch(
+                stored.problem, subject.variant.plain.problem, case.instance(), range(case.n), finding.nodes
+            )
+            with subject.opened() as conversation:
+                _, judgement, stats = conversation.watched(case, watch.observers)
+            contents = _with_finding(watch, finding, judgement or Judgement([]), stats)
     if contents is None:
         answer = None
         with suppress(MalformedAnswer, Violation):

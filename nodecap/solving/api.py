@@ -48,6 +48,7 @@ def solve(
     observers: Sequence[Observer] = (),
     adversary: Adversary | None = None,
     shuffle: int | None = None,
+    big_as_strings: bool = False,
 ) -> Solution:
     """Run a problem's program on a graph, in this process and under all checks.
 
@@ -66,6 +67,7 @@ def solve(
         inputs: Each node's input by its label, or a JSON file of that. By default the nodes' attribute
             `input`, or else values from the problem's strategy.
         trace: A file that gets every message.
+        big_as_strings: Write its integers from 2⁵³ on as strings of digits, which JavaScript and jq keep.
         observers: Functions that get each `Round`.
         adversary: `(round, receiver, messages, capacity)`, which returns what an overloaded node gets.
         shuffle: A seed for the order in which the nodes of a round compute.
@@ -84,7 +86,7 @@ def solve(
             network["on_crash"] = (
                 None  # An error in a stand-in for a step passes through, as under `simulate`.
             )
-        return solve_task(runner, task, engine, skip, trace, observers, **network)
+        return solve_task(runner, task, engine, skip, trace, observers, big_as_strings, **network)
 
 
 def solve_task(
@@ -94,6 +96,7 @@ def solve_task(
     skip: Collection[str],
     trace: FilePath | None = None,
     observers: Sequence[Observer] = (),
+    big_as_strings: bool = False,
     **network: Any,
 ) -> Solution:
     problem, (labelled, instance, seed, _) = runner.whole_problem, task
@@ -104,7 +107,7 @@ def solve_task(
         raise InputError(f"{silent} sends no message, so there is nothing to trace, watch or replace")
     _require_rounds_to_show(engine, trace, observers)
     judge = partial(runner.judge, instance, seed, skip, engine, **network)
-    judgement, stats = _traced(judge, problem.name, task, trace, observers)
+    judgement, stats = _traced(judge, problem.name, task, trace, observers, big_as_strings)
     remark_on(runner, task, judgement)
     answer = labelled.labelled(problem.specification.shape, judgement.answer)
     weight = labelled.total_weight(judgement.answer) if problem.has_a_weight and answer is not None else None
@@ -194,13 +197,14 @@ def simulate(
     adversary: Adversary | None = None,
     shuffle: int | None = None,
     engine: str = "network",
+    big_as_strings: bool = False,
 ) -> Run[Output]:
     """Run a node program on every node, under the model's limits and the primitives' checks.
 
     Args:
         graph: A networkx graph with any labels. A node's attribute `input` is its `node.input`.
         program: `async def program(node)`.
-        seed, parameters, skip, replace, trace, observers, adversary, shuffle: As for `solve`.
+        seed, parameters, skip, replace, trace, big_as_strings, observers, adversary, shuffle: As for `solve`.
         engine: "network" or "contracts", as for `solve`.
 
     Returns:
@@ -227,7 +231,7 @@ def simulate(
         "shuffle": shuffle,
     }
     judge = partial(JUDGES[engine], None, task.instance, program, seed, skip=skip, **network)
-    judgement, stats = _traced(judge, None, task, trace, observers)
+    judgement, stats = _traced(judge, None, task, trace, observers, big_as_strings)
     if judgement.weights_were_read:
         task.note_ranks()
     if judgement.violation:
@@ -253,11 +257,12 @@ def _traced(
     task: Task,
     trace: FilePath | None,
     observers: Sequence[Observer],
+    big_as_strings: bool,
 ) -> tuple[Judgement, Costs]:
     if trace is None:
         return judge(observers=observers)
     with whole_file(trace) as file:
-        writer = TraceWriter(file, problem, task.instance, task.seed)
+        writer = TraceWriter(file, problem, task.instance, task.seed, big_as_strings)
         judgement, stats = judge(observers=[writer, *observers])
         writer.end(
             stats.rounds if isinstance(stats, Stats) else 0,

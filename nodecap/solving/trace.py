@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any, TextIO
 
 from invariants.instance import Instance
+from nodecap.base.big_integers import as_strings
 from nodecap.base.json_form import FORMAT, plain
 from reference.model.message import Message
 from reference.model.network import Round
@@ -13,7 +14,10 @@ from reference.model.network import Round
 class TraceWriter:
     """An observer. Its lines do not depend on the order in which the nodes ran."""
 
-    def __init__(self, file: TextIO, problem: str | None, instance: Instance, seed: int) -> None:
+    def __init__(
+        self, file: TextIO, problem: str | None, instance: Instance, seed: int, big_as_strings: bool = False
+    ) -> None:
+        self._big_as_strings = big_as_strings
         self._file = file
         self._step: object = None
         header = {
@@ -46,7 +50,9 @@ class TraceWriter:
         self._write({"end": True, "rounds": rounds, "failed": failed_check})
 
     def _write(self, line: dict[str, Any]) -> None:
-        self._file.write(json.dumps(line, separators=(",", ":")) + "\n")
+        self._file.write(
+            json.dumps(as_strings(line) if self._big_as_strings else line, separators=(",", ":")) + "\n"
+        )
 
 
 def _letter(round: int, to: int, message: Message) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from nodecap.cases.case import Case
 from nodecap.cases.coins import TOLERATED_BITS, Forced, bits_of
-from nodecap.trials.trial import Care, Trial, TryCase, amended, exceeds_a_limit, kind_of
+from nodecap.trials.trial import HIDDEN_STATE, Care, Trial, TryCase, amended, exceeds_a_limit, kind_of
 from reference.model.randomness import fresh_seed
 from reference.model.violation import Violation
 
@@ -42,7 +42,7 @@ def weighed(
         found = try_case(candidate, care).finding
         return found is not None and kind_of(found) == kind_of(finding)
 
-    if kind_of(finding) in ("not repeatable", "shared state"):
+    if kind_of(finding) in HIDDEN_STATE:
         return case, trial, None  # No coin excuses these.
     if fails(unforced := replace(case, coins=())):
         return unforced, try_case(unforced, "once"), None

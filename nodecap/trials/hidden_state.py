@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from random import Random
 
 from invariants.instance import Instance
 from nodecap.cases.case import Case
@@ -9,11 +10,38 @@ from nodecap.sandbox.isolation import isolated
 from nodecap.sandbox.watchdog import Beat
 from nodecap.trials.fresh import FreshRuns
 from nodecap.trials.runs import CaseRunner, RunRecord
+from reference.model.randomness import coin
 from reference.model.violation import Violation
 
 # A variant that tosses one fair coin of its own passes this many repeats once in 4,096 times.
 REPEATS = 12
 SHORT_RUN_EFFORT = 400
+
+# A second look triples the cost of a case. The first few get it, and then one in so many.
+FIRST_CASES_WITH_A_SECOND_LOOK = 3
+SECOND_LOOK_PERIOD = 10
+MOST_NODES_FOR_A_SECOND_LOOK = 130
+NODES_REPLAYED = 6
+
+
+def gets_a_second_look(case: Case, number: int) -> bool:
+    """`number` counts the cases that this process has searched, from 1."""
+    is_drawn = coin(case.seed, "second look", case.n) % SECOND_LOOK_PERIOD == 0
+    return case.n <= MOST_NODES_FOR_A_SECOND_LOOK and (is_drawn or number <= FIRST_CASES_WITH_A_SECOND_LOOK)
+
+
+def nodes_to_replay(case: Case) -> list[int]:
+    return Random(case.seed).sample(range(case.n), min(case.n, NODES_REPLAYED))
+
+
+def not_repeatable() -> Violation:
+    reason = "two runs with the same graph and seed differ; take all randomness from the seed"
+    return Violation("variant.not-repeatable", reason)
+
+
+def shared_state(node: int) -> Violation:
+    reason = f"node {node} acts differently when it runs alone on the same mail, so it learns by other means"
+    return Violation("variant.shared-state", reason, [node])
 
 
 def hidden_state(runs: FreshRuns, first: RunRecord, insist: bool) -> Violation | None:
@@ -33,11 +61,9 @@ def hidden_state(runs: FreshRuns, first: RunRecord, insist: bool) -> Violation |
     short = first.trial.effort <= SHORT_RUN_EFFORT
     for _ in range((REPEATS if short else REPEATS // 4) if suspect or (insist and short) else 0):
         if runs.run(record=()).conduct != first.conduct:
-            reason = "two runs with the same graph and seed differ; take all randomness from the seed"
-            return Violation("variant.not-repeatable", reason)
+            return not_repeatable()
     if dependent is not None:
-        reason = f"node {dependent} acts differently when it runs alone on the same mail"
-        return Violation("variant.shared-state", f"{reason}, so it learns by other means", [dependent])
+        return shared_state(dependent)
     if not suspect:
         return None
     if shuffle is not None and runs.run(record=(), shuffle=shuffle).conduct != first.conduct:

@@ -13,6 +13,7 @@ from nodecap.base.json_form import plain
 from nodecap.cases.case import Case
 from nodecap.cases.coins import Forcing
 from nodecap.cases.workloads import CALLS, primitive_instance
+from nodecap.problems.problem import Problem
 from nodecap.sandbox.watchdog import Beat
 from nodecap.trials.slowdown import slowdown
 from nodecap.trials.trial import Trial
@@ -57,6 +58,14 @@ class _Digest:
 
     def __call__(self, round: Round) -> None:
         self.value += sum(hash((round.number, to, m.sender, m.kind, m.payload)) for to, m in round.sent())
+
+
+def with_a_budget(problem: Problem | None, case: Case, instance: Instance) -> Instance:
+    if instance.parameters.round_budget or (problem and problem.rounds and case.engine == "network"):
+        return instance
+    budget = ROUNDS_WITHOUT_A_BOUND + MORE_FOR_EACH_NODE * instance.n * bool(problem)
+    budget += (CALLS + 1) * max(case.delays or [0])
+    return replace(instance, parameters=replace(instance.parameters, round_budget=budget))
 
 
 @dataclass(frozen=True)
@@ -105,7 +114,7 @@ class CaseRunner:
         self, case: Case, instance: Instance, observers: Sequence[Observer], shuffle: int | None = None
     ) -> tuple[Judgement, Costs]:
         """Run it on the case's engine, under all checks."""
-        problem, instance = self.runner.problem, self._with_a_budget(case, instance)
+        problem, instance = self.runner.problem, with_a_budget(self.runner.problem, case, instance)
         options: dict[str, Any] = {"skip": self.skip, "observers": observers, "shuffle": shuffle}
         program, options["replacements"] = self._program(case, instance), self.runner.replacements()
         return JUDGES[case.engine](
@@ -114,7 +123,7 @@ class CaseRunner:
 
     def acts_alone(self, case: Case, instance: Instance, recording: Recording, output: object) -> bool:
         """Whether this node does the same when it has its recorded mail and no other node exists."""
-        parameters = self._with_a_budget(case, instance).parameters
+        parameters = with_a_budget(self.runner.problem, case, instance).parameters
         setting = Setting(case.seed, parameters, self.runner.replacements(), instance.inputs, instance.coins)
         try:
             weights = instance.graph.adjacency[recording.id]
@@ -122,14 +131,6 @@ class CaseRunner:
         except BaseException:
             return False
         return replace(replay, output=plain(settled(replay.output))).matches(recording, output)
-
-    def _with_a_budget(self, case: Case, instance: Instance) -> Instance:
-        problem = self.runner.problem
-        if instance.parameters.round_budget or (problem and problem.rounds and case.engine == "network"):
-            return instance
-        budget = ROUNDS_WITHOUT_A_BOUND + MORE_FOR_EACH_NODE * instance.n * bool(problem)
-        budget += (CALLS + 1) * max(case.delays or [0])
-        return replace(instance, parameters=replace(instance.parameters, round_budget=budget))
 
     def _simulate(
         self,

@@ -30,6 +30,9 @@ KINDS = {
     "oracle.mismatch": "mismatch",
 }
 
+# The kinds that only a second look at a case can show.
+HIDDEN_STATE = "not repeatable", "shared state"
+
 # search: look twice where that is cheap. thorough: always, and more often. once: a single run.
 # impatient: a single run with much tighter limits, for shrinking a case that exceeds one.
 # glance: a single run in a used process, where a failure is not confirmed. probe: the same, whose verdict

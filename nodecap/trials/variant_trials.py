@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 from functools import partial
-from random import Random
 
 from invariants.instance import Instance
 from nodecap.base.text import counted
@@ -14,19 +13,12 @@ from nodecap.sandbox.isolation import Sandbox
 from nodecap.sandbox.limits import Limits
 from nodecap.sandbox.watchdog import Beat
 from nodecap.trials.fresh import FreshRuns, VariantHost
-from nodecap.trials.hidden_state import hidden_state
+from nodecap.trials.hidden_state import gets_a_second_look, hidden_state, nodes_to_replay
 from nodecap.trials.kinds import too_many_kinds
 from nodecap.trials.runs import CaseRunner
 from nodecap.trials.trial import Care, Trial, blame_history, exceeds_a_limit, may_come_from_outside
-from reference.model.randomness import coin
 from reference.model.violation import Violation
 
-# A second look triples the cost of a case. The first few get it, and then one in so many.
-FIRST_CASES_WITH_A_SECOND_LOOK = 3
-SECOND_LOOK_PERIOD = 10
-MOST_NODES_FOR_A_SECOND_LOOK = 130
-
-NODES_REPLAYED = 6
 CASES_PER_PROCESS = 64
 
 # Beside a run of so much effort, a new process costs little, and running it again costs much.
@@ -85,11 +77,10 @@ class VariantTrials:
         )
 
     def _gets_a_second_look(self, case: Case) -> bool:
-        if case.engine != "network" or case.n > MOST_NODES_FOR_A_SECOND_LOOK:
+        if case.engine != "network" or self._is_reference:
             return False
         self._searched += 1
-        is_drawn = coin(case.seed, "second look", case.n) % SECOND_LOOK_PERIOD == 0
-        return not self._is_reference and (is_drawn or self._searched <= FIRST_CASES_WITH_A_SECOND_LOOK)
+        return gets_a_second_look(case, self._searched)
 
     def _while_shrinking(self, runs: FreshRuns) -> Trial:
         if self._last_effort > LONG_RUN_EFFORT:
@@ -117,9 +108,7 @@ class VariantTrials:
     def _looking_twice(self, runs: FreshRuns, insist: bool) -> Trial:
         if runs.case.engine != "network":  # A node can be replayed alone only on real mail.
             return runs.run().trial
-        n = runs.case.n
-        watched = Random(runs.case.seed).sample(range(n), min(n, NODES_REPLAYED))
-        first = runs.run(watched)
+        first = runs.run(nodes_to_replay(runs.case))
         if self._is_reference or exceeds_a_limit(first.trial.finding):
             return first.trial
         return replace(first.trial, finding=hidden_state(runs, first, insist) or first.trial.finding)

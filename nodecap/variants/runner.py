@@ -57,7 +57,7 @@ class Runner:
     @property
     def whole_problem(self) -> Problem:
         if self.problem is None:
-            raise InputError(f"{self.name} is a primitive, which only fuzz takes")
+            raise InputError(f"{self.name} is a primitive, which only fuzz and compare take")
         return self.problem
 
     @property

@@ -41,9 +41,8 @@ class Variant:
 
     def __post_init__(self) -> None:
         if isinstance(self.problem, str) and self.problem not in (*PAPERS_PROBLEMS, *PRIMITIVES):
-            known = (
-                f"{', '.join(PAPERS_PROBLEMS)}, FILE.py:NAME of your own, or for fuzz {', '.join(PRIMITIVES)}"
-            )
+            known = f"{', '.join(PAPERS_PROBLEMS)}, FILE.py:NAME of your own, "
+            known += f"or for fuzz and compare {', '.join(PRIMITIVES)}"
             raise InputError(f"unknown problem {self.problem!r}; choose from {known}")
 
     @classmethod

@@ -22,7 +22,7 @@ import os, psutil, time
 from greedy import greedy
 
 def wrong(graph, seed):
-    return [] if len(graph) > 120 and 3 in dict(graph.degree).values() else greedy(graph)
+    return [] if len(graph) > 120 and 5 in dict(graph.degree).values() else greedy(graph)
 
 def sabotage(graph, seed):
     if len(graph) > 60 and not os.path.exists({mark!r}):

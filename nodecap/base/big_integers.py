@@ -1,0 +1,41 @@
+"""JavaScript and jq hold a number as a double, and so round integers from 2⁵³ on. Strings survive."""
+
+import re
+from typing import Any
+
+EXACT = 2**53
+
+_DIGITS = re.compile(r"-?[0-9]{1,4000}")
+
+ADVICE = (
+    "integers from 2^53 on were rounded, as JavaScript and jq do; --big-as-strings writes them as strings of "
+    "digits"
+)
+
+
+def as_strings(value: Any) -> Any:
+    """A JSON value, with each large integer as a string."""
+    if isinstance(value, dict):
+        return {key: as_strings(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_strings(item) for item in value]
+    return str(value) if type(value) is int and abs(value) >= EXACT else value
+
+
+def as_integers(value: Any) -> Any:
+    """A JSON value that holds no text, with each string of digits as an integer. So is 2.0, or 7.4e18."""
+    if isinstance(value, dict):
+        return {key: as_integers(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [as_integers(item) for item in value]
+    is_whole = _DIGITS.fullmatch(value) if type(value) is str else type(value) is float and value.is_integer()
+    return int(value) if is_whole else value
+
+
+def rounded(value: Any) -> Any:
+    """What is left of it after a double has held it. Values that differ by rounding give the same."""
+    if isinstance(value, dict):
+        return {key: rounded(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return tuple(map(rounded, value))
+    return float(value) if type(value) is int and EXACT <= abs(value) < 2**1023 else value

@@ -1,0 +1,207 @@
+"""Holds a trace from anywhere to the model's limits. Only the counts of one round are in memory at a time."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from invariants.findings import Check, Measure, first_violation
+from nodecap.base.big_integers import as_integers
+from nodecap.base.errors import InputError
+from nodecap.base.showing import Shown, Table
+from nodecap.base.text import counted
+from nodecap.files.json_input import blamed_on
+from nodecap.files.output import FilePath
+from nodecap.oracle.letters import Letter
+from nodecap.oracle.trace_reading import Step, TraceReader
+from reference.model.costs import Stats
+from reference.model.message import KIND_BITS, MAX_KIND_LENGTH, MAX_KINDS
+from reference.model.parameters import Parameters
+from reference.model.violation import Violation
+
+CHECKS = "capacity.send", "capacity.receive", "message.size", "message.form"
+
+# A long run has ever more phases, and only so many get an account of their own.
+MOST_ACCOUNTS = 1000
+OTHERS = "others"
+
+
+@dataclass(frozen=True, repr=False)
+class Audit(Shown):
+    """What `audit` found. It is true only if the trace is whole and keeps every limit.
+
+    Attributes:
+        verdict: "ok", "violated", or "cut-off" if it stops early and keeps the limits that far.
+        checks: The model's four. Each has the first failure as its `witness`; `violation` is the earliest.
+        stats: The rounds, messages and peaks of all that was read.
+        is_cut_off: Whether it stops early.
+        failed: The check that stopped the run, if its end line names one.
+
+    Example:
+        >>> solution = nodecap.solve("mis", nx.path_graph(2), trace="t.jsonl")
+        >>> nodecap.audit("t.jsonl").stats.messages == solution.stats.messages
+        True
+    """
+
+    verdict: Literal["ok", "violated", "cut-off"]
+    checks: Sequence[Check]
+    stats: Stats
+    is_cut_off: bool
+    failed: str | None
+
+    @property
+    def violation(self) -> Violation | None:
+        """The failure of the earliest round."""
+        return first_violation(
+            sorted(self.checks, key=lambda check: (check.witness and check.witness.round) or 0)
+        )
+
+    def __bool__(self) -> bool:
+        return self.verdict == "ok"
+
+    def _headline(self) -> str:
+        size = f"{counted(self.stats.messages, 'message')} in {counted(self.stats.rounds, 'round')}"
+        return f"{self.verdict}, {self.violation or size}"
+
+    def _tables(self) -> list[Table]:
+        return [(("check", "result"), [(check.name, check.witness or "ok") for check in self.checks])]
+
+
+class _Auditor:
+    def __init__(self, n: int, parameters: Parameters) -> None:
+        self.stats = Stats(parameters.capacity(n), parameters.message_bits(n))
+        self.checks = {name: Check(name) for name in CHECKS}
+        self._n = n
+        self.round = 1
+        self._account = self.stats.accounts
+        self._names: set[str] = set()
+        self._kinds: set[str] = set()
+        self._sent, self._received, self._dropped = Counter[int](), Counter[int](), Counter[int]()
+
+    def _fail(self, check: str, reason: str, node: int, **evidence: object) -> None:
+        if self.checks[check].ok:
+            nodes = [node] if 0 <= node < self._n else []
+            self.checks[check].witness = Violation(check, reason, nodes, self.round, evidence)
+
+    def step(self, step: Step) -> None:
+        def named(names: Sequence[str]) -> Sequence[str]:
+            if len(self._names) < MOST_ACCOUNTS:
+                self._names.update(names[:1])
+            return [name if name in self._names else OTHERS for name in names[:1]]
+
+        self._account = self.stats.accounts
+        for name in named(step.phases):
+            self._account = self._account.phase(name)
+        for name in named(step.primitives):
+            self._account = self._account.primitive(name)
+
+    def letter(self, letter: Letter, line: int) -> None:
+        sender, to, kind, payload, is_dropped = letter
+        stats = self.stats
+        stats.messages += 1
+        self._account.messages += 1
+        bits = KIND_BITS + sum(value.bit_length() + 1 for value in payload)
+        stats.max_message_bits = max(stats.max_message_bits, bits)
+        if bits > stats.message_bits:
+            reason = f"node {sender} sends a message of {bits} bits; the limit is {stats.message_bits}"
+            self._fail("message.size", reason, sender, line=line, bits=bits, limit=stats.message_bits)
+        if kind not in self._kinds and (len(kind) > MAX_KIND_LENGTH or len(self._kinds) == MAX_KINDS):
+            reason = f"node {sender} uses the kind {kind!r:.40}, but kinds are up to 256 short names"
+            self._fail("message.form", reason, sender, line=line)
+        else:
+            self._kinds.add(kind)
+        if not (0 <= sender < self._n and 0 <= to < self._n):
+            reason = f"a message goes from {sender} to {to}, but the ids are 0 to {self._n - 1}"
+            self._fail("message.form", reason, sender, line=line)
+            return
+        self._sent[sender] += 1
+        (self._dropped if is_dropped else self._received)[to] += 1
+        for check, verb, node, count in (
+            ("capacity.send", "sends", sender, self._sent[sender]),
+            ("capacity.receive", "is sent", to, self._received[to]),
+        ):
+            if count > stats.capacity:
+                self._fail(
+                    check,
+                    f"node {node} {verb} more than {stats.capacity} messages",
+                    node,
+                    line=line,
+                    limit=stats.capacity,
+                )
+
+    def advance(self, round: int) -> None:
+        stats = self.stats
+        stats.max_sent = max(stats.max_sent, *self._sent.values(), 0)
+        stats.max_received = max(stats.max_received, *self._received.values(), 0)
+        stats.dropped += self._dropped.total()
+        for node, dropped in self._dropped.items():
+            if (offered := dropped + self._received[node]) <= stats.capacity:
+                self._fail(
+                    "capacity.receive",
+                    f"mail to node {node} is dropped, though it is sent only {offered}",
+                    node,
+                )
+        for counts in (self._sent, self._received, self._dropped):
+            counts.clear()
+        self._account.rounds += round - self.round
+        self.round, stats.rounds = round, round - 1
+
+
+def audit(trace: FilePath, parameters: Parameters | None = None) -> Audit:
+    """Hold the messages of a trace, from nodecap or from anywhere, to the model's limits.
+
+    Args:
+        trace: The file, which may be compressed, or "-" for standard input. Its header needs `format` and
+            `n`.
+        parameters: The constants to judge by. By default those of the header, or else the default ones.
+
+    Returns:
+        The `Audit`.
+
+    Raises:
+        InputError: If the file cannot be read, or a line of it is broken. The message names the line.
+
+    Example:
+        >>> message = '{"round": 1, "from": 0, "to": 1, "kind": "k", "payload": []}'
+        >>> with open("t.jsonl", "w") as file:
+        ...     print('{"format": 1, "n": 2}', *[message] * 9, sep="\\n", file=file)
+        >>> print(nodecap.audit("t.jsonl").violation)
+        capacity.send in round 1: node 0 sends more than 8 messages
+    """
+    reader = TraceReader(trace)
+    with blamed_on(reader.header_line, "the header of a trace"):
+        n = reader.header["n"]
+        if type(n) is not int or n < 0:
+            raise InputError(f"n must be a whole number of at least 0, not {n!r:.40}")
+        auditor = _Auditor(n, parameters or Parameters(**reader.header.get("parameters", {})))
+    last_with_mail = 0
+    for number, round, content in reader.lines():
+        if round > auditor.round:
+            auditor.advance(round)
+        if isinstance(content, Step):
+            auditor.step(content)
+        elif content:
+            if round < 1:
+                raise InputError(f"{reader.name}, line {number}: rounds count from 1")
+            auditor.letter(content, number)
+            last_with_mail = round
+    end = reader.end or {}
+    rounds, failed = as_integers(end.get("rounds", last_with_mail)), end.get("failed")
+    # A run that an invariant stopped shows the round that it did not finish.
+    if type(rounds) is not int or rounds < last_with_mail - bool(failed):
+        raise InputError(
+            f"{reader.name}, line {end['line']}: it ends after {rounds!r:.40} rounds, "
+            f"but has mail in round {last_with_mail}"
+        )
+    auditor.advance(max(rounds + 1, auditor.round))
+
+    stats, checks = auditor.stats, auditor.checks
+    checks["capacity.send"].closest = Measure("messages sent", stats.max_sent, stats.capacity)
+    checks["capacity.receive"].closest = Measure("messages received", stats.max_received, stats.capacity)
+    checks["message.size"].closest = Measure("message bits", stats.max_message_bits, stats.message_bits)
+    is_cut_off = reader.is_cut_off or not (reader.end or stats.messages)
+    holds = all(check.ok for check in checks.values())
+    verdict: Literal["ok", "violated", "cut-off"] = (
+        "violated" if not holds else "cut-off" if is_cut_off else "ok"
+    )
+    return Audit(verdict, list(checks.values()), stats, is_cut_off, None if failed is None else str(failed))

@@ -1,0 +1,94 @@
+"""Reads a trace from anywhere, a line at a time."""
+
+import json
+import os
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from nodecap.base.big_integers import as_integers
+from nodecap.base.errors import InputError
+from nodecap.files.json_input import blamed_on, require_format
+from nodecap.files.output import FilePath
+from nodecap.files.text import CutOff, stream_lines
+from nodecap.oracle.letters import Letter
+
+
+class Step(NamedTuple):
+    phases: tuple[str, ...] = ()
+    primitives: tuple[str, ...] = ()
+
+
+class Line(NamedTuple):
+    number: int
+    round: int
+    content: Letter | Step | None  # None for an event
+
+
+class TraceReader:
+    """`header` is there at once, and `end`, the last line, once `lines` has been read through."""
+
+    def __init__(self, path: FilePath) -> None:
+        self.name = os.fspath(path)
+        self.end: dict[str, Any] | None = None
+        self.is_cut_off = False
+        # A trace of nothing but messages, as another program may write it, needs no end line.
+        self.is_bare = True
+        self._entries = self._read()
+        self.header: dict[str, Any] = {}
+        number, header = next(self._entries, (0, None))
+        if header is None:
+            raise InputError(f"{self.name}: not a trace: it is empty")
+        self.header = {
+            key: value if key == "problem" else as_integers(value) for key, value in header.items()
+        }
+        self.header_line = f"{self.name}, line {number}"
+        with blamed_on(self.header_line, "the header of a trace"):
+            require_format(self.header)
+
+    def lines(self) -> Iterator[Line]:
+        last = 0
+        for number, entry in self._entries:
+            with blamed_on(f"{self.name}, line {number}", "a line of a trace"):
+                if self.end is not None:
+                    raise InputError("the trace goes on after its end line")
+                self.is_bare = self.is_bare and "from" in entry
+                round = as_integers(entry["round"] if "from" in entry else entry.get("round", last))
+                if type(round) is not int or round < last:
+                    raise InputError(f"round {round!r:.40} cannot follow round {last}")
+                content: Letter | Step | None = _letter(entry) if "from" in entry else None
+                if content is None and "phases" in entry:
+                    content = Step(*(tuple(map(str, entry[key])) for key in Step._fields))
+                if "end" in entry:
+                    self.end = {**entry, "line": number}
+                elif content is None and not entry.keys().isdisjoint(("to", "kind", "payload")):
+                    raise KeyError("from")
+            last = round
+            yield Line(number, round, content)
+        self.is_cut_off = self.is_cut_off or not (self.end or self.is_bare)
+
+    def _read(self) -> Iterator[tuple[int, dict[str, Any]]]:
+        try:
+            for number, line in enumerate(stream_lines(self.name), start=1):
+                if not line.strip():
+                    continue
+                try:
+                    entry = json.loads(line)
+                except (ValueError, RecursionError):
+                    if self.header and not line.endswith("\n"):
+                        raise CutOff from None
+                    entry = None
+                if not isinstance(entry, dict):
+                    raise InputError(f"{self.name}, line {number}: not a trace: the line is no JSON object")
+                yield number, entry
+        except CutOff:
+            self.is_cut_off = True
+
+
+def _letter(entry: dict[str, Any]) -> Letter:
+    kind, payload = entry["kind"], entry["payload"]
+    numbers = [entry["from"], entry["to"], *(payload if type(payload) is list else [None])]
+    if set(map(type, numbers)) != {int}:
+        numbers = [None if isinstance(number, list | dict) else as_integers(number) for number in numbers]
+    if type(kind) is not str or set(map(type, numbers)) != {int}:
+        raise InputError("a message needs a text as its kind, and whole numbers elsewhere")
+    return Letter(numbers[0], numbers[1], kind, tuple(numbers[2:]), bool(entry.get("dropped")))
