@@ -9,11 +9,13 @@ import json
 import subprocess
 import sys
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
 from random import Random
+from tempfile import NamedTemporaryFile
 from time import perf_counter, process_time
 from typing import NamedTuple
 
@@ -25,10 +27,20 @@ import nodecap
 from nodecap.cases.case import Engine
 from nodecap.cases.making import Making
 from nodecap.cases.plan import SLOW_ON_BOTH, plan
+from nodecap.oracle.conversation import Conversation, Terms
+from nodecap.oracle.games import Game
+from nodecap.sandbox.limits import Limits
 from nodecap.trials.variant_subject import VariantSubject
 from nodecap.variants.variant import Variant
 
 HEAVY_LIBRARIES = {"z3", "hypothesis", "dask", "distributed", "matplotlib"}
+
+RECITE = """
+import itertools, sys
+for request, reply in zip(sys.stdin.buffer, itertools.cycle(open(sys.argv[1], "rb"))):
+    sys.stdout.buffer.write(reply)
+    sys.stdout.flush()
+"""
 
 
 class Row(NamedTuple):
@@ -135,6 +147,37 @@ def fuzzing() -> Iterator[Row]:
     yield Row(work, "≥ 5×", f"{times:.1f}×", times >= 5)
 
 
+def transport() -> Iterator[Row]:
+    """A command recites the exchange's replies, so the time is that of nodecap's side and the pipes."""
+    cube = nx.Graph(dict(enumerate(NEIGHBORS)))
+    case = nodecap.Case(len(cube), sorted((*sorted(edge), 1) for edge in cube.edges))
+    problem = nodecap.Problem("exchange", exchange, lambda graph, answer: None)
+    game = Game(problem.name, problem, nodes=True, exact=False, big_as_strings=False, skip=())
+    replies = [
+        [{"id": u, "send": [[v, "message", [r]] for v in cube[u]]} for u in cube] for r in range(ROUNDS)
+    ]
+    replies.append([{"id": u, "output": 0} for u in cube])
+
+    def simulated() -> float:
+        started = perf_counter()
+        nodecap.simulate(cube, exchange)
+        return perf_counter() - started
+
+    with NamedTemporaryFile("w") as file:
+        print(*(json.dumps({"nodes": nodes}) for nodes in replies), sep="\n", file=file, flush=True)
+        terms = Terms([sys.executable, "-c", RECITE, file.name], None, Limits(), game)
+        with closing(Conversation(terms)) as conversation:
+
+            def hosted() -> float:
+                started = perf_counter()
+                trial, _, stats = conversation.watched(case, [])
+                if trial.finding or not stats or stats.messages != 2 * ROUNDS * len(case.edges):
+                    raise RuntimeError(f"the exchange fails: {trial.finding}")
+                return perf_counter() - started
+
+            yield at_most("that exchange through `--nodes`, over `simulate`", ratio(hosted, simulated, 15), 5)
+
+
 def twins() -> Iterator[Row]:
     graph, random = nx.barabasi_albert_graph(250_004, 4, seed=0), Random(0)
     for _, _, attributes in graph.edges(data=True):
@@ -192,6 +235,7 @@ def main() -> None:
         "scale": scale,
         "contracts": contracts,
         "fuzzing": fuzzing,
+        "transport": transport,
         "twins": twins,
         "jobs": jobs,
         "proofs": proofs,

@@ -187,7 +187,9 @@ def _coverage(coverage: Coverage) -> list[str]:
         engines = [
             f"{engine} ({count:,})" for engine, count in sorted(coverage.engines.items(), reverse=True)
         ]
-        lines += listed("engines (cases)", [*engines, f"{coverage.forced:,} with forced coins"])
+        lines += listed(
+            "engines (cases)", engines + [f"{coverage.forced:,} with forced coins"] * (coverage.forced > 0)
+        )
     if coverage.too_slow_at:
         lines.append(
             f"it is too slow for {coverage.too_slow_at:,} nodes within --timeout, so such cases were left out"

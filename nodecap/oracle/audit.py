@@ -190,8 +190,8 @@ def audit(trace: FilePath, parameters: Parameters | None = None) -> Audit:
     # A run that an invariant stopped shows the round that it did not finish.
     if type(rounds) is not int or rounds < last_with_mail - bool(failed):
         raise InputError(
-            f"{reader.name}, line {end['line']}: it ends after {rounds!r:.40} rounds, "
-            f"but has mail in round {last_with_mail}"
+            f"{reader.name}, line {end['line']}: its rounds are {rounds!r:.40}, "
+            f"but it has mail in round {last_with_mail}"
         )
     auditor.advance(max(rounds + 1, auditor.round))
 

@@ -78,7 +78,7 @@ def _sketches(u: int, neighbors: Mapping[int, int], calls: Sequence[Call], seed:
     return {"trials": list(trials_of.items()), "own_sketch": own, "blue_sketch": blue_rows}
 
 
-def _call(primitive: str, written: Json) -> Call:
+def read_call(primitive: str, written: Json) -> Call:
     def value(words: Json) -> Any:
         return None if words is None else tuple(words)
 
@@ -96,10 +96,10 @@ def _call(primitive: str, written: Json) -> Call:
     return Call(arguments.pop("delay"), arguments)
 
 
-def _listed(value: Any) -> Json:
+def as_lists(value: Any) -> Json:
     if isinstance(value, Mapping | frozenset):
         value = sorted(value.items() if isinstance(value, Mapping) else value)
-    return list(map(_listed, value)) if isinstance(value, tuple | list) else value
+    return list(map(as_lists, value)) if isinstance(value, tuple | list) else value
 
 
 @dataclass
@@ -131,7 +131,7 @@ def expected_of(
             shared = await share_randomness(node)
             first, second = await shared.hash_functions(node, 2)
             return shared.key, first(0), second(7)
-        result = await make_call(primitive, node, _call(primitive, calls[node.id]))
+        result = await make_call(primitive, node, read_call(primitive, calls[node.id]))
         return node.round if primitive == "barrier" else result
 
     def observe(round: Round) -> None:
@@ -147,7 +147,7 @@ def expected_of(
     judgement, spent = JUDGES[engine](None, instance, program, seed, observers=[observe])
     if judgement.violation:
         raise judgement.violation
-    expected.results, expected.rounds = _listed(judgement.outputs), getattr(spent, "rounds", 0)
+    expected.results, expected.rounds = as_lists(judgement.outputs), getattr(spent, "rounds", 0)
     return expected
 
 

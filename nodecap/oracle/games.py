@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 
 from invariants.answer_form import MalformedAnswer
 from invariants.findings import Check
+from invariants.instance import Instance
 from invariants.judge import Judgement, judge_run
+from invariants.rounds import round_limit
 from nodecap.base.big_integers import ADVICE
 from nodecap.base.errors import InputError
 from nodecap.cases.case import Case
@@ -99,9 +101,13 @@ class Game:
         same_letters = _SameLetters(expected.letters) if expected and self.exact else None
         watching: list[Observer] = [hosted, *observers, *([same_letters] if same_letters else [])]
         specification = self.problem.specification if self.problem else None
-        judgement, stats = judge_run(
-            specification, start.instance, hosted.program, case.seed, skip=self.skip, observers=watching
-        )
+        instance = self._soon_given_up(case, start, expected)
+        try:
+            judgement, stats = judge_run(
+                specification, instance, hosted.program, case.seed, skip=self.skip, observers=watching
+            )
+        except InputError as error:  # The network has blamed a node for a command that cannot start.
+            raise InputError(str(error)) from None
         violation = judgement.violation
         has_fallen_silent = violation is None or violation.check in ("run.deadlock", "run.round-budget")
         if same_letters and has_fallen_silent and (missing := same_letters.missing_before(math.inf)):
@@ -120,6 +126,19 @@ class Game:
                 trial, finding=mismatch(self.problem, start.instance, case.seed, judgement.answer)
             )
         return Played(trial, judgement, stats)
+
+    def _soon_given_up(self, case: Case, start: Start, expected: primitives.Expected | None) -> Instance:
+        """A round costs a line each way, so a run stops at twice the rounds that it may take."""
+        instance = start.instance
+        if case.parameters.round_budget or any(check.startswith("rounds.") for check in self.skip):
+            return instance
+        if expected:
+            limit = expected.rounds + int(instance.parameters.primitive_rounds_factor * expected.terms)
+        elif self.problem and self.problem.rounds:
+            limit = round_limit(self.problem.specification, instance, max(1, instance.degeneracy.value))
+        else:
+            return instance
+        return replace(instance, parameters=replace(instance.parameters, round_budget=2 * max(1, limit)))
 
     def _checks_of_a_primitive(
         self, start: Start, ended_in: dict[int, int], outputs: Sequence[Any], expected: primitives.Expected

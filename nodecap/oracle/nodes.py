@@ -22,6 +22,7 @@ Ask = Callable[[bytes], bytes]
 Action = Mapping[str, Any]
 
 _BY_SENDER = itemgetter(0)
+_KEYS = {"id", "send", "wake", "output"}
 
 
 class _AnyKind:
@@ -154,6 +155,8 @@ class Hosted:
                 self._refuse('each entry of "nodes" is an object with an "id"', entry)
             if id not in due or id in self._actions:
                 self._refuse(f"node {id} is {'listed twice' if id in due else 'not due'}", entry)
+            if not entry.keys() <= _KEYS:
+                self._refuse(f"an entry has no key {min(entry.keys() - _KEYS)!r:.40}", entry)
             self._actions[id] = entry
             letters = entry.get("send")
             try:

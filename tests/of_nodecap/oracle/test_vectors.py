@@ -13,9 +13,11 @@ import pytest
 from helpers import ROOT, assert_fits_schema
 
 import nodecap
+from nodecap.cases.workloads import PRIMITIVES
 from nodecap.oracle.protocol import judge_reply, request
 from reference.model.randomness import coin, random_real, splitmix
 
+ON_THE_WIRE = "shared_randomness", *PRIMITIVES
 SPECIFICATION = (ROOT / "docs/specification.md").read_text()
 
 
@@ -25,7 +27,12 @@ def test_no_committed_vector_has_changed(cli):
         assert Path("fresh", path.name).read_text() == path.read_text()
         assert_fits_schema("vectors", json.loads(path.read_text()))
     for folder in (Path("fresh"), ROOT / "vectors"):
-        assert {path.stem for path in folder.iterdir()} == {*nodecap.PROBLEMS, "generator", "peeling"}
+        assert {path.stem for path in folder.iterdir()} == {
+            *nodecap.PROBLEMS,
+            *ON_THE_WIRE,
+            "generator",
+            "peeling",
+        }
 
 
 def test_a_changed_vector_is_named(cli):
