@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from invariants.findings import Measure, Witness
 from invariants.instance import Instance
-from reference.model.events import StraightHop, TreesBuilt
+from reference.model.events import GroupsBuilt, StraightHop, TreesBuilt
 from reference.model.graph import butterfly_dimension
 from reference.model.message import PACKET
 from reference.model.network import Round
@@ -64,7 +64,7 @@ def tree_shape(instance: Instance, reports: Sequence[TreesBuilt]) -> Witness | N
     return None
 
 
-def tree_congestion(instance: Instance, reports: Sequence[TreesBuilt]) -> Measure:
+def tree_congestion(instance: Instance, reports: Sequence[TreesBuilt | GroupsBuilt]) -> Measure:
     most, busiest = 0, 0
     for column, report in enumerate(reports):
         trees = max([len(report.leaves), *Counter(level for level, _ in report.children).values()])

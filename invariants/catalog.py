@@ -18,6 +18,9 @@ MODEL_CHECKS = (
     "run.round-budget",
 )
 
+# It enforces each of these where the parameter of that name is not at its default.
+CHECKS_OF_PARAMETERS = {"local_links": "local.limit", "knowledge": "knowledge.receiver"}
+
 # After one of these there is no answer to judge, so they cannot be switched off either.
 FATAL_CHECKS = (
     "run.crash",
@@ -54,6 +57,15 @@ EVENT_CHECKS: dict[type[events.Event], dict[str, Checker]] = {
         "multicast.delivery": primitives.multicast_delivery,
     },
     events.MultiAggregated: {**_COMMON_START, "multi-aggregation.fold": primitives.multi_aggregation_fold},
+    events.GroupsBuilt: {"trees.congestion": butterfly.tree_congestion},
+    events.ManyMulticast: {
+        "primitive.load-bound": primitives.many_groups_load,
+        "multicast.delivery": primitives.many_multicasts_delivery,
+    },
+    events.ManyAggregated: {
+        "primitive.load-bound": primitives.many_groups_load,
+        "multi-aggregation.fold": primitives.many_aggregations_fold,
+    },
     events.LightestEdgeFound: {
         "mst.sketch-collision": boruvka.sketch_collision,
         "mst.find-min": boruvka.find_min,

@@ -11,13 +11,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from reference.model.aggregates import unchanged
+from reference.model.events import GroupMapping
 
 # By id, each node's arguments as attributes.
 Calls = Sequence[Any]
 
 # (receiver, key, value)
-Delivery = tuple[int, int, Any]
-Inbox = Mapping[int, Any]
+Delivery = tuple[int, Any, Any]
+Inbox = Mapping[Any, Any]
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,24 @@ def _mapped_payloads(calls: Calls) -> list[Delivery]:
     ]
 
 
+def payloads_to_groups(calls: Calls) -> list[Delivery]:
+    n = len(calls)
+    groups = [(member, number % n, number // n) for call in calls for number, member in call.joined]
+    return [
+        (member, (source, tag), calls[source].payloads[tag])
+        for member, source, tag in groups
+        if tag in calls[source].payloads
+    ]
+
+
+def _payloads_by_key(calls: Calls) -> list[Delivery]:
+    mapping: GroupMapping = calls[0].mapping
+    return [
+        (member, *mapping(source, tag, member, value))
+        for member, (source, tag), value in payloads_to_groups(calls)
+    ]
+
+
 def _sole_entry(inbox: Inbox) -> Any:
     return inbox.get(0)
 
@@ -108,4 +127,8 @@ TREE_SETUP = Contract("tree set-up", _nothing, _sole_entry)
 MULTICAST = Contract("multicast", _payloads_to_members, dict, load_bound="max_groups", common_start=True)
 MULTI_AGGREGATION = Contract(
     "multi-aggregation", _mapped_payloads, _sole_entry, aggregates=True, common_start=True
+)
+MANY_MULTICASTS = Contract("multicast of many", payloads_to_groups, dict, load_bound="max_groups")
+MANY_AGGREGATIONS = Contract(
+    "multi-aggregation of many", _payloads_by_key, dict, aggregates=True, load_bound="max_targets"
 )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from invariants.answer_form import Answer, MalformedAnswer, assemble, settled
-from invariants.catalog import COLLISIONS, MODEL_CHECKS, PROBABLE_BOUNDS
+from invariants.catalog import CHECKS_OF_PARAMETERS, COLLISIONS, MODEL_CHECKS, PROBABLE_BOUNDS
 from invariants.findings import Check, Measure, Verdict, first_violation
 from invariants.instance import Instance
 from invariants.monitor import Monitor
@@ -108,7 +108,8 @@ def judge_run(
         parameters = replace(parameters, round_budget=max(DEFAULT_ROUND_BUDGET, enough))
     setting = Setting(seed, parameters, replacements or {}, instance.inputs, instance.coins)
     card = Scorecard(skip, problem)
-    for name in MODEL_CHECKS:
+    changed = parameters.changed()
+    for name in (*MODEL_CHECKS, *(check for of, check in CHECKS_OF_PARAMETERS.items() if of in changed)):
         card.enter(name, None)
     monitor = Monitor(instance, card, problem)
     # The monitor comes last, so that a trace includes the round in which an invariant fails.

@@ -49,11 +49,13 @@ def require_values_that_fit(calls: Calls, limit: int) -> None:
     """Without the header that the protocol would add, so the network may still refuse one."""
     if hasattr(calls[0], "function") and calls[0].function.lift is not unchanged:
         return
-    for name in {"value", "payload", "item", "values", "items"}.intersection(calls[0]._fields):
+    for name in {"value", "payload", "item", "values", "payloads", "items"}.intersection(calls[0]._fields):
         for id, held in enumerate(map(attrgetter(name), calls[:1] if name == "items" else calls)):
             if not held:
                 continue
-            for value in held.values() if name == "values" else held if name == "items" else (held,):
+            for value in (
+                held.values() if name in ("values", "payloads") else held if name == "items" else (held,)
+            ):
                 bits = KIND_BITS
                 for number in value:
                     if type(number) is not int and type(number) is not bool:

@@ -14,6 +14,8 @@ from reference.model.events import (
     AggregatedAndBroadcast,
     Broadcast,
     Gathered,
+    ManyAggregated,
+    ManyMulticast,
     MultiAggregated,
     Multicast,
     PrimitiveEnded,
@@ -69,6 +71,19 @@ def multicast_delivery(instance: Instance, reports: Sequence[Multicast]) -> Witn
 
 def multi_aggregation_fold(instance: Instance, reports: Sequence[MultiAggregated]) -> Witness | None:
     return first_difference([r.result for r in reports], contracts.MULTI_AGGREGATION.results(reports))
+
+
+def many_multicasts_delivery(instance: Instance, reports: Sequence[ManyMulticast]) -> Witness | None:
+    return first_difference([r.received for r in reports], contracts.MANY_MULTICASTS.results(reports))
+
+
+def many_aggregations_fold(instance: Instance, reports: Sequence[ManyAggregated]) -> Witness | None:
+    return first_difference([r.results for r in reports], contracts.MANY_AGGREGATIONS.results(reports))
+
+
+def many_groups_load(instance: Instance, reports: Sequence[ManyMulticast | ManyAggregated]) -> Witness | None:
+    aggregates = isinstance(reports[0], ManyAggregated)
+    return _known_bound(contracts.MANY_AGGREGATIONS if aggregates else contracts.MANY_MULTICASTS, reports)
 
 
 def aggregation_load(instance: Instance, reports: Sequence[Aggregated]) -> Witness | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from invariants.contracts import payloads_to_groups
 from invariants.findings import Measure
 from invariants.instance import Instance
 from invariants.problems import EXTRA_PHASES as EXTRA_PHASES
@@ -12,6 +13,9 @@ from reference.model.events import (
     AggregatedAndBroadcast,
     Broadcast,
     Gathered,
+    GroupsBuilt,
+    ManyAggregated,
+    ManyMulticast,
     MultiAggregated,
     Multicast,
     PhaseEnded,
@@ -33,8 +37,13 @@ def primitive_terms(instance: Instance, reports: Sequence[PrimitiveEnded]) -> fl
         case Aggregated(max_targets=max_targets):
             loads = [len(r.values) for r in reports if isinstance(r, Aggregated)]
             return sum(loads) / n + (max(loads) + max_targets) / log_n + log_n
-        case TreesBuilt():
-            loads = [len(r.joined) for r in reports if isinstance(r, TreesBuilt)]
+        case ManyMulticast(max_groups=bound) | ManyAggregated(max_targets=bound):
+            most = max(len(r.payloads) for r in reports if isinstance(r, ManyMulticast | ManyAggregated))
+            sent = sum(len(r.payloads) for r in reports if isinstance(r, ManyMulticast | ManyAggregated))
+            # It is an aggregation's way to the roots and a multicast's from there, and each has its log n.
+            return (sent + len(payloads_to_groups(reports))) / n + (most + bound) / log_n + 2 * log_n
+        case TreesBuilt() | GroupsBuilt():
+            loads = [len(r.joined) for r in reports if isinstance(r, TreesBuilt | GroupsBuilt)]
             return sum(loads) / n + max(loads) / log_n + log_n
         case Multicast() | MultiAggregated() as first:
             # Only the trees whose source sends count (Section 5's corollary), with C = O(L/n + log n).
@@ -46,9 +55,11 @@ def primitive_terms(instance: Instance, reports: Sequence[PrimitiveEnded]) -> fl
 
 def primitive_rounds(instance: Instance, reports: Sequence[PrimitiveEnded], now: int) -> Measure:
     """Counted from the round in which the last node made the call."""
-    limit = instance.parameters.primitive_rounds_factor * primitive_terms(instance, reports)
+    # Among few known ids, letters to strangers go round a ring, which the first call also builds.
+    ring = instance.log_n if instance.parameters.knowledge == "contacts" else 0
+    limit = instance.parameters.primitive_rounds_factor * (primitive_terms(instance, reports) + ring)
     rounds = now - max([report.started for report in reports])
-    certain = isinstance(reports[0], WITHOUT_COINS)
+    certain = isinstance(reports[0], WITHOUT_COINS) and not ring
     return Measure(f"the number of rounds until {type(reports[0]).__name__}", rounds, int(limit), (), certain)
 
 

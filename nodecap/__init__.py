@@ -35,6 +35,7 @@ from proofs_checks.verify.lines import invariant, lemma, progress
 from reference.algorithms.bfs import breadth_first_search
 from reference.algorithms.broadcast_trees import broadcast_trees
 from reference.algorithms.coloring import color_by_levels
+from reference.algorithms.dissemination import gossip, spread_rumor
 from reference.algorithms.identification import identify
 from reference.algorithms.matching import maximal_matching
 from reference.algorithms.mis import maximal_independent_set
@@ -49,13 +50,16 @@ from reference.model.message import Message, Payload
 from reference.model.network import Round
 from reference.model.node import Node
 from reference.model.parameters import Parameters
+from reference.model.pram import Pram
 from reference.model.violation import Violation
 from reference.primitives.aggregate_and_broadcast import aggregate_and_broadcast, anyone, barrier, maximum
 from reference.primitives.aggregation import aggregate
 from reference.primitives.broadcast import broadcast
 from reference.primitives.gather import gather_and_broadcast
+from reference.primitives.many_groups import multi_aggregate_many, multicast_many, set_up_groups
 from reference.primitives.multi_aggregation import multi_aggregate
 from reference.primitives.multicast import multicast
+from reference.primitives.overlay import look_up
 from reference.primitives.shared_randomness import SharedRandomness, share_randomness
 from reference.primitives.trees import MulticastTrees, set_up_trees
 
@@ -90,6 +94,7 @@ __all__ = [
     "Parameters",
     "Payload",
     "PhaseEnded",
+    "Pram",
     "Problem",
     "Proofs",
     "Report",
@@ -116,17 +121,21 @@ __all__ = [
     "congested_clique",
     "fuzz",
     "gather_and_broadcast",
+    "gossip",
     "identify",
     "info",
     "invariant",
     "lemma",
+    "look_up",
     "luck",
     "maximal_independent_set",
     "maximal_matching",
     "maximum",
     "minimum_spanning_forest",
     "multi_aggregate",
+    "multi_aggregate_many",
     "multicast",
+    "multicast_many",
     "orient",
     "peel",
     "progress",
@@ -134,11 +143,13 @@ __all__ = [
     "read_graph",
     "replay",
     "report",
+    "set_up_groups",
     "set_up_trees",
     "share_randomness",
     "simulate",
     "sketch_of",
     "solve",
+    "spread_rumor",
     "steps",
     "sweep",
     "trace_diff",

@@ -20,6 +20,7 @@ from reference.primitives.aggregation import aggregate_inputs, run_aggregation
 from reference.primitives.broadcast import run_broadcast
 from reference.primitives.butterfly import column_count, tree_position
 from reference.primitives.gather import run_gather
+from reference.primitives.many_groups import run_multi_aggregation_many, run_multicast_many
 from reference.primitives.multi_aggregation import run_multi_aggregation
 from reference.primitives.multicast import run_multicast, spread_to_leaves
 from reference.primitives.routing import (
@@ -56,6 +57,8 @@ STEPS: Mapping[str, Step] = {
     "tree_setup": run_tree_setup,
     "multicast": run_multicast,
     "multi_aggregation": run_multi_aggregation,
+    "multicast_many": run_multicast_many,
+    "multi_aggregation_many": run_multi_aggregation_many,
     "route": route,
     "contention_winner": contention_winner,
     "delivery_window": delivery_window,

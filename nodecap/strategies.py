@@ -136,7 +136,8 @@ def primitive_instances(primitive: str, max_nodes: int = SIZES[-1]) -> st.Search
 
     Args:
         primitive: "barrier", "aggregate_and_broadcast", "broadcast", "gather_and_broadcast", "aggregation",
-            "tree_setup", "multicast", "multi_aggregation" or "identification".
+            "tree_setup", "multicast", "multi_aggregation", "multicast_many",
+            "multi_aggregation_many" or "identification".
         max_nodes: The most nodes. The fewest is 1.
 
     Returns:

@@ -28,6 +28,7 @@ from reference.primitives.aggregate_and_broadcast import run_aggregate_and_broad
 from reference.primitives.aggregation import run_aggregation
 from reference.primitives.broadcast import run_broadcast
 from reference.primitives.gather import run_gather
+from reference.primitives.many_groups import run_multi_aggregation_many, run_multicast_many
 from reference.primitives.multi_aggregation import run_multi_aggregation
 from reference.primitives.multicast import run_multicast
 from reference.primitives.shared_randomness import SharedRandomness
@@ -68,6 +69,8 @@ _PRIMITIVES = (
     _Primitive(run_tree_setup, contracts.TREE_SETUP, draws=True),
     _Primitive(run_multicast, contracts.MULTICAST),
     _Primitive(run_multi_aggregation, contracts.MULTI_AGGREGATION, draws=True),
+    _Primitive(run_multicast_many, contracts.MANY_MULTICASTS),
+    _Primitive(run_multi_aggregation_many, contracts.MANY_AGGREGATIONS, draws=True),
 )
 
 
@@ -223,6 +226,10 @@ def judge_on_contracts(
     **options: Any,
 ) -> tuple[Judgement, Work]:
     """`judge_run`, with no check and no figure of what did not run."""
+    if instance.parameters.knowledge == "contacts":
+        raise ValueError(
+            "whom a node knows depends on every message, so knowledge=contacts needs the network"
+        )
     for step in options.get("replacements") or ():
         if step.__module__.startswith("reference.primitives"):
             raise ValueError("the contracts engine runs no primitive, so none of their steps can be replaced")
@@ -235,5 +242,5 @@ def judge_on_contracts(
     for check in judgement.checks:
         if check.witness:
             check.witness.round = None
-    work.direct_messages = stats.messages
+    work.direct_messages = stats.messages + stats.local_messages
     return judgement, work

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from proofs_checks import errata, exhaustive, k_machine, models, programs, smt, statistical
+from proofs_checks import errata, exhaustive, k_machine, models, programs, remarks, smt, statistical
 from proofs_checks.analysis.derivation import Derived
 from proofs_checks.analysis.facts import FACTS
 from proofs_checks.claim import Claim, Depth, Outcome, Refuted, Undecided
@@ -12,6 +12,7 @@ from reference.model.violation import Violation
 LEDGER: Sequence[Claim] = (
     *statistical.CLAIMS,
     *k_machine.CLAIMS,
+    *remarks.CLAIMS,
     *models.CLAIMS,
     *smt.CLAIMS,
     *programs.CLAIMS,

@@ -76,6 +76,7 @@ def test_the_tour_of_primitives(capsys):
 def test_every_check_and_parameter_is_documented():
     for pages, names in (
         (["invariants"], [*catalog.OPTIONAL_CHECKS, *catalog.MODEL_CHECKS, *catalog.FATAL_CHECKS]),
+        (["invariants"], catalog.CHECKS_OF_PARAMETERS.values()),
         (["invariants", "fuzzing", "oracle"], KINDS),
         (["invariants", "model"], [field.name for field in fields(Parameters)]),
     ):

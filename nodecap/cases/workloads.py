@@ -23,6 +23,7 @@ from reference.primitives.aggregate_and_broadcast import aggregate_and_broadcast
 from reference.primitives.aggregation import aggregate
 from reference.primitives.broadcast import broadcast
 from reference.primitives.gather import gather_and_broadcast
+from reference.primitives.many_groups import multi_aggregate_many, multicast_many, set_up_groups
 from reference.primitives.multi_aggregation import multi_aggregate
 from reference.primitives.multicast import multicast
 from reference.primitives.shared_randomness import share_randomness
@@ -38,10 +39,13 @@ PRIMITIVES = {
     "tree_setup": "tree_setup",
     "multicast": "multicast",
     "multi_aggregation": "multi_aggregation",
+    "multicast_many": "multicast_many",
+    "multi_aggregation_many": "multi_aggregation_many",
     "identification": "peel",
     "peeling": "peel",
 }
 COMMON_START = "broadcast", "gather_and_broadcast"
+WITH_MANY_GROUPS = "multicast_many", "multi_aggregation_many"
 FUNCTIONS = SUM, MIN, COUNT, XOR, MAX, OR
 
 # A second call meets whatever mail and state the first left behind.
@@ -95,6 +99,11 @@ async def make_call(primitive: str, node: Node, call: Call) -> object:
         if node.parameters.hash_family == "polynomial":
             await barrier(node)  # Drawing such hash functions needs a common start.
         return await identify(node, shared, **arguments)
+    if primitive in WITH_MANY_GROUPS:
+        trees = await set_up_groups(node, shared, arguments.pop("groups"))
+        return await (multicast_many if primitive == "multicast_many" else multi_aggregate_many)(
+            node, trees, **arguments
+        )
     trees = await set_up_trees(node, shared, arguments.pop("sources"), arguments.pop("on_behalf"))
     return await (multi_aggregate if primitive == "multi_aggregation" else multicast)(
         node, trees, **arguments
@@ -103,6 +112,13 @@ async def make_call(primitive: str, node: Node, call: Call) -> object:
 
 def tag_with_source(source: int, member: int, payload: Payload) -> Payload:
     return *payload, source, member % 2
+
+
+def key_by_parities(source: int, tag: int, member: int, payload: Payload) -> tuple[int, Payload]:
+    return 2 * (tag % 2) + (source + member) % 2, payload
+
+
+MAPPINGS = {"multi_aggregation": tag_with_source, "multi_aggregation_many": key_by_parities}
 
 
 def primitive_instance(primitive: str, case: Case, with_a_wide_call: bool = False) -> PrimitiveInstance:
@@ -152,6 +168,14 @@ class _Inputs:
             return self._case.delays[u]
         return self._pick("delay", u, 3 * min(len(self._adjacency[u]), 10) + 1)
 
+    def _groups(self, u: int) -> list[tuple[int, int]]:
+        copies = self._copies
+        return [
+            (v, tag)
+            for v, rank in self._adjacency[u].items()
+            for tag in range((rank - 1) * copies, rank * copies)
+        ]
+
     def call(self, primitive: str, u: int) -> Call:
         neighbors, function = self._adjacency[u], self._function
         payload = self._value(u) if self._speaks(u) else None
@@ -167,12 +191,19 @@ class _Inputs:
         elif primitive == "gather_and_broadcast":
             arguments = {"item": word if neighbors else None}
         elif primitive == "aggregation":
-            tags = {
-                v: range((weight - 1) * self._copies, weight * self._copies)
-                for v, weight in neighbors.items()
-            }
-            values = {(v, tag): self._value(u, v) for v in neighbors for tag in tags[v] if payload}
+            values = {(v, tag): self._value(u, v) for v, tag in self._groups(u) if payload}
             arguments = {"function": function, "values": values, "max_targets": self._max_tags * self._copies}
+        elif primitive in WITH_MANY_GROUPS:
+            # Both ends of an edge see one weight, so each is the source of the groups that the other joins.
+            tags = [tag for _, tag in self._groups(u) if self._pick("sends", u + tag, 4)]
+            arguments = {
+                "groups": self._groups(u),
+                "payloads": {tag: self._value(u, tag) for tag in tags if payload},
+            }
+            if primitive == "multicast_many":
+                arguments["max_groups"] = self._max_degree * self._copies
+            else:
+                arguments |= {"function": function, "max_targets": 4, "mapping": key_by_parities}
         elif primitive == "identification":
             playing = self._pick("plays", u, 2) == 0
             arguments = {"learning": not playing, "plays_for": list(neighbors) if playing else None}

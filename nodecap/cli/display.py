@@ -8,6 +8,7 @@ from rich.text import Text
 
 from invariants.luck import remark_on_luck
 from nodecap.base.text import listed, printable
+from nodecap.solving.json_results import stats_json
 from nodecap.solving.results import Report, Solution
 from reference.model.costs import Stats
 
@@ -43,7 +44,8 @@ def _costs(solution: Solution) -> dict[str, str]:
     """By heading."""
     if stats := solution.stats:
         load = f"{stats.max_load}/{stats.capacity}" + f", {stats.dropped} dropped" * bool(stats.dropped)
-        return {"rounds": f"{stats.rounds:,}", "messages": f"{stats.messages:,}", "peak load": load}
+        messages = f"{stats.messages:,}" + f" + {stats.local_messages:,} local" * bool(stats.local_messages)
+        return {"rounds": f"{stats.rounds:,}", "messages": messages, "peak load": load}
     if work := solution.work:
         phases = (
             ", ".join(f"{count:,} {problem}" for problem, count in work.phases.items()) or "none reported"
@@ -57,10 +59,16 @@ def _costs(solution: Solution) -> dict[str, str]:
 
 
 def print_costs(problem: str, stats: Stats) -> None:
-    for heading, costs in (("primitive", stats.by_primitive()), ("phase", stats.by_phase())):
+    costs, columns = (
+        stats_json(stats),
+        ["rounds", "messages", *["local_messages"] * bool(stats.local_messages)],
+    )
+    for heading in ("primitive", "phase"):
         print()
-        rows = [(name, f"{cost.rounds:,}", f"{cost.messages:,}") for name, cost in costs.items()]
-        print_table((f"{problem} by {heading}", "rounds", "messages"), rows)
+        rows = [
+            (name, *(f"{cost[key]:,}" for key in columns)) for name, cost in costs[f"by_{heading}"].items()
+        ]
+        print_table((f"{problem} by {heading}", *(key.replace("_", " ") for key in columns)), rows)
 
 
 def print_failures(problem: str, report: Report) -> None:

@@ -56,6 +56,7 @@ def audit(
         print(json.dumps({"format": FORMAT, "verdict": found.verdict, "checks": checks, **more}))
         return EXIT_STATUS[found.verdict]
     size = f"{counted(stats.messages, 'message')} in {counted(stats.rounds, 'round')}"
+    size += f", {counted(stats.local_messages, 'local message')}" * bool(stats.local_messages)
     lines = [f"{trace}: {found.verdict}; {size}, peak load {stats.max_load}/{stats.capacity}"]
     for witness in (check.witness for check in found.checks if check.witness):
         lines.append(

@@ -45,6 +45,7 @@ from nodecap.variants.variant import Variant
 from reference.model.collector import rare_collections
 from reference.model.k_machine import KMachine
 from reference.model.network import Observer
+from reference.model.pram import Pram
 
 
 def run(
@@ -72,17 +73,21 @@ def run(
     encoding: Encoding = None,
     as_json: Json = False,
     big_as_strings: BigAsStrings = False,
+    pram: Annotated[bool, typer.Option("--pram", help="Also count the steps on a CRCW PRAM.")] = False,
 ) -> int:
     """Solve a problem in the model, checking every invariant."""
     if engine == "sequential" and (machines or costs):
         raise InputError("the sequential engine has no rounds, so --machines and --costs do not apply")
     if engine == "contracts" and machines:
         raise InputError("the contracts engine has no rounds, so --machines does not apply")
+    if pram and engine != "network":
+        raise InputError(f"the {engine} engine has no rounds, so --pram does not apply")
     if big_as_strings and not trace:
         raise InputError("--big-as-strings is for the file of --trace")
     if problem == "all" and variant:
         raise InputError("a variant is a program for one problem, so name that one in place of all")
     parameters, solutions, on_machines = parse_parameters(settings or ()), [], {}
+    on_a_pram = {}
     variants = [
         Variant.of(name, variant, steps_of(replace)) for name in (PROBLEMS if problem == "all" else [problem])
     ]
@@ -90,6 +95,8 @@ def run(
         runners = [stack.enter_context(chosen.loaded()) for chosen in variants]
         if runners[0].function and (machines or costs):
             raise InputError("a plain function has no rounds, so --machines and --costs do not apply")
+        if runners[0].function and pram:
+            raise InputError("a plain function has no rounds, so --pram does not apply")
         if is_simulated := engine == "network" and not runners[0].function:
             announce_a_large_file(graph)
         with rare_collections():
@@ -102,19 +109,25 @@ def run(
             announce_effort(runs, force)
         for (runner, task), path in zip(runs, traces, strict=True):
             hosts = [KMachine(labelled.graph.n, machines, seed)] if machines else []
+            prams = [Pram(labelled.graph.n, seed, parameters)] if pram else []
             with Progress(runner.name) as progress, rare_collections():
-                observers: list[Observer] = [progress.observe, *hosts] if is_simulated else []
+                observers: list[Observer] = [progress.observe, *hosts, *prams] if is_simulated else []
                 solution = api.solve_task(runner, task, engine, skip or (), path, observers, big_as_strings)
             solutions.append(solution)
             if hosts and solution.stats:
                 rounds, messages = hosts[0].rounds(solution.stats.rounds), hosts[0].link_messages
                 on_machines[runner.name] = {"machines": machines, "rounds": rounds, "link_messages": messages}
+            if prams and solution.stats:
+                limits = {name: getattr(prams[0], name) for name in ("cells", "slowest_round", "factor")}
+                on_a_pram[runner.name] = {"steps": prams[0].steps(solution.stats.rounds), **limits}
 
     verdict, first = worst(solution.verdict for solution in solutions), solutions[0]
     if as_json:
         entries = [{**solution_json(solution), "source": source} for solution in solutions]
         for entry in entries if machines else ():
             entry["k_machine"] = on_machines[entry["problem"]]
+        for entry in entries if pram else ():
+            entry["pram"] = on_a_pram[entry["problem"]]
         print(json.dumps(all_json(entries, verdict) if problem == "all" else entries[0]))
     else:
         facts = [f"{first.nodes:,} nodes, {first.edges:,} edges, seed {seed}", variants[0].label]
@@ -123,6 +136,9 @@ def run(
         display.print_solutions(solutions)
         for name, counts in on_machines.items():
             print(f"{name} on {machines} machines: {counts['rounds']:,} rounds")
+        for name, counts in on_a_pram.items():
+            slowest = f"at most {counts['slowest_round']:,} for a round, of {counts['factor']:,} allowed"
+            print(f"{name} on a PRAM: {counts['steps']:,} steps, {slowest}")
         for solution in solutions:
             if costs and solution.stats:
                 display.print_costs(solution.problem, solution.stats)

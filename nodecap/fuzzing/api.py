@@ -161,7 +161,12 @@ def compare_command(
             given.append(Case(instance.n, instance.graph.edges, seed, 0, instance.parameters, inputs=inputs))
     with candidate.opened() as try_case:
         return run_campaign(
-            candidate, try_case, options, making_for_a_command(candidate, try_case), progress, given
+            candidate,
+            try_case,
+            options,
+            making_for_a_command(candidate, try_case, options["parameters"]),
+            progress,
+            given,
         )
 
 
@@ -181,13 +186,17 @@ def search_a_variant(
     def search(subject: VariantSubject) -> Campaign:
         with subject.opened() as trials:
             try:
-                return run_campaign(
-                    subject, trials, options, making_for(subject, trials, draws), progress, given, draws
-                )
+                making = making_for(subject, trials, draws, options["parameters"])
+                return run_campaign(subject, trials, options, making, progress, given, draws)
             except OnlyOnContracts:
                 progress("searching again, on the network alone")
                 return run_campaign(
-                    subject, trials, options, making_for(subject, trials, False), progress, given
+                    subject,
+                    trials,
+                    options,
+                    making_for(subject, trials, False, options["parameters"]),
+                    progress,
+                    given,
                 )
 
     subject = VariantSubject(variant, tuple(options["skip"]), limits_of(options), max_slowdown=max_slowdown)

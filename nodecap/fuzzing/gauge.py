@@ -7,9 +7,11 @@ from nodecap.cases.case import Case
 from nodecap.cases.making import Making
 from nodecap.fuzzing.campaign import with_what_it_needs
 from nodecap.oracle.candidate import Candidate
+from nodecap.trials.subject import Subject
 from nodecap.trials.trial import Trial, TryCase
 from nodecap.trials.variant_subject import VariantSubject
 from nodecap.trials.variant_trials import VariantTrials
+from reference.model.parameters import Parameters
 
 WHEEL = Case(12, [(0, v, v) for v in range(1, 12)] + [(v - 1, v, 1) for v in range(2, 12)])
 
@@ -19,17 +21,26 @@ BRISK_MESSAGES, STEADY_MESSAGES = 700, 8_000
 SECOND_STEP = {"help_high_degree_nodes", "help_low_degree_nodes"}
 
 
-def making_for(subject: VariantSubject, trials: VariantTrials, tries_contracts: bool) -> Making:
+def _wheel_for(subject: Subject, given: Parameters | None) -> Case:
+    """In the model that the program is written for."""
+    given = given or Parameters()
+    model = Parameters(local_links=given.local_links, knowledge=given.knowledge)
+    return with_what_it_needs(subject, replace(WHEEL, parameters=model))
+
+
+def making_for(
+    subject: VariantSubject, trials: VariantTrials, tries_contracts: bool, parameters: Parameters | None
+) -> Making:
     problem = subject.variant.plain.problem
     is_weighed = problem is None or problem.has_a_weight
     if trials.host.facts:
         return Making(plan.AT_ONCE, is_weighed=is_weighed)
-    wheel = with_what_it_needs(subject, WHEEL)
+    wheel = _wheel_for(subject, parameters)
     trial = trials(wheel, "impatient")
     pace = _pace_of(trial)
     if problem is None:
         pace = plan.OF_A_PRIMITIVE
-    elif tries_contracts and subject.variant.runs_on_contracts:
+    elif tries_contracts and subject.variant.runs_on_contracts and wheel.parameters.knowledge == "all":
         other = trials(replace(wheel, engine="contracts"), "impatient")
         if other.costs.get("calls") and (trial.finding or not other.finding):
             pace = plan.SLOW_ON_BOTH if pace is plan.SLOW else plan.STEADY_ON_BOTH
@@ -43,14 +54,14 @@ def making_for(subject: VariantSubject, trials: VariantTrials, tries_contracts: 
     )
 
 
-def making_for_a_command(candidate: Candidate, try_case: TryCase) -> Making:
+def making_for_a_command(candidate: Candidate, try_case: TryCase, parameters: Parameters | None) -> Making:
     if candidate.variant.plain.problem is None:
         # Every node's result may hold every node's input, so a large graph has few edges.
         pace = plan.OF_A_PRIMITIVE if candidate.nodes else plan.AT_ONCE
         return Making(replace(pace, forced=0, large_families=("scattered",)), is_a_primitive=True)
     if not candidate.nodes:
         return Making(plan.AT_ONCE)
-    return Making(replace(_pace_of(try_case(with_what_it_needs(candidate, WHEEL), "impatient")), forced=0))
+    return Making(replace(_pace_of(try_case(_wheel_for(candidate, parameters), "impatient")), forced=0))
 
 
 def _pace_of(trial: Trial) -> plan.Pace:

@@ -14,6 +14,7 @@ HELP: dict[object, str] = {
             n: The number of nodes.
             log_n: max(1, ⌈log₂ n⌉).
             neighbors: The ids of its neighbours in the graph.
+            contacts: The ids of 2λ random other nodes, which it knows even with `knowledge="contacts"`.
             input: Its own input, or None.
             round: The number of the current round.
             capacity: How many messages it may send, and may receive, in one round.
@@ -34,6 +35,8 @@ HELP: dict[object, str] = {
             sender: The id of the node that sent it.
             kind: A short name by which the receiver can ask for it; by default "message".
             payload: The tuple of ints.
+            introduced: The ids of the nodes that it introduces.
+            local: Whether it came over a local link.
 
         Example:
             >>> async def greet(node):
@@ -100,6 +103,9 @@ HELP: dict[object, str] = {
             application_rounds_factor: That for what BFS, MIS, matching and colouring add to the orientation.
             weights: What `node.weight` gives: "ranks", an edge's place among the different weights from 1, or
                 "values", the weight itself. By default ranks, but values for your own `Problem`.
+            local_links: What `node.send_local` may send over an edge: nothing with "none", one message of the
+                usual size in each direction and round with "congest", and anything with "local".
+            knowledge: Whom a node may write to: "all", or with "contacts" only the nodes that it knows.
 
         Raises:
             ValueError: If a value has the wrong type or is out of range.

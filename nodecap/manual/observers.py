@@ -29,7 +29,7 @@ HELP: dict[object, str] = {
             capacity: How many messages a node may send, and may receive, in one round.
             message_bits: How many bits a message may have.
             rounds: The rounds of the run. A last one in which nothing is sent does not count.
-            messages: The messages that were sent.
+            messages, local_messages: The messages that were sent over capacitated links, and local ones.
             max_sent, max_received: The most messages that one node sent, and received, in one round.
             max_message_bits: The size of the largest message.
             dropped: The messages that overloaded nodes did not get.

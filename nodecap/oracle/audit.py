@@ -1,6 +1,6 @@
 """Holds a trace from anywhere to the model's limits. Only the counts of one round are in memory at a time."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -15,7 +15,8 @@ from nodecap.files.output import FilePath
 from nodecap.oracle.letters import Letter
 from nodecap.oracle.trace_reading import Step, TraceReader
 from reference.model.costs import Stats
-from reference.model.message import KIND_BITS, MAX_KIND_LENGTH, MAX_KINDS
+from reference.model.local_links import LocalLinks
+from reference.model.message import MAX_KIND_LENGTH, MAX_KINDS, size_in_bits
 from reference.model.parameters import Parameters
 from reference.model.violation import Violation
 
@@ -32,7 +33,7 @@ class Audit(Shown):
 
     Attributes:
         verdict: "ok", "violated", or "cut-off" if it stops early and keeps the limits that far.
-        checks: The model's four. Each has the first failure as its `witness`; `violation` is the earliest.
+        checks: The model's. Each has the first failure as its `witness`; `violation` is the earliest.
         stats: The rounds, messages and peaks of all that was read.
         is_cut_off: Whether it stops early.
         failed: The check that stopped the run, if its end line names one.
@@ -68,9 +69,17 @@ class Audit(Shown):
 
 
 class _Auditor:
-    def __init__(self, n: int, parameters: Parameters) -> None:
+    def __init__(self, n: int, parameters: Parameters, edges: Sequence[Sequence[int]] | None) -> None:
+        """Without `edges`, any two nodes may be neighbours."""
+        neighbors: dict[int, set[int]] = defaultdict(set)
+        for u, v, *_ in edges or ():
+            neighbors[u].add(v)
+            neighbors[v].add(u)
+        self._local_links = LocalLinks(lambda u, v: edges is None or v in neighbors.get(u, ()), n, parameters)
         self.stats = Stats(parameters.capacity(n), parameters.message_bits(n))
         self.checks = {name: Check(name) for name in CHECKS}
+        if parameters.local_links != "none":
+            self.checks["local.limit"] = Check("local.limit")
         self._n = n
         self.round = 1
         self._account = self.stats.accounts
@@ -79,7 +88,7 @@ class _Auditor:
         self._sent, self._received, self._dropped = Counter[int](), Counter[int](), Counter[int]()
 
     def _fail(self, check: str, reason: str, node: int, **evidence: object) -> None:
-        if self.checks[check].ok:
+        if self.checks.setdefault(check, Check(check)).ok:
             nodes = [node] if 0 <= node < self._n else []
             self.checks[check].witness = Violation(check, reason, nodes, self.round, evidence)
 
@@ -96,23 +105,32 @@ class _Auditor:
             self._account = self._account.primitive(name)
 
     def letter(self, letter: Letter, line: int) -> None:
-        sender, to, kind, payload, is_dropped = letter
-        stats = self.stats
-        stats.messages += 1
-        self._account.messages += 1
-        bits = KIND_BITS + sum(value.bit_length() + 1 for value in payload)
-        stats.max_message_bits = max(stats.max_message_bits, bits)
-        if bits > stats.message_bits:
-            reason = f"node {sender} sends a message of {bits} bits; the limit is {stats.message_bits}"
-            self._fail("message.size", reason, sender, line=line, bits=bits, limit=stats.message_bits)
+        sender, to, kind, payload, is_dropped, introduced, is_local = letter
+        stats, bits = self.stats, size_in_bits(payload + introduced)
+        for counts in (stats, self._account):
+            counts.local_messages += is_local
+            counts.messages += not is_local
+        if not is_local:
+            stats.max_message_bits = max(stats.max_message_bits, bits)
+            if bits > stats.message_bits:
+                reason = f"node {sender} sends a message of {bits} bits; the limit is {stats.message_bits}"
+                self._fail("message.size", reason, sender, line=line, bits=bits, limit=stats.message_bits)
         if kind not in self._kinds and (len(kind) > MAX_KIND_LENGTH or len(self._kinds) == MAX_KINDS):
             reason = f"node {sender} uses the kind {kind!r:.40}, but kinds are up to 256 short names"
             self._fail("message.form", reason, sender, line=line)
         else:
             self._kinds.add(kind)
-        if not (0 <= sender < self._n and 0 <= to < self._n):
-            reason = f"a message goes from {sender} to {to}, but the ids are 0 to {self._n - 1}"
+        if not all(0 <= id < self._n for id in (sender, to, *introduced)):
+            reason = (
+                f"a message names the nodes {[sender, to, *introduced]}, but the ids are 0 to {self._n - 1}"
+            )
             self._fail("message.form", reason, sender, line=line)
+            return
+        if is_local:
+            try:
+                self._local_links.admit(self.round, sender, to, bits)
+            except Violation as violation:
+                self._fail(violation.check, violation.reason, sender, line=line)
             return
         self._sent[sender] += 1
         (self._dropped if is_dropped else self._received)[to] += 1
@@ -173,7 +191,9 @@ def audit(trace: FilePath, parameters: Parameters | None = None) -> Audit:
         n = reader.header["n"]
         if type(n) is not int or n < 0:
             raise InputError(f"n must be a whole number of at least 0, not {n!r:.40}")
-        auditor = _Auditor(n, parameters or Parameters(**reader.header.get("parameters", {})))
+        auditor = _Auditor(
+            n, parameters or Parameters(**reader.header.get("parameters", {})), reader.header.get("edges")
+        )
     last_with_mail = 0
     for number, round, content in reader.lines():
         if round > auditor.round:
@@ -199,7 +219,7 @@ def audit(trace: FilePath, parameters: Parameters | None = None) -> Audit:
     checks["capacity.send"].closest = Measure("messages sent", stats.max_sent, stats.capacity)
     checks["capacity.receive"].closest = Measure("messages received", stats.max_received, stats.capacity)
     checks["message.size"].closest = Measure("message bits", stats.max_message_bits, stats.message_bits)
-    is_cut_off = reader.is_cut_off or not (reader.end or stats.messages)
+    is_cut_off = reader.is_cut_off or not (reader.end or last_with_mail)
     holds = all(check.ok for check in checks.values())
     verdict: Literal["ok", "violated", "cut-off"] = (
         "violated" if not holds else "cut-off" if is_cut_off else "ok"

@@ -12,10 +12,11 @@ from invariants.primitives import first_difference
 from invariants.rounds import primitive_terms
 from nodecap.base.big_integers import ADVICE, rounded
 from nodecap.cases.case import Case
-from nodecap.cases.workloads import FUNCTIONS, Call, make_call, primitive_instance, tag_with_source
+from nodecap.cases.workloads import FUNCTIONS, MAPPINGS, WITH_MANY_GROUPS, Call, make_call, primitive_instance
 from nodecap.oracle.letters import Letter
 from nodecap.oracle.protocol import AsJson
 from nodecap.variants.runner import JUDGES
+from reference.algorithms.among_strangers import with_stand_ins
 from reference.algorithms.edge_ids import arc_id
 from reference.algorithms.peeling import peel, sketch_of
 from reference.model.events import PrimitiveEnded, Released
@@ -39,10 +40,12 @@ CHECKS = {
     "tree_setup": "multicast.delivery",
     "multicast": "multicast.delivery",
     "multi_aggregation": "multi-aggregation.fold",
+    "multicast_many": "multicast.delivery",
+    "multi_aggregation_many": "multi-aggregation.fold",
     "identification": "identification.red-edges",
     "peeling": "identification.red-edges",
 }
-_PAIRS = "gather_and_broadcast", "aggregation", "tree_setup", "multicast"
+_PAIRS = "gather_and_broadcast", "aggregation", "tree_setup", "multicast", *WITH_MANY_GROUPS
 _PEELED = "identification", "peeling"
 
 
@@ -60,6 +63,8 @@ def calls_of(primitive: str, case: Case) -> list[Json]:
             arguments["function"] = arguments["function"].name
         if "values" in arguments:
             arguments["values"] = [(*group, value) for group, value in arguments["values"].items()]
+        if "payloads" in arguments:
+            arguments["payloads"] = list(arguments["payloads"].items())
         if primitive == "identification":
             arguments["neighbors"] = list(neighbors)
         written.append({"delay": call.delay, **arguments})
@@ -85,14 +90,15 @@ def read_call(primitive: str, written: Json) -> Call:
     readers: dict[str, Any] = {
         "function": {function.name: function for function in FUNCTIONS}.__getitem__,
         "values": lambda rows: {(target, tag): tuple(words) for target, tag, words in rows},
+        "payloads": lambda pairs: {tag: tuple(words) for tag, words in pairs},
         "items": lambda items: list(map(tuple, items)),
         "on_behalf": lambda pairs: list(map(tuple, pairs)),
         **dict.fromkeys(("value", "item", "payload"), value),
     }
     arguments = {name: readers[name](given) if name in readers else given for name, given in written.items()}
     arguments.pop("neighbors", None)
-    if primitive == "multi_aggregation":
-        arguments["mapping"] = tag_with_source
+    if primitive in MAPPINGS:
+        arguments["mapping"] = MAPPINGS[primitive]
     return Call(arguments.pop("delay"), arguments)
 
 
@@ -141,10 +147,14 @@ def expected_of(
             if issubclass(kind, PrimitiveEnded) and (kind is not Released or primitive == "barrier"):
                 expected.terms += primitive_terms(instance, [event for _, event in reports[: instance.n]])
 
+    if engine == "contracts":  # The results do not depend on whom a node knows.
+        parameters = replace(parameters, knowledge="all")
     edges = [(u, v, 1) for u, call in enumerate(calls) for v in call.get("neighbors", ()) if u < v]
     budget = 10**6 + max((call.get("delay", 0) for call in calls), default=0)
     instance = Instance(Graph(len(calls), edges), replace(parameters, round_budget=budget))
-    judgement, spent = JUDGES[engine](None, instance, program, seed, observers=[observe])
+    judgement, spent = JUDGES[engine](
+        None, instance, program, seed, observers=[observe], replacements=with_stand_ins({}, parameters)
+    )
     if judgement.violation:
         raise judgement.violation
     expected.results, expected.rounds = as_lists(judgement.outputs), getattr(spent, "rounds", 0)
@@ -152,7 +162,7 @@ def expected_of(
 
 
 def letters_of(round: Round) -> Counter[Letter]:
-    return Counter(Letter(m.sender, to, m.kind, tuple(map(int, m.payload))) for to, m in round.sent())
+    return Counter(Letter.of(to, m) for to, m in round.sent())
 
 
 def fault_in(

@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 from invariants.instance import Instance
 from nodecap.base.big_integers import as_integers, as_strings
 from nodecap.oracle.protocol import QUOTED_INTEGER, excerpt, read_line
+from reference.model.knowledge import contacts_of
 from reference.model.network import Round
 from reference.model.node import Node
 from reference.model.replay import Recording
@@ -22,7 +23,9 @@ Ask = Callable[[bytes], bytes]
 Action = Mapping[str, Any]
 
 _BY_SENDER = itemgetter(0)
-_KEYS = {"id", "send", "wake", "output"}
+_SENDS = "send", "send_local"
+_KEYS = {"id", *_SENDS, "wake", "output"}
+_TOLD = "hash_family", "local_links", "knowledge"
 
 
 class _AnyKind:
@@ -67,7 +70,10 @@ class Hosted:
         self._kinds, inboxes = sorted(round.mail), self._inboxes
         for kind in self._kinds:
             for to, messages in round.mail[kind].items():
-                letters = [(message.sender, kind, message.payload) for message in messages]
+                letters = [
+                    (m.sender, kind, m.payload, m.introduced) if m.introduced else (m.sender, kind, m.payload)
+                    for m in messages
+                ]
                 inboxes[to] = sorted(inboxes[to] + letters, key=_BY_SENDER) if to in inboxes else letters
 
     async def program(self, node: Node) -> Any:
@@ -78,8 +84,10 @@ class Hosted:
             for kind in self._kinds:
                 node.take(kind)
             if action := self._actions.get(id):
-                for to, kind, payload in action.get("send") or ():
-                    send(to, tuple(payload), kind)
+                for to, kind, payload, *introduced in action.get("send") or ():
+                    send(to, tuple(payload), kind, tuple(*introduced))
+                for to, kind, payload, *introduced in action.get("send_local") or ():
+                    node.send_local(to, tuple(payload), kind, tuple(*introduced))
                 if "output" in action:
                     return action["output"]
             await node.wait(_ANY_KIND, self._wakes.get(id))
@@ -89,15 +97,24 @@ class Hosted:
         id, sent, round = recording.id, [], 1
         with_mail = sorted((round + 1 for round in recording.inbox), reverse=True)
         while round <= recording.last_round:
-            mail = [(m.sender, m.kind, m.payload) for m in recording.inbox.get(round - 1, ())]
+            mail = [
+                (m.sender, m.kind, m.payload, *[m.introduced] * bool(m.introduced))
+                for m in recording.inbox.get(round - 1, ())
+            ]
             if mail:
                 self._inboxes[id] = sorted(mail, key=itemgetter(0, 1))
                 with_mail.pop()
             self._play(round)
             action = self._actions.get(id, {})
-            sent += [(round, to, kind, tuple(payload)) for to, kind, payload in action.get("send") or ()]
+            sent += [
+                (round, to, kind, tuple(payload), tuple(*introduced), key == "send_local")
+                for key in _SENDS
+                for to, kind, payload, *introduced in action.get(key) or ()
+            ]
             if "output" in action:
-                recorded = [(round, to, m.kind, m.payload) for round, to, m in recording.sent]
+                recorded = [
+                    (round, to, m.kind, m.payload, m.introduced, m.local) for round, to, m in recording.sent
+                ]
                 return action["output"] == output and sorted(sent, key=repr) == sorted(recorded, key=repr)
             round = min([*with_mail[-1:], self._wakes.get(id, recording.last_round + 1)])
         return False
@@ -128,17 +145,15 @@ class Hosted:
         n, parameters = instance.n, instance.parameters
         start = {"problem": self._start.problem, "n": n, "seed": self._start.seed, "source": instance.source}
         start |= {"capacity": parameters.capacity(n), "message_bits": parameters.message_bits(n)}
-        if parameters.hash_family != "pseudorandom":
-            start["hash_family"] = parameters.hash_family
-        nodes = [
-            {"id": id, "neighbors": list(instance.graph.adjacency[id].items()), "inbox": []} for id in ids
-        ]
-        return {
-            "start": start,
-            "nodes": [{**node, "input": inputs[id]} for id, node in zip(ids, nodes, strict=True)]
-            if inputs
-            else nodes,
-        }
+        start |= {name: value for name, value in parameters.changed().items() if name in _TOLD}
+        nodes: list[dict[str, Any]] = []
+        for id in ids:
+            nodes.append({"id": id, "neighbors": list(instance.graph.adjacency[id].items()), "inbox": []})
+            if inputs:
+                nodes[-1]["input"] = inputs[id]
+            if parameters.knowledge == "contacts":
+                nodes[-1]["contacts"] = contacts_of(self._start.seed, id, n)
+        return {"start": start, "nodes": nodes}
 
     def _read(self, due: set[int]) -> None:
         reply = read_line(self._reply)
@@ -158,15 +173,11 @@ class Hosted:
             if not entry.keys() <= _KEYS:
                 self._refuse(f"an entry has no key {min(entry.keys() - _KEYS)!r:.40}", entry)
             self._actions[id] = entry
-            letters = entry.get("send")
-            try:
-                is_formed = letters is None or (
-                    type(letters) is list and all(type(p) is list for _, _, p in letters)
-                )
-            except (TypeError, ValueError):
-                is_formed = False
-            if not is_formed:
-                self._refuse('"send" is a list of [receiver, kind, payload], and a payload a list', entry)
+            for key in _SENDS:
+                if entry.get(key) is not None and not _are_letters(entry[key]):
+                    self._refuse(
+                        f'"{key}" is a list of [receiver, kind, payload], and a payload a list', entry
+                    )
             if "output" in entry:
                 self._running.remove(id)
                 self.ended_in[id] = self._round
@@ -183,11 +194,19 @@ class Hosted:
         raise Violation("oracle.protocol", f"the candidate replied {quoted}, but {cause}", (), self._round)
 
 
+def _are_letters(letters: Any) -> bool:
+    """A fourth part is the list of the nodes that a letter introduces."""
+    return type(letters) is list and all(
+        type(letter) is list and 3 <= len(letter) <= 4 and type(letter[2]) is type(letter[-1]) is list
+        for letter in letters
+    )
+
+
 def _with_integers(entry: dict[str, Any]) -> dict[str, Any]:
     """A kind stays a text, even if it is all digits."""
     converted: dict[str, Any] = as_integers(entry)
-    if isinstance(entry.get("send"), list):
-        for given, letter in zip(entry["send"], converted["send"], strict=True):
-            if isinstance(letter, list) and len(letter) == 3:
+    for key in _SENDS:
+        if _are_letters(entry.get(key)):
+            for given, letter in zip(entry[key], converted[key], strict=True):
                 letter[1] = given[1]
     return converted

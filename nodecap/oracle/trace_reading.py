@@ -91,4 +91,8 @@ def _letter(entry: dict[str, Any]) -> Letter:
         numbers = [None if isinstance(number, list | dict) else as_integers(number) for number in numbers]
     if type(kind) is not str or set(map(type, numbers)) != {int}:
         raise InputError("a message needs a text as its kind, and whole numbers elsewhere")
-    return Letter(numbers[0], numbers[1], kind, tuple(numbers[2:]), bool(entry.get("dropped")))
+    introduced = as_integers(entry.get("introduced", []))
+    if type(introduced) is not list or not all(type(id) is int for id in introduced):
+        raise InputError("what a message introduces must be a list of ids")
+    marks = bool(entry.get("dropped")), tuple(introduced), bool(entry.get("local"))
+    return Letter(numbers[0], numbers[1], kind, tuple(numbers[2:]), *marks)

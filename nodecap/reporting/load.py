@@ -16,7 +16,7 @@ class LoadLog:
         self.peaks: list[int] = []
 
     def __call__(self, round: Round) -> None:
-        letters = list(round.sent())
+        letters = [(to, message) for to, message in round.sent() if not message.local]
         if letters:
             loads = Counter(to for to, _ in letters) | Counter(message.sender for _, message in letters)
             self.add(round.number, max(loads.values()))

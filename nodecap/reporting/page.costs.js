@@ -22,11 +22,13 @@ function showLoad() {
 
 function costTable(heading, costs) {
   const mostRows = 25, rows = Object.entries(costs);
+  const counts = data.stats.local_messages ? ["messages", "local_messages"] : ["messages"];
   const rest = rows.length > mostRows ? rows.splice(mostRows - 1) : [];
   const total = (key) => rest.reduce((sum, [, cost]) => sum + cost[key], 0);
-  if (rest.length) rows.push([`${rest.length} more`, { rounds: total("rounds"), messages: total("messages") }]);
-  return table([heading, "rounds", "", "messages"], rows.map(([name, cost]) =>
-    [name, number(cost.rounds), html("meter", { max: data.stats.rounds, value: cost.rounds }), number(cost.messages)]));
+  if (rest.length) rows.push([`${rest.length} more`, Object.fromEntries(["rounds", ...counts].map((key) => [key, total(key)]))]);
+  return table([heading, "rounds", "", ...counts.map((key) => key.replace("_", " "))], rows.map(([name, cost]) =>
+    [name, number(cost.rounds), html("meter", { max: data.stats.rounds, value: cost.rounds }),
+      ...counts.map((key) => number(cost[key]))]));
 }
 
 function showCosts() {

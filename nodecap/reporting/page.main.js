@@ -4,6 +4,7 @@ function showHeading() {
   document.title = find("#title").textContent = `${data.problem} on ${data.title}`;
   const facts = [counted(data.n, "node"), counted(data.m, "edge"), `seed ${data.seed}`];
   if (data.stats) facts.push(counted(data.stats.rounds, "round"), counted(data.stats.messages, "message"));
+  if (data.stats?.local_messages) facts.push(counted(data.stats.local_messages, "local message"));
   if (data.subject) facts.push(data.subject);
   find("#facts").append(html("span", { class: data.verdict }, data.verdict), ` · ${facts.join(" · ")}`);
   for (const { name, witness } of data.checks.filter((check) => check.witness)) {

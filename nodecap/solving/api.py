@@ -23,6 +23,7 @@ from nodecap.steps import Step, replacements
 from nodecap.variants.runner import JUDGES, Costs, Runner
 from nodecap.variants.variant import CodeGiven, ProblemGiven, StepsGiven, Variant
 from proofs_checks.engine import Work
+from reference.algorithms.among_strangers import with_stand_ins
 from reference.model.collector import rare_collections
 from reference.model.costs import Stats
 from reference.model.network import Adversary, Observer
@@ -226,7 +227,7 @@ def simulate(
     inputs = [labelled.inputs.get(label) for label in labelled.labels] if labelled.inputs else ()
     task = Task(labelled, Instance(labelled.in_the_model(parameters), parameters, inputs=inputs), seed)
     network: dict[str, Any] = {
-        "replacements": replacements(replace),
+        "replacements": with_stand_ins(replacements(replace), parameters),
         "adversary": adversary,
         "shuffle": shuffle,
     }

@@ -36,11 +36,14 @@ def report_json(report: Report) -> dict[str, Any]:
 
 
 def stats_json(stats: Stats) -> dict[str, Any]:
-    return {
-        **{field.name: getattr(stats, field.name) for field in fields(stats) if field.name != "accounts"},
-        "by_primitive": {name: cost._asdict() for name, cost in stats.by_primitive().items()},
-        "by_phase": {name: cost._asdict() for name, cost in stats.by_phase().items()},
-    }
+    """Local messages are mentioned only if there were any."""
+    left_out = {"accounts"} if stats.local_messages else {"accounts", "local_messages"}
+    result = {field.name: getattr(stats, field.name) for field in fields(stats) if field.name not in left_out}
+    for key, totals in (("by_primitive", stats.by_primitive), ("by_phase", stats.by_phase)):
+        result[key] = {name: cost._asdict() for name, cost in totals().items()}
+        for name, cost in totals(local=True).items() if stats.local_messages else ():
+            result[key][name]["local_messages"] = cost.messages
+    return result
 
 
 def solution_json(solution: Solution) -> dict[str, Any]:

@@ -118,7 +118,10 @@ class Run(Shown, Generic[Output]):
 def _costs(stats: Stats | None, work: Work | None) -> str:
     if work:
         return f"{counted(work.calls.total(), 'call')}, {counted(work.phases.total(), 'phase')}"
-    return f"{counted(stats.rounds, 'round')}, {counted(stats.messages, 'message')}" if stats else ""
+    if not stats:
+        return ""
+    local = f", {counted(stats.local_messages, 'local message')}" * bool(stats.local_messages)
+    return f"{counted(stats.rounds, 'round')}, {counted(stats.messages, 'message')}{local}"
 
 
 def _checks(checks: Sequence[Check], never_fired: Sequence[str]) -> Table:

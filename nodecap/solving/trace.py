@@ -28,10 +28,12 @@ class TraceWriter:
             "source": instance.source,
         }
         parameters = asdict(instance.parameters)
-        if parameters["weights"] is None:
-            del parameters["weights"]  # So that the header is that of a released trace of the same run.
-        inputs = {"inputs": plain(instance.inputs)} if instance.inputs else {}
-        self._write({**header, "parameters": parameters, **inputs})
+        for name in {"weights", "local_links", "knowledge"}.difference(instance.parameters.changed()):
+            del parameters[name]  # So that the header is that of a released trace of the same run.
+        further = {"inputs": plain(instance.inputs)} if instance.inputs else {}
+        if "local_links" in parameters:
+            further["edges"] = [(u, v) for u, v, _ in instance.graph.edges]
+        self._write({**header, "parameters": parameters, **further})
 
     def __call__(self, round: Round) -> None:
         number, account = round.number, round.account
@@ -57,4 +59,6 @@ class TraceWriter:
 
 def _letter(round: int, to: int, message: Message) -> dict[str, Any]:
     payload = [int(value) for value in message.payload]
-    return {"round": round, "from": message.sender, "to": to, "kind": message.kind, "payload": payload}
+    letter = {"round": round, "from": message.sender, "to": to, "kind": message.kind, "payload": payload}
+    marks = {"introduced": message.introduced, "local": message.local}
+    return letter | {key: mark for key, mark in marks.items() if mark}

@@ -57,7 +57,7 @@ class _Digest:
     value: int = 0
 
     def __call__(self, round: Round) -> None:
-        self.value += sum(hash((round.number, to, m.sender, m.kind, m.payload)) for to, m in round.sent())
+        self.value += sum(hash((round.number, to, m)) for to, m in round.sent())
 
 
 def with_a_budget(problem: Problem | None, case: Case, instance: Instance) -> Instance:
@@ -116,7 +116,10 @@ class CaseRunner:
         """Run it on the case's engine, under all checks."""
         problem, instance = self.runner.problem, with_a_budget(self.runner.problem, case, instance)
         options: dict[str, Any] = {"skip": self.skip, "observers": observers, "shuffle": shuffle}
-        program, options["replacements"] = self._program(case, instance), self.runner.replacements()
+        program, options["replacements"] = (
+            self._program(case, instance),
+            self.runner.replacements(case.parameters),
+        )
         return JUDGES[case.engine](
             problem.specification if problem else None, instance, program, case.seed, **options
         )
@@ -124,7 +127,9 @@ class CaseRunner:
     def acts_alone(self, case: Case, instance: Instance, recording: Recording, output: object) -> bool:
         """Whether this node does the same when it has its recorded mail and no other node exists."""
         parameters = with_a_budget(self.runner.problem, case, instance).parameters
-        setting = Setting(case.seed, parameters, self.runner.replacements(), instance.inputs, instance.coins)
+        setting = Setting(
+            case.seed, parameters, self.runner.replacements(parameters), instance.inputs, instance.coins
+        )
         try:
             weights = instance.graph.adjacency[recording.id]
             replay = replay_alone(self._program(case, instance), case.n, weights, setting, recording)

@@ -21,8 +21,10 @@ from nodecap.steps import STEPS, Step
 from nodecap.variants.blame import crash
 from nodecap.variants.loading import Loaded
 from proofs_checks.engine import Work, judge_on_contracts
+from reference.algorithms.among_strangers import with_stand_ins
 from reference.model.costs import Stats
 from reference.model.node import Program, Replacements
+from reference.model.parameters import Parameters
 from reference.sequential.phases import OnPhase
 
 Costs = Stats | Work | None
@@ -81,7 +83,7 @@ class Runner:
     def program_for(self, instance: Instance) -> Program[Any]:
         return partial(self.program or self.whole_problem.program, **self.whole_problem.keywords(instance))
 
-    def replacements(self) -> Replacements:
+    def replacements(self, parameters: Parameters) -> Replacements:
         def noting(branch: str, step: Step) -> Callable[..., Any]:
             def stand_in(*arguments: object) -> object:
                 self.loaded.reached.add(branch)
@@ -89,7 +91,8 @@ class Runner:
 
             return stand_in
 
-        return {STEPS[name]: noting(step_branch(name), step) for name, step in self.steps.items()}
+        own = {STEPS[name]: noting(step_branch(name), step) for name, step in self.steps.items()}
+        return with_stand_ins(own, parameters)
 
     def judge(
         self,
@@ -109,7 +112,7 @@ class Runner:
             return self.judge_the_function(graph_of(instance), instance, seed, skip), None
         network = {
             "on_crash": None if self.is_reference else crash,
-            "replacements": self.replacements(),
+            "replacements": self.replacements(instance.parameters),
             **network,
         }
         return JUDGES[engine](

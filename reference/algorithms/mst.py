@@ -7,6 +7,7 @@ from reference.model.events import ComponentsMerged, PhaseEnded
 from reference.model.node import Node
 from reference.primitives.aggregate_and_broadcast import maximum
 from reference.primitives.multicast import multicast
+from reference.primitives.overlay import look_up
 from reference.primitives.shared_randomness import share_randomness
 from reference.primitives.trees import set_up_trees
 
@@ -46,6 +47,7 @@ async def minimum_spanning_forest(node: Node) -> list[int]:
             answers = await multicast(node, across, (int(heads), component.leader))
 
             # If that is heads, u marks the edge, and the new leader's id goes round by way of the old.
+            await look_up(node, None if v is None else component.leader)
             marked = None
             for neighbor, (other_heads, other_leader) in answers.items():
                 if node.step(merges)(heads, bool(other_heads)):

@@ -21,6 +21,7 @@ class Account:
     messages: int = 0
     inner_phases: dict[str, "Account"] = field(default_factory=dict, repr=False)
     inner_primitives: dict[str, "Account"] = field(default_factory=dict, repr=False)
+    local_messages: int = field(default=0, repr=False)
 
     def phase(self, name: str) -> "Account":
         if name not in self.inner_phases:
@@ -66,24 +67,27 @@ class Stats:
     max_message_bits: int = 0
     dropped: int = 0
     accounts: Account = field(default_factory=Account, repr=False, compare=False)
+    local_messages: int = 0
 
     @property
     def max_load(self) -> int:
         """The most that one node sent or was sent in a round."""
         return max(self.max_sent, self.max_received)
 
-    def by_primitive(self) -> dict[str, Cost]:
+    def by_primitive(self, local: bool = False) -> dict[str, Cost]:
         """Costs by the primitive that the algorithm called; "direct" is what it did by itself."""
-        return self._totals(lambda account: account.primitives[0] if account.primitives else "direct")
+        return self._totals(lambda account: account.primitives[0] if account.primitives else "direct", local)
 
-    def by_phase(self) -> dict[str, Cost]:
+    def by_phase(self, local: bool = False) -> dict[str, Cost]:
         """Costs by outermost phase; "between phases" is set-up and the tests for the end."""
-        return self._totals(lambda account: account.phases[0] if account.phases else "between phases")
+        return self._totals(lambda account: account.phases[0] if account.phases else "between phases", local)
 
-    def _totals(self, heading: Callable[[Account], str]) -> dict[str, Cost]:
+    def _totals(self, heading: Callable[[Account], str], local: bool) -> dict[str, Cost]:
+        """With `local`, the messages are the local ones."""
         totals: dict[str, Cost] = {}
         for account in self.accounts.walk():
-            if account.rounds or account.messages:
+            if account.rounds or account.messages or account.local_messages:
                 rounds, messages = totals.get(heading(account), (0, 0))
-                totals[heading(account)] = Cost(rounds + account.rounds, messages + account.messages)
+                messages += account.local_messages if local else account.messages
+                totals[heading(account)] = Cost(rounds + account.rounds, messages)
         return totals

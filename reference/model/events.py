@@ -16,6 +16,9 @@ Group = tuple[int, int]
 # Multi-aggregation's mapping step: (source, member, payload) to the member's input.
 LeafMapping = Callable[[int, int, Payload], Payload]
 
+# The same where a source has several groups: (source, tag, member, payload) to a key and an input.
+GroupMapping = Callable[[int, int, int, Payload], tuple[int, Payload]]
+
 # A node's state after a phase: None, a number, or a tuple of such.
 State = int | tuple["State", ...] | None
 
@@ -118,6 +121,33 @@ class MultiAggregated(PrimitiveEnded):
     mapping: LeafMapping
     payload: Payload | None
     result: Payload | None
+
+
+@dataclass(slots=True)
+class GroupsBuilt(PrimitiveEnded):
+    """In this and the next two, a membership has the number tag·n + source in place of the source."""
+
+    joined: Sequence[Membership]
+    children: Mapping[tuple[int, int], Collection[int]]
+    leaves: Mapping[int, Sequence[int]]
+
+
+@dataclass(slots=True)
+class ManyMulticast(PrimitiveEnded):
+    joined: Sequence[Membership]
+    payloads: Mapping[int, Payload]
+    max_groups: int
+    received: Mapping[Group, Payload]
+
+
+@dataclass(slots=True)
+class ManyAggregated(PrimitiveEnded):
+    joined: Sequence[Membership]
+    payloads: Mapping[int, Payload]
+    function: AggregateFunction
+    mapping: GroupMapping
+    max_targets: int
+    results: Mapping[int, Payload]
 
 
 @dataclass(slots=True)

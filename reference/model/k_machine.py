@@ -33,7 +33,7 @@ class KMachine:
 
 def congested_clique(round: Round) -> None:
     """An observer that enforces that model's limit. Lift this model's with `capacity_factor=n`."""
-    pairs = Counter((message.sender, to) for to, message in round.sent())
+    pairs = Counter((message.sender, to) for to, message in round.sent() if not message.local)
     for (sender, to), count in pairs.most_common(1):
         if count > 1:
             reason = f"node {sender} sends {count} messages to node {to}; the Congested Clique allows one"

@@ -1,7 +1,10 @@
 """What travels between nodes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import total_ordering
+from operator import attrgetter
+from typing import TYPE_CHECKING
 
 Payload = tuple[int, ...]
 
@@ -27,6 +30,43 @@ class Message:
     sender: int
     kind: str
     payload: Payload
+
+    # Only a `MarkedMessage` has other values, so a plain message pays nothing for them.
+    if TYPE_CHECKING:
+        introduced: tuple[int, ...]
+        local: bool
+    else:
+        introduced = ()
+        local = False
+
+
+@total_ordering
+class _ComparedWithAnyMessage:
+    __slots__ = ()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Message) and _contents(self) == _contents(other)
+
+    def __lt__(self, other: object) -> bool:
+        return _contents(self) < _contents(other) if isinstance(other, Message) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(_contents(self))
+
+
+_contents = attrgetter("sender", "kind", "payload", "introduced", "local")
+
+
+@dataclass(slots=True, eq=False)
+class MarkedMessage(_ComparedWithAnyMessage, Message):
+    """One that introduces nodes, or goes over a local link."""
+
+    introduced: tuple[int, ...] = field()
+    local: bool = field()
+
+
+def size_in_bits(numbers: Payload) -> int:
+    return KIND_BITS + sum(number.bit_length() + 1 for number in numbers)
 
 
 # The messages of one round, by kind and then by receiver.

@@ -8,7 +8,9 @@ from typing import Generic, NamedTuple
 from reference.model.collector import rare_collections
 from reference.model.costs import Account, Stats
 from reference.model.graph import Graph
-from reference.model.message import MAX_KIND_LENGTH, MAX_KINDS, Mail, Message
+from reference.model.knowledge import Knowledge
+from reference.model.local_links import LocalLinks
+from reference.model.message import MAX_KIND_LENGTH, MAX_KINDS, Mail, Message, size_in_bits
 from reference.model.node import Node, Output, Program, Setting
 from reference.model.post import Post, Reports
 from reference.model.randomness import coin
@@ -70,6 +72,8 @@ class Network(Generic[Output]):
         self._budget = parameters.round_budget or DEFAULT_ROUND_BUDGET
         self.kinds: set[str] = set()
         self._post = Post(self.stats)
+        self._local_links = LocalLinks(lambda u, v: v in graph.adjacency[u], graph.n, parameters)
+        self._knowledge = Knowledge(graph, setting.seed) if parameters.knowledge == "contacts" else None
         self._scheduler: Scheduler[Output] = Scheduler(self._post, self.node_type)
 
     @property
@@ -88,6 +92,7 @@ class Network(Generic[Output]):
             return [scheduler.outputs[id] for id in range(self._graph.n)]
         finally:
             self.stats.messages = sum(account.messages for account in self.stats.accounts.walk())
+            self.stats.local_messages = sum(account.local_messages for account in self.stats.accounts.walk())
             scheduler.close()
 
     def _play_round(self) -> None:
@@ -95,7 +100,14 @@ class Network(Generic[Output]):
         self._compute()
         if not self.kinds.issuperset(post.mail):
             self._check_kinds()
+        for to, message in post.local:
+            bits = size_in_bits(message.payload + message.introduced)
+            self._local_links.admit(scheduler.round, message.sender, to, bits)
+        if self._knowledge:
+            self._knowledge.require_known(scheduler.round, post.mail)
         dropped = self._limit_receivers() if post.mail else []
+        if self._knowledge:
+            self._knowledge.learn(post.mail)
         account = scheduler.current_account()
         record = Round(scheduler.round, account, post.mail, dropped, post.reports)
         for observer in self._observers:
@@ -114,6 +126,7 @@ class Network(Generic[Output]):
         account.rounds += following - scheduler.round
         self.stats.rounds = following - 1
         post.mail.clear()
+        post.local.clear()
         post.reports.clear()
         scheduler.advance(following)
 
@@ -153,6 +166,8 @@ class Network(Generic[Output]):
         for inboxes in mail.values():
             for receiver, messages in inboxes.items():
                 loads[receiver] += len(messages)
+        for receiver, _ in self._post.local:
+            loads[receiver] -= 1
         overloaded = sorted(receiver for receiver, load in loads.items() if load > stats.capacity)
         peak = max(loads.values())
         stats.max_received = max(stats.max_received, min(peak, stats.capacity) if self._adversary else peak)
@@ -163,7 +178,8 @@ class Network(Generic[Output]):
     def _overflow(self, receiver: int) -> list[Message]:
         """Stop the run, or take the excess out of this receiver's mail and return it."""
         mail, capacity, round = self._post.mail, self.stats.capacity, self._scheduler.round
-        offered = [message for kind in sorted(mail) for message in mail[kind].pop(receiver, ())]
+        all_sent = [message for kind in sorted(mail) for message in mail[kind].pop(receiver, ())]
+        offered = [message for message in all_sent if not message.local]
         if self._adversary is None:
             reason = f"node {receiver} is sent {len(offered)} messages; the limit is {capacity}"
             evidence = {"senders": sorted(message.sender for message in offered), "limit": capacity}
@@ -172,8 +188,8 @@ class Network(Generic[Output]):
         if kept.total() > capacity or not kept <= Counter(offered):
             raise ValueError(f"the adversary must keep at most {capacity} of the messages it is offered")
         dropped = []
-        for message in offered:
-            if kept[message]:
+        for message in all_sent:
+            if message.local or kept[message]:
                 kept[message] -= 1
                 mail[message.kind].setdefault(receiver, []).append(message)
             else:

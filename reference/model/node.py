@@ -3,13 +3,23 @@
 from collections.abc import Callable, Container, Coroutine, Generator, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
+from functools import cached_property
 from types import coroutine
 from typing import Any, Final, NoReturn, TypeVar, cast
 
 from reference.model.costs import Meter
 from reference.model.events import Event
 from reference.model.graph import log_n
-from reference.model.message import DEFAULT_KIND, KIND_BITS, RESERVED_PREFIX, Message, Payload
+from reference.model.knowledge import contacts_of
+from reference.model.message import (
+    DEFAULT_KIND,
+    KIND_BITS,
+    RESERVED_PREFIX,
+    MarkedMessage,
+    Message,
+    Payload,
+    size_in_bits,
+)
 from reference.model.parameters import Parameters
 from reference.model.port import PORTS, Port
 from reference.model.post import Post
@@ -76,6 +86,8 @@ class Node:
 
     __slots__ = ("__dict__", "capacity", "id", "input", "log_n", "n", "neighbors", "parameters", "round")
 
+    has_overlay = False  # until `build_overlay` has run
+
     def __init__(
         self,
         id: int,
@@ -120,9 +132,19 @@ class Node:
             state = splitmix(state, counter)
         return state
 
-    def send(self, to: int, payload: Payload = (), kind: str = DEFAULT_KIND) -> None:
-        """Send one message to any node, neighbour or not."""
+    @cached_property
+    def contacts(self) -> tuple[int, ...]:
+        """The 2λ random other nodes that this node knows from the start."""
         port = PORTS[self]
+        return contacts_of(port.seed, port.id, port.n)
+
+    def send(
+        self, to: int, payload: Payload = (), kind: str = DEFAULT_KIND, introduce: tuple[int, ...] = ()
+    ) -> None:
+        """Send one message to any node, neighbour or not. It gets to know the nodes in `introduce`."""
+        port = PORTS[self]
+        if introduce:
+            return _send_marked(port, to, payload, kind, introduce, local=False)
         # Exact types, as an instance of a subclass could carry more than is measured.
         if (
             type(to) is not int
@@ -156,6 +178,13 @@ class Node:
         if sent > stats.max_sent or bits > stats.max_message_bits:
             port.post.record_peak(port.id, port.post.round, sent, bits)
         port.account.messages += 1
+        return None
+
+    def send_local(
+        self, to: int, payload: Payload = (), kind: str = DEFAULT_KIND, introduce: tuple[int, ...] = ()
+    ) -> None:
+        """Send one message to a neighbour over their edge. It does not count against the capacity."""
+        _send_marked(PORTS[self], to, payload, kind, introduce, local=True)
 
     def take(self, kind: str | None = None) -> list[Message]:
         """Remove and return the mail of one kind, or, kind by kind, all that no primitive owns.
@@ -221,6 +250,29 @@ class Node:
         if default in self._replacements:
             return cast(Rule, self._replacements[default])
         return default
+
+
+def _send_marked(port: Port, to: int, payload: Payload, kind: str, introduce: Payload, local: bool) -> None:
+    def is_an_id(value: object) -> bool:
+        return type(value) is int and 0 <= value < port.n
+
+    is_flat = type(payload) is tuple and all(type(value) in (int, bool) for value in payload)
+    if not (is_an_id(to) and is_flat and type(kind) is str):
+        _refuse(port, to, payload, kind)
+    if type(introduce) is not tuple or not all(map(is_an_id, introduce)):
+        reason = (
+            f"node {port.id} introduces {introduce!r:.80}, which is no tuple of ids from 0 to {port.n - 1}"
+        )
+        port.post.refuse(Violation("message.form", reason, [port.id], port.post.round))
+    message = MarkedMessage(port.id, kind, payload, introduce, local)
+    port.mail.setdefault(kind, {}).setdefault(to, []).append(message)
+    if local:
+        port.post.local.append((to, message))
+        port.account.local_messages += 1
+    else:
+        port.sent += 1
+        port.post.record_peak(port.id, port.post.round, port.sent, size_in_bits(payload + introduce))
+        port.account.messages += 1
 
 
 def _refuse(port: Port, to: object, payload: object, kind: object) -> NoReturn:

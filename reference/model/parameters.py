@@ -65,6 +65,10 @@ class Parameters:
     # What `node.weight` gives. None leaves it to the problem: ranks, unless the problem is a user's.
     weights: Literal["ranks", "values", None] = None
 
+    # The remarks of Sections 1 and 6: cheap links along the graph's edges, and whom a node knows at first.
+    local_links: Literal["none", "congest", "local"] = "none"
+    knowledge: Literal["all", "contacts"] = "all"
+
     def __post_init__(self) -> None:
         for field in fields(self):
             value = getattr(self, field.name)

@@ -15,13 +15,14 @@ Reports = dict[type[Event], list[tuple[int, Any]]]
 class Post:
     """Nodes only ever write here; the network empties it after each round."""
 
-    __slots__ = ("mail", "refusal", "reports", "round", "stats", "weights_were_read")
+    __slots__ = ("local", "mail", "refusal", "reports", "round", "stats", "weights_were_read")
 
     def __init__(self, stats: Stats) -> None:
         self.stats = stats
         self.round = 1
         self.weights_were_read = False
         self.mail: dict[str, dict[int, list[Message]]] = {}
+        self.local: list[tuple[int, Message]] = []  # those of `mail` that are local, with their receivers
         self.reports: Reports = defaultdict(list)
         self.refusal: Violation | None = None
 

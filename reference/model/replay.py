@@ -64,6 +64,7 @@ def replay_alone(
             record = Round(round, scheduler.current_account(), post.mail, (), post.reports)
             sent += [(round, receiver, message) for receiver, message in record.delivered()]
             post.mail.clear()
+            post.local.clear()
             post.reports.clear()
             scheduler.deliver(_as_mail(id, recording.inbox.get(round, [])))
             # Rounds in which it sleeps and gets no mail are skipped, as the network skips them.

@@ -58,7 +58,7 @@ async def aggregate_inputs(
 ) -> dict[int, Payload]:
     """The three phases, on inputs of the form (tag·n + target, *value)."""
     # Preprocessing, which ends with a barrier of its own.
-    injected = await inject(node, inputs, batch)
+    injected = await node.step(inject)(node, inputs, batch)
 
     # Combining.
     [placement] = await shared.hash_functions(node, 1)
@@ -68,6 +68,6 @@ async def aggregate_inputs(
 
     # Postprocessing.
     letters = [(packet[GROUP] % node.n, (packet[GROUP] // node.n, *packet[VALUE])) for packet in combined]
-    delivered = await deliver(node, letters, max_targets)
+    delivered = await node.step(deliver)(node, letters, max_targets)
     await barrier(node)
     return {result[0]: result[1:] for result in delivered}

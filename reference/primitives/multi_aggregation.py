@@ -44,7 +44,7 @@ async def run_multi_aggregation(
     # Multicast as far as the leaves, which map each packet to the group (member, tag 0).
     inputs = [
         (member, *function.lift(mapping(source, member, value)))
-        for source, member, value in await spread_to_leaves(node, trees, payload)
+        for source, member, value in await node.step(spread_to_leaves)(node, trees, payload)
     ]
     # The leaves send these out one after the other, and the rest is an aggregation.
     results = await aggregate_inputs(node, trees.shared, function, inputs, batch=1, max_targets=1)

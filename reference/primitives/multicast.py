@@ -30,9 +30,9 @@ async def multicast(
 async def run_multicast(
     node: Node, trees: MulticastTrees, payload: Payload | None, max_groups: int
 ) -> dict[int, Payload]:
-    at_leaves = await spread_to_leaves(node, trees, payload)
+    at_leaves = await node.step(spread_to_leaves)(node, trees, payload)
     letters = [(member, (source, *value)) for source, member, value in at_leaves]
-    return {letter[0]: letter[1:] for letter in await deliver(node, letters, max_groups)}
+    return {letter[0]: letter[1:] for letter in await node.step(deliver)(node, letters, max_groups)}
 
 
 async def spread_to_leaves(

@@ -54,7 +54,8 @@ async def run_tree_setup(
 ) -> MulticastTrees:
     # A leaf notes its members now, because combining forgets them.
     leaves: dict[int, list[int]] = {}
-    for source, member in await inject(node, [tuple(membership) for membership in joined], node.log_n):
+    memberships = [tuple(membership) for membership in joined]
+    for source, member in await node.step(inject)(node, memberships, node.log_n):
         leaves.setdefault(source, []).append(member)
 
     # The edges that the empty packets use on their way to h(i) are the tree.

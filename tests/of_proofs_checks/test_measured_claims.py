@@ -236,6 +236,20 @@ FAULTS = [
         "self.capacity_factor * min(12, log_n(n))",
         "capacity",
     ),
+    ("gossip-program", "dissemination", *idling("    return tokens", "1"), "rounds"),
+    (
+        "broadcast-program",
+        "dissemination",
+        "informed * (node.capacity + 1)",
+        "informed * node.capacity + 1",
+        "rounds",
+    ),
+    ("hybrid-links", "network", "loads[receiver] -= 1", "loads[receiver] += 0", "capacity.receive"),
+    ("pram-simulation", "pram", "if cell not in memory]", "if cell]", "pram.delivery"),
+    ("multicast-of-many", "many_groups", *idling("    letters = [(member"), "rounds"),
+    ("multi-aggregation-of-many", "many_groups", *idling("    inputs = []"), "rounds"),
+    ("overlay-from-contacts", "overlay", *idling("    ahead = [successor]"), "rounds"),
+    ("few-ids", "mst", "None if v is None else component.leader", "None", "knowledge.receiver"),
 ]
 
 # These count or compute, and run no node. test_derivations.py breaks them.

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -28,7 +29,7 @@ for line in sys.stdin:
         nodes = {entry["id"]: {**entry, "sum": 0} for entry in request["nodes"]}
     for entry in request["nodes"]:
         u, node = entry["id"], nodes[entry["id"]]
-        node["sum"] += sum(payload[0] for _, _, payload in entry["inbox"])
+        node["sum"] += sum(payload[0] for _, _, payload, *_ in entry["inbox"])
         send = [[v, "mine", [node["input"]]] for v, _ in node["neighbors"] if (u + v) % n == round - 1]
         reply = {"id": u, "send": send, **({"wake": round + 1} if round <= n else {"output": node["sum"]})}
         MISDEED
@@ -144,3 +145,26 @@ def test_each_misdeed_is_a_finding(misdeed, check, words):
         nodecap.assert_holds, problem, case, command=command, nodes=True
     ).counterexample.finding
     assert finding.check == check and words in str(finding)
+
+
+@pytest.mark.parametrize(
+    ("deed", "setting", "check"),
+    [
+        ("reply['send_local'] = reply.pop('send')", {"local_links": "congest"}, None),
+        ("reply['send_local'] = 2 * reply.pop('send')", {"local_links": "congest"}, "local.limit"),
+        (
+            "send += [[v, 'meet', [0], [v]] for v in node['contacts'][:1] * (round == 1)]",
+            {"knowledge": "contacts"},
+            None,
+        ),
+        ("send += [[(u + 9) % n, 'far', [0]]]", {"knowledge": "contacts"}, "knowledge.receiver"),
+    ],
+)
+def test_local_links_and_few_ids(deed, setting, check):
+    problem, command = sums(deed)
+    case = nodecap.Case(20, [(0, 1, 1)], inputs=[3] * 20, parameters=nodecap.Parameters(**setting))
+    holds = partial(nodecap.assert_holds, problem, case, command=command, nodes=True)
+    if check:
+        assert failure_of(holds).counterexample.finding.check == check
+    else:
+        holds()

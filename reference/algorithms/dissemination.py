@@ -1,0 +1,34 @@
+"""Gossip and broadcast (Section 1), each in the fewest rounds that its lower bound allows."""
+
+from reference.model.message import Payload
+from reference.model.node import Node
+
+GOSSIP = "@gossip"
+RUMOR = "@rumor"
+
+
+async def gossip(node: Node, token: Payload) -> list[Payload]:
+    """Give every node the tokens of all, by id. ⌈(n − 1)/capacity⌉ rounds from a common start."""
+    tokens = [token] * node.n
+    with node.primitive("gossip"):
+        for first in range(1, node.n, node.capacity):
+            # All nodes use the same offsets, so each gets as many as it sends.
+            for offset in range(first, min(first + node.capacity, node.n)):
+                node.send((node.id + offset) % node.n, token, GOSSIP)
+            for message in await node.next_round(GOSSIP):
+                tokens[message.sender] = message.payload
+    return tokens
+
+
+async def spread_rumor(node: Node, rumor: Payload) -> Payload:
+    """Give every node the rumor of node 0. ⌈log n / log(capacity + 1)⌉ rounds from a common start."""
+    informed = 1  # The nodes below this id have it.
+    with node.primitive("rumor"):
+        while informed < node.n:
+            following = min(node.n, informed * (node.capacity + 1))
+            for other in range(node.id + informed, following, informed) if node.id < informed else ():
+                node.send(other, rumor, RUMOR)
+            for message in await node.next_round(RUMOR):
+                rumor = message.payload
+            informed = following
+    return rumor

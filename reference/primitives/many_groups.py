@@ -1,0 +1,133 @@
+"""The remarks of Section 2.2: a node is the source of several groups, and gets several aggregates.
+
+A group is (source, tag). Inside the butterfly its number is tag·n + source, as in an aggregation.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from reference.model import snapshots
+from reference.model.aggregates import AggregateFunction
+from reference.model.events import (
+    Group,
+    GroupMapping,
+    GroupsBuilt,
+    ManyAggregated,
+    ManyMulticast,
+    Membership,
+)
+from reference.model.message import Payload
+from reference.model.node import Node
+from reference.primitives.aggregate_and_broadcast import barrier
+from reference.primitives.aggregation import aggregate_inputs
+from reference.primitives.routing import (
+    GROUP,
+    VALUE,
+    combine_packets,
+    keep_either,
+    make_packet,
+    spread_packets,
+)
+from reference.primitives.shared_randomness import SharedRandomness
+from reference.primitives.transfer import deliver, inject
+from reference.primitives.trees import MulticastTrees, run_tree_setup
+
+
+def keep_tag(source: int, tag: int, member: int, payload: Payload) -> tuple[int, Payload]:
+    return tag, payload
+
+
+def _number(node: Node, id: int, tag: int) -> int:
+    if not 0 <= id < node.n or tag < 0:
+        raise ValueError(f"a group is (a node's id, a tag of at least 0), not {(id, tag)}")
+    return tag * node.n + id
+
+
+async def set_up_groups(node: Node, shared: SharedRandomness, groups: Iterable[Group]) -> MulticastTrees:
+    """Join each of these groups (source, tag). O(L/n + ℓ/log n + log n) rounds."""
+    joined = tuple(sorted({Membership(_number(node, *group), node.id) for group in groups}))
+    started = node.round
+    with node.primitive("tree set-up"):
+        trees = await node.step(run_tree_setup)(node, shared, joined)
+    node.emit(GroupsBuilt(started, joined, dict(trees.children), dict(trees.leaves)))
+    return replace(trees, joined=joined)
+
+
+async def multicast_many(
+    node: Node, trees: MulticastTrees, payloads: Mapping[int, Payload], max_groups: int = 1
+) -> dict[Group, Payload]:
+    """Send each payload to this node's group of that tag. Returns what came, by (source, tag).
+
+    O(C + (k + ℓ̂)/log n + log n) rounds, if no node has more than k payloads.
+    """
+    call = node.round, tuple(trees.joined), snapshots.of_values(payloads), max_groups
+    with node.primitive("multicast of many"):
+        received = await node.step(run_multicast_many)(node, trees, payloads, max_groups)
+    node.emit(ManyMulticast(*call, snapshots.of_values(received)))
+    return received
+
+
+async def run_multicast_many(
+    node: Node, trees: MulticastTrees, payloads: Mapping[int, Payload], max_groups: int
+) -> dict[Group, Payload]:
+    at_leaves = await _spread_many(node, trees, payloads)
+    letters = [(member, (source, tag, *value)) for source, tag, member, value in at_leaves]
+    delivered = await node.step(deliver)(node, letters, max_groups)
+    return {(letter[0], letter[1]): letter[2:] for letter in delivered}
+
+
+async def multi_aggregate_many(
+    node: Node,
+    trees: MulticastTrees,
+    function: AggregateFunction,
+    payloads: Mapping[int, Payload],
+    max_targets: int = 1,
+    mapping: GroupMapping = keep_tag,
+) -> dict[int, Payload]:
+    """Send each payload to this node's group of that tag, and return an aggregate for each key.
+
+    Each leaf applies `mapping(source, tag, member, payload)`, which gives a key and an input under it.
+    O(C + (k + ℓ̂)/log n + log n) rounds, if no node has more than k payloads or ℓ̂ keys.
+    """
+    functions = snapshots.of_aggregate(function), snapshots.of_function(mapping)
+    call = node.round, tuple(trees.joined), snapshots.of_values(payloads), *functions, max_targets
+    with node.primitive("multi-aggregation of many"):
+        step = node.step(run_multi_aggregation_many)
+        results = await step(node, trees, function, payloads, max_targets, mapping)
+    node.emit(ManyAggregated(*call, snapshots.of_values(results)))
+    return results
+
+
+async def run_multi_aggregation_many(
+    node: Node,
+    trees: MulticastTrees,
+    function: AggregateFunction,
+    payloads: Mapping[int, Payload],
+    max_targets: int,
+    mapping: GroupMapping,
+) -> dict[int, Payload]:
+    inputs = []
+    for source, tag, member, payload in await _spread_many(node, trees, payloads):
+        key, value = mapping(source, tag, member, payload)
+        inputs.append((_number(node, member, key), *function.lift(value)))
+    return await aggregate_inputs(node, trees.shared, function, inputs, 1, max_targets)
+
+
+async def _spread_many(
+    node: Node, trees: MulticastTrees, payloads: Mapping[int, Payload]
+) -> list[tuple[int, int, int, Payload]]:
+    """Returns (source, tag, member, payload) for each leaf in this column."""
+    # A source may have more payloads than it can send in a round, so they reach the roots as in an
+    # aggregation.
+    numbered = [(_number(node, node.id, tag), *payload) for tag, payload in payloads.items()]
+    injected = await node.step(inject)(node, numbered, node.log_n)
+    packets = [make_packet(node, trees.placement, held[0], held[1:]) for held in injected]
+    at_roots = await combine_packets(node, packets, keep_either)
+    await barrier(node)
+    arrived = await spread_packets(node, at_roots, trees.children)
+    await barrier(node)
+    return [
+        (packet[GROUP] % node.n, packet[GROUP] // node.n, member, packet[VALUE])
+        for packet in arrived
+        for member in trees.leaves.get(packet[GROUP], ())
+    ]
