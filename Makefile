@@ -4,7 +4,7 @@ READY := .venv/ready
 
 PEERS := .venv-peers/ready
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-slow lint bench
 
 demo: $(READY)
 	$(BIN)/nodecap run all lesmis
@@ -12,7 +12,10 @@ demo: $(READY)
 # Many tests start the command, and Python may be set not to keep its bytecode.
 test: lint
 	$(BIN)/python -m compileall -q nodecap proofs_checks invariants reference
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow"
+
+test-slow: $(READY)
+	$(BIN)/pytest -n 2 --dist worksteal -m slow
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -93,6 +93,7 @@ def test_the_reference_needs_only_the_standard_library():
     assert {module.split(".")[0] for module in modules} - sys.stdlib_module_names == {"reference"}
 
 
+@pytest.mark.slow
 def test_every_process_collects_the_same_tests():
     """Workers that collect different ids stop the whole run, so no id may hold the time or a hash."""
     collect = "import pytest, time; time.time = lambda: {}e9; pytest.main(['--collect-only', '-q', {!r}])"

@@ -1,6 +1,7 @@
 """Values from a Hypothesis strategy, outside any test. Only a draw loads Hypothesis, which is slow."""
 
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -17,8 +18,11 @@ def examples(strategy: Any, count: int, seed: int) -> list[Any]:
 
 
 def _draw(strategy: Any, count: int, seed: int) -> list[Any]:
+    from unittest.mock import patch
+
     import hypothesis
     from hypothesis.configuration import set_hypothesis_home_dir, storage_directory
+    from hypothesis.internal.conjecture import providers
 
     drawn: list[Any] = []
 
@@ -38,7 +42,13 @@ def _draw(strategy: Any, count: int, seed: int) -> list[Any]:
 
     # Its cache would otherwise be left in the user's directory.
     home: Any = storage_directory(intent_to_write=False)  # A path, or in later releases an object with one.
-    with TemporaryDirectory() as directory:
+    # It would spend a second of each process on parsing the loaded modules for constants, which we never
+    # draw.
+    known = getattr(providers, "_local_constants", None)
+    no_parsing = (
+        patch.object(providers, "_get_local_constants", lambda: known) if known is not None else nullcontext()
+    )
+    with TemporaryDirectory() as directory, no_parsing:
         set_hypothesis_home_dir(directory)
         try:
             keep()

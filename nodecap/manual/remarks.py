@@ -128,6 +128,6 @@ HELP: dict[object, str] = {
             >>> pram = nodecap.Pram(2)
             >>> run = nodecap.simulate(nx.empty_graph(2), nodecap.barrier, observers=[pram])
             >>> run.stats.rounds, pram.steps(run.stats.rounds), pram.factor
-            (2, 136, 256)
+            (2, 138, 304)
     """,
 }

@@ -9,7 +9,7 @@ from invariants.findings import Check, Measure, first_violation
 from nodecap.base.big_integers import as_integers
 from nodecap.base.errors import InputError
 from nodecap.base.showing import Shown, Table
-from nodecap.base.text import counted
+from nodecap.base.text import counted, note
 from nodecap.files.json_input import blamed_on
 from nodecap.files.output import FilePath
 from nodecap.oracle.letters import Letter
@@ -75,7 +75,9 @@ class _Auditor:
         for u, v, *_ in edges or ():
             neighbors[u].add(v)
             neighbors[v].add(u)
-        self._local_links = LocalLinks(lambda u, v: edges is None or v in neighbors.get(u, ()), n, parameters)
+        self._local_links = LocalLinks(
+            lambda u, v: u != v if edges is None else v in neighbors.get(u, ()), n, parameters
+        )
         self.stats = Stats(parameters.capacity(n), parameters.message_bits(n))
         self.checks = {name: Check(name) for name in CHECKS}
         if parameters.local_links != "none":
@@ -127,6 +129,8 @@ class _Auditor:
             self._fail("message.form", reason, sender, line=line)
             return
         if is_local:
+            if is_dropped:
+                self._fail("local.limit", f"a local message from node {sender} is dropped", sender, line=line)
             try:
                 self._local_links.admit(self.round, sender, to, bits)
             except Violation as violation:
@@ -216,6 +220,11 @@ def audit(trace: FilePath, parameters: Parameters | None = None) -> Audit:
     auditor.advance(max(rounds + 1, auditor.round))
 
     stats, checks = auditor.stats, auditor.checks
+    if stats.local_messages and "edges" not in reader.header:
+        note(
+            reader.name,
+            "the header has no edges, so it was not checked that local messages keep to the graph",
+        )
     checks["capacity.send"].closest = Measure("messages sent", stats.max_sent, stats.capacity)
     checks["capacity.receive"].closest = Measure("messages received", stats.max_received, stats.capacity)
     checks["message.size"].closest = Measure("message bits", stats.max_message_bits, stats.message_bits)

@@ -1,5 +1,6 @@
 """Gossip and broadcast (Section 1), each in the fewest rounds that its lower bound allows."""
 
+from reference.model.events import Began
 from reference.model.message import Payload
 from reference.model.node import Node
 
@@ -10,6 +11,7 @@ RUMOR = "@rumor"
 async def gossip(node: Node, token: Payload) -> list[Payload]:
     """Give every node the tokens of all, by id. ⌈(n − 1)/capacity⌉ rounds from a common start."""
     tokens = [token] * node.n
+    node.emit(Began("gossip"))
     with node.primitive("gossip"):
         for first in range(1, node.n, node.capacity):
             # All nodes use the same offsets, so each gets as many as it sends.
@@ -23,6 +25,7 @@ async def gossip(node: Node, token: Payload) -> list[Payload]:
 async def spread_rumor(node: Node, rumor: Payload) -> Payload:
     """Give every node the rumor of node 0. ⌈log n / log(capacity + 1)⌉ rounds from a common start."""
     informed = 1  # The nodes below this id have it.
+    node.emit(Began("rumor"))
     with node.primitive("rumor"):
         while informed < node.n:
             following = min(node.n, informed * (node.capacity + 1))

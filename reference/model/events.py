@@ -56,6 +56,13 @@ class Collective(Event):
 
 
 @dataclass(slots=True)
+class Began(Collective):
+    """A step began whose nodes count rounds from a common start."""
+
+    step: str
+
+
+@dataclass(slots=True)
 class PrimitiveEnded(Collective):
     """A primitive returned. `started` is the round in which this node called it."""
 

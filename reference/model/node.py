@@ -62,6 +62,7 @@ class _ProgramKinds:
 
 
 _PROGRAM_KINDS = _ProgramKinds()
+_NOBODY = ()
 
 
 class _Block:
@@ -143,7 +144,7 @@ class Node:
     ) -> None:
         """Send one message to any node, neighbour or not. It gets to know the nodes in `introduce`."""
         port = PORTS[self]
-        if introduce:
+        if introduce is not _NOBODY:
             return _send_marked(port, to, payload, kind, introduce, local=False)
         # Exact types, as an instance of a subclass could carry more than is measured.
         if (

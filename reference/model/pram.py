@@ -8,9 +8,9 @@ from reference.model.network import Round
 from reference.model.parameters import Parameters
 from reference.model.violation import Violation
 
-# A sender reads the cell, writes if it was empty, reads it back, and raises a common flag if it has more to
-# do.
-STEPS_OF_AN_ATTEMPT = 4
+# A sender reads the cell, writes if it was empty, and reads it back. If it has more to send it writes the
+# step's number into a common cell, the flag, and all read that.
+STEPS_OF_AN_ATTEMPT = 5
 
 # (receiver, message)
 Letter = tuple[int, Message]
@@ -45,7 +45,7 @@ class Pram:
 
         read = Counter((to, message) for (to, _), message in memory.items())
         for to, message in Counter(letters) - read:
-            reason = f"the message from {message.sender} to {to} is in no cell after {self.factor} steps"
+            reason = f"the message from {message.sender} to {to} finds none of {self.cells} cells free"
             raise Violation("pram.delivery", reason, [message.sender, to], round.number)
         self.slowest_round = max(self.slowest_round, self._steps_for(attempts))
         self._extra_steps += self._steps_for(attempts) - 1

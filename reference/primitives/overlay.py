@@ -1,5 +1,6 @@
 """The butterfly from random contacts (Section 6). docs/few-ids.md describes the construction."""
 
+from reference.model.events import Began
 from reference.model.node import Node
 from reference.primitives.ring import Ring, carry, meet
 
@@ -28,7 +29,10 @@ async def look_up(node: Node, other: int | None) -> None:
     All nodes must call it in the same round, and at most O(log n) may look up one node. O(log n) rounds.
     """
     if node.parameters.knowledge == "contacts":
+        if other is not None and not 0 <= other < node.n:
+            raise ValueError(f"there is no node {other} to look up")
         await build_overlay(node)
+        node.emit(Began("look-up"))
         await meet(node, other)
 
 

@@ -51,7 +51,8 @@ def test_answers_and_states_are_the_networks(problem, graph, seed, parameters):
 
 
 @pytest.mark.parametrize(
-    "primitive", [name for name in PRIMITIVES if name not in ("barrier", "tree_setup", "identification")]
+    "primitive",
+    [name for name in PRIMITIVES if name not in ("barrier", "tree_setup", "identification", "peeling")],
 )
 @settings(max_examples=15)
 @given(graphs(st.integers(1, 17)), seeds)

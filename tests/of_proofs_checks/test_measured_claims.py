@@ -249,7 +249,7 @@ FAULTS = [
     ("multicast-of-many", "many_groups", *idling("    letters = [(member"), "rounds"),
     ("multi-aggregation-of-many", "many_groups", *idling("    inputs = []"), "rounds"),
     ("overlay-from-contacts", "overlay", *idling("    ahead = [successor]"), "rounds"),
-    ("few-ids", "mst", "None if v is None else component.leader", "None", "knowledge.receiver"),
+    ("few-ids", "among_strangers", "None if payload is None else root", "None", "knowledge.receiver"),
 ]
 
 # These count or compute, and run no node. test_derivations.py breaks them.

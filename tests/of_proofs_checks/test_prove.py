@@ -146,6 +146,7 @@ BREAKS = [
 
 
 @pytest.mark.parametrize(("owner", "name", "broken", "claim"), BREAKS, ids=[row[3] for row in BREAKS])
+@pytest.mark.slow
 def test_breaking_the_real_code_fails_prove(cli, monkeypatch, owner, name, broken, claim):
     monkeypatch.setattr(owner, name, broken)
     status, out, _ = cli(f"prove {claim} --json")

@@ -84,7 +84,7 @@ def test_local_mail_is_in_the_costs_the_trace_the_audit_and_the_page(cli):
     local = next(line for line in lines if line.get("local"))
     for line in (header, local):
         assert_fits_schema("trace", line)
-    for wrong in ([local, local], [{**local, "to": (local["from"] + 2) % 5}]):
+    for wrong in ([local, local], [{**local, "dropped": True}], [{**local, "to": (local["from"] + 2) % 5}]):
         Path("wrong").write_text("".join(json.dumps(line) + "\n" for line in (header, *wrong)))
         assert nodecap.audit("wrong").violation.check == "local.limit"
     Path("plain").write_text(Path("t").read_text().replace(',"local":true', "", 1))
@@ -106,7 +106,7 @@ def a_stranger_to(node, *others):
         (lambda node: node.send(a_stranger_to(node)), "knowledge.receiver"),
         (lambda node: node.send(node.id, introduce=(a_stranger_to(node),)), "knowledge.receiver"),
         (lambda node: node.send(node.id, introduce=(node.n,)), "message.form"),
-        (lambda node: node.send(node.id, introduce=[node.id]), "message.form"),
+        (lambda node: node.send(node.id, introduce=0), "message.form"),
         (lambda node: node.send(node.id, introduce=node.contacts * 9), "message.size"),
         (lambda node: [node.send(node.id, introduce=(node.id,)) for _ in range(49)], "capacity.send"),
     ],
@@ -221,10 +221,25 @@ def test_gossip_and_a_rumor_reach_everyone_at_the_least_capacity(n):
     assert list(run.outputs.values()) == [([(-u,) for u in range(n)], (5,))] * n
 
 
+@pytest.mark.parametrize("step", [nodecap.gossip, nodecap.spread_rumor, nodecap.look_up])
+def test_a_late_start_is_a_finding(step):
+    async def program(node):
+        await nodecap.barrier(node)
+        await node.sleep_until(node.round + node.id % 2)
+        await step(node, None if step is nodecap.look_up else ())
+
+    assert violation_of(nx.empty_graph(4), program, CONTACTS).check == "run.lockstep"
+
+
+def test_nobody_looks_up_a_node_that_does_not_exist():
+    with pytest.raises(ValueError, match="no node 9"):
+        nodecap.simulate(nx.empty_graph(9), lambda node: nodecap.look_up(node, 9), parameters=CONTACTS)
+
+
 def test_the_pram_counts_steps_and_notices_what_does_not_arrive(cli):
     result = json.loads(cli("run mis cycle:9 --pram --json")[1])
     pram, rounds = result["pram"], result["stats"]["rounds"]
-    assert 2 * pram["cells"] < pram["slowest_round"] <= pram["factor"] == 640
+    assert 2 * pram["cells"] < pram["slowest_round"] <= pram["factor"] == 736
     assert rounds < pram["steps"] <= rounds * pram["slowest_round"]
     too_small = nodecap.Pram(49, parameters=Parameters(capacity_factor=1))
     gossip = violation_of(

@@ -16,7 +16,9 @@ SMALLEST = {
 }
 
 
-@pytest.mark.parametrize("name", BUGS)
+@pytest.mark.parametrize(
+    "name", [name if name in SMALLEST else pytest.param(name, marks=pytest.mark.slow) for name in BUGS]
+)
 def test_a_planted_bug_is_found(name):
     bug = BUGS[name]
     campaign = bug.hunt(seed=0, cases=200, timeout=1, shrink_seconds=600 if name in SMALLEST else 0)

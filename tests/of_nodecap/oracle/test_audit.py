@@ -94,7 +94,8 @@ def test_memory_does_not_grow_with_the_length():
         finally:
             tracemalloc.stop()
 
-    assert peak(6000) < 1.1 * peak(2000)
+    short = peak(2000)  # The first call also fills caches.
+    assert peak(6000) < 1.1 * short
 
 
 def through_doubles(name):

@@ -136,6 +136,7 @@ LEAVES_A_CHILD = "open('starts', 'a').write(f\"{subprocess.Popen(['sleep', '600'
         ("members = []", "mis.maximal", "could join"),
     ],
 )
+@pytest.mark.slow
 def test_a_misdeed_gets_its_finding_and_leaves_no_process(misdeed, check, words):
     command = candidate(misdeed)
     found = failure_of(nodecap.compare, "mis", command, cases=20, timeout=1, memory=0.1).counterexample

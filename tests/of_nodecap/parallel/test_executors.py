@@ -111,6 +111,7 @@ def outcome(cli, arguments):
     return status, result["cases"], result["coverage"], found.get("edges"), found.get("seed")
 
 
+@pytest.mark.slow
 def test_the_split_changes_nothing(cli, cluster):
     splits = "", "--jobs 3", f"--scheduler {cluster.scheduler.address}"
     for arguments, status in (("mine.py:wrong --cases 200", 1), ("greedy.py:greedy --cases 40", 0)):
@@ -134,6 +135,7 @@ def test_the_split_changes_nothing(cli, cluster):
     assert outcome(cli, "mine.py:sabotage --cases 200")[3:] == expected[3:] and Path("mark").exists()
 
 
+@pytest.mark.slow
 def test_a_users_problem_gives_one_result_on_a_cluster(cli, cluster):
     shutil.copy(ROOT / "examples/nearest_depot.py", "depot.py")
     results = []
@@ -167,6 +169,7 @@ def spinning(count):
     )
 
 
+@pytest.mark.slow
 def test_the_task_of_a_killed_dask_worker_is_handed_on(scheduler, workers):
     with workers(2) as processes:
         process = started("spins", f"--scheduler {scheduler.scheduler.address} --cases 1")
@@ -182,6 +185,7 @@ def test_the_task_of_a_killed_dask_worker_is_handed_on(scheduler, workers):
         wait_for(lambda: has_ended(second))
 
 
+@pytest.mark.slow
 def test_ctrl_c_ends_the_work_on_a_cluster(cli, cluster):
     where = f"--scheduler {cluster.scheduler.address}"
     process = started("spins", where)

@@ -271,7 +271,7 @@ def test_a_wrong_part_is_refused_at_once(part, words):
         ("run sums.py:sums g.txt --inputs in.json", '{"a": NaN}', "a finite number"),
         ("run sums.py:sums g.txt --inputs in.json --trace in.json", '{"a": 1, "b": 2, "c": 3}', "overwrite"),
         ("run mis g.txt --inputs in.json", "{}", "have no inputs"),
-        ("run barrier g.txt", "", "only fuzz takes"),
+        ("run barrier g.txt", "", "only fuzz and compare take"),
         ("run sums.py:sums in.json --format edgelist", "a b 2.5", "no whole number"),
     ],
 )

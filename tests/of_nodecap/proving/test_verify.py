@@ -59,6 +59,7 @@ def verified(cli, words, seconds=0.5):
     return result
 
 
+@pytest.mark.slow
 def test_a_right_stand_in_is_proved_and_its_obligations_stand_alone(cli):
     result = verified(cli, "matching --replace matching_proposal=rules.py:first_candidate --export smt")
     assert result["verdict"] == "proved" and {o["status"] for o in result["obligations"]} == {"proved"}
@@ -88,6 +89,7 @@ def test_a_refuted_variant_has_a_smallest_state_and_a_case_that_replays(cli):
         ("rules.py:weak", "refuted", "do not cover"),
     ],
 )
+@pytest.mark.slow
 def test_why_there_is_no_proof(cli, words, verdict, reason):
     result = verified(cli, words)
     assert result["verdict"] == verdict and reason in result["reason"]
@@ -147,6 +149,7 @@ async def bfs(node, source):
 """
 
 
+@pytest.mark.slow
 def test_the_export_is_of_the_lines_that_gave_the_proof(cli):
     Path("counting.py").write_text(COUNTING_BFS)
     assert verified(cli, "bfs counting.py:bfs --export smt")["verdict"] == "proved"
