@@ -94,8 +94,8 @@ def test_memory_does_not_grow_with_the_length():
         finally:
             tracemalloc.stop()
 
-    short = peak(2000)  # The first call also fills caches.
-    assert peak(6000) < 1.1 * short
+    short = peak(3000)  # The first call also fills caches.
+    assert peak(9000) < 1.1 * short
 
 
 def through_doubles(name):
