@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, cast
 
 from invariants.problems import SPECIFICATIONS, Specified, specification_of
 from invariants.specification import Shape
@@ -64,9 +64,12 @@ def read_answer(problem: Specified, raw: object, id_of: Callable[[object], int])
         if len(read) < len(raw):
             raise MalformedAnswer("a node is listed twice, under two spellings")
         return dict(sorted(read.items()))
-    pairs = [
-        _pair(pair, "a pair of nodes", shape == "arcs") for pair in _items(raw, "a list of pairs of nodes")
-    ]
+    if is_directed := getattr(raw, "is_directed", None):  # a networkx graph
+        if shape == "arcs" and not is_directed():
+            raise MalformedAnswer("expected a directed graph, as the edges of this one point nowhere")
+        raw = cast(Any, raw).edges()
+    listed = map(_without_data, _items(raw, "a list of pairs of nodes"))
+    pairs = [_pair(pair, "a pair of nodes", shape == "arcs") for pair in listed]
     arcs = [(id_of(u), id_of(v)) for u, v in pairs]
     return sorted(arcs if shape == "arcs" else [(min(arc), max(arc)) for arc in arcs])
 
@@ -142,6 +145,11 @@ def _items(raw: object, wanted: str) -> list[Any]:
     if not isinstance(raw, Iterable) or isinstance(raw, str | bytes | bytearray) or is_mapping or is_scalar:
         raise MalformedAnswer(f"expected {wanted}, not {raw!r:.60}")
     return list(raw)
+
+
+def _without_data(edge: object) -> object:
+    """networkx gives an edge with its attributes as (u, v, {…})."""
+    return edge[:2] if isinstance(edge, tuple) and len(edge) == 3 and isinstance(edge[2], Mapping) else edge
 
 
 def _pair(raw: object, wanted: str, ordered: bool) -> tuple[Any, Any]:

@@ -10,6 +10,7 @@ from invariants.answer_form import PROBLEMS
 from invariants.findings import Check
 from nodecap import steps
 from nodecap.base.errors import CheckerError, InputError
+from nodecap.base.version import VERSION as __version__  # noqa: F401
 from nodecap.cases.case import Case
 from nodecap.cases.coins import Forced
 from nodecap.files.graphs import read_graph

@@ -6,10 +6,12 @@ import signal
 import sys
 import traceback
 from contextlib import suppress
+from typing import Annotated
 
 import typer
 
 from nodecap.base.text import printable
+from nodecap.base.version import VERSION
 from nodecap.cli.campaigns import compare, fuzz, replay
 from nodecap.cli.check import check
 from nodecap.cli.info import info
@@ -49,6 +51,21 @@ for command in (
     report,
 ):
     app.command()(command)
+
+
+def _print_the_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"nodecap {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_the_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

@@ -2,29 +2,35 @@
 
 from __future__ import annotations
 
+import io
 import os
 import re
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from numbers import Integral
+from typing import IO, NamedTuple
 
 import networkx as nx
 
 from nodecap.base.errors import InputError
+from nodecap.files.archives import graph_in
 from nodecap.files.builder import Builder, Choices
 from nodecap.files.formats import (
     adjacency_list,
     dimacs,
+    foreign,
     gml,
     graph6,
     graphml,
     matrix_market,
     metis,
+    node_link,
     pajek,
+    steinlib,
     table,
 )
 from nodecap.files.output import FilePath
-from nodecap.files.text import read_text
+from nodecap.files.text import ARCHIVES, as_text, read_bytes
 from nodecap.graphs.catalogue import NAMED, generate, is_a_name
 from reference.model.collector import rare_collections
 
@@ -50,6 +56,8 @@ FORMATS = {
     "pajek": Format(pajek.parse, ("net", "paj"), ("index",)),
     "graph6": Format(graph6.parse, ("g6", "sparse6", "s6"), ("index",)),
     "adjlist": Format(adjacency_list.parse, (), ("weight",)),
+    "json": Format(node_link.parse, ("node-link",), ("weight",)),
+    "stp": Format(steinlib.parse, ("steinlib",)),
 }
 _BY_NAME = {other: name for name, format in FORMATS.items() for other in (name, *format.other_names)}
 
@@ -65,16 +73,13 @@ SIGNATURES = {
     "dimacs": re.compile(r"\s*(?:[c%#].*\n\s*)*+p[ \t]+[a-z]{2,}[ \t]+\d+[ \t]+\d+", re.IGNORECASE),
     "graph6": re.compile(r"\s*>>\w+6<<"),
     "adjlist": adjacency_list.SIGNATURE,
-}
-NOT_READ = {
-    "JSON": re.compile(r'\s*(\{\s*"|\[\s*[\[{"])'),
-    "Graphviz DOT": re.compile(r'\s*(strict\s+)?(di)?graph\s*("[^"]*"|\w*)\s*\{', re.IGNORECASE),
-    "LEDA": re.compile(_COMMENTS + r"LEDA\.GRAPH"),
+    "json": node_link.SIGNATURE,
+    "stp": steinlib.SIGNATURE,
 }
 
 
 def read_graph(
-    path: FilePath,
+    path: FilePath | IO[str] | IO[bytes],
     *,
     format: str | None = None,
     weight: str | None = None,
@@ -86,10 +91,10 @@ def read_graph(
     What was dropped, merged or assumed is a warning of the `nodecap` logger.
 
     Args:
-        path: A file, which may be compressed; "-" for standard input; or a name such as "karate" or
-            "grid:4x5", to which the other arguments do not apply.
-        format: "edgelist", "csv", "tsv", "mtx", "dimacs", "metis", "gml", "graphml", "pajek", "graph6" or
-            "adjlist". By default the file's text and its ending decide.
+        path: A file's name, or an open file, which may be compressed or an archive; "-" for standard input;
+            or a name such as "karate" or "grid:4x5", to which the other arguments do not apply.
+        format: "edgelist", "csv", "tsv", "mtx", "dimacs", "metis", "gml", "graphml", "pajek", "graph6",
+            "adjlist", "json" or "stp". By default the file's text and its ending decide.
         weight: The column that holds the weights, by its name or its number from 1, or their attribute. It is
             a string in each case.
         index: Which of the file's graphs to take, counted from 0.
@@ -109,12 +114,25 @@ def read_graph(
         >>> len(nodecap.read_graph("grid:4x5"))
         20
     """
-    name, choices = os.fspath(path), Choices(weight, index)
+    given = {"format": format, "weight": weight, "index": index, "encoding": encoding}
+    for argument, value in given.items():
+        kind, wanted = (Integral, "a whole number") if argument == "index" else (str, "a string")
+        if value is not None and not isinstance(value, kind):
+            raise InputError(f"{argument} must be {wanted}, not {value!r:.40}")
+    choices, file = Choices(weight, index), None
+    if isinstance(path, str | bytes | os.PathLike):
+        name = os.fsdecode(path)
+    elif hasattr(path, "read"):
+        name, content = str(getattr(path, "name", "the open file")), path.read()
+        file = io.BytesIO(content.encode() if isinstance(content, str) else content)
+        encoding = "utf-8" if isinstance(content, str) else encoding
+    else:
+        raise InputError(f"path must be a name or an open file, not {path!r:.40}")
     if format is not None and format.lower() not in _BY_NAME:
         raise InputError(f"there is no format {format!r}; choose from {', '.join(FORMATS)}")
     if index is not None and index < 0:
         raise InputError(f"--index counts from 0, so it cannot be {index}")
-    if name != "-" and not os.path.isfile(name):
+    if not file and name != "-" and not os.path.isfile(name):
         if is_a_name(name):
             if format or encoding or choices != Choices():
                 raise InputError(
@@ -125,7 +143,12 @@ def read_graph(
             raise InputError(f"{name}: no such file, and no such graph ({', '.join(NAMED)})")
 
     with rare_collections():
-        text, builder = read_text(name, encoding), Builder(name, choices)
+        data = read_bytes(name, file)
+        if ARCHIVES.match(data):
+            member, data = graph_in(data, name, _is_named_as_a_graph)
+            name = f"{name}/{member}"
+        text, builder = as_text(data, name, encoding), Builder(name, choices)
+        del data
         chosen = _BY_NAME[format.lower()] if format else _recognise(text, builder)
         for choice, value in (("weight", weight), ("index", index or None)):
             if value is not None and choice not in FORMATS[chosen].takes:
@@ -134,17 +157,25 @@ def read_graph(
         return builder.finish()
 
 
+def _ending(name: str) -> str:
+    return os.path.splitext(re.sub(r"\.(gz|bz2|xz)$", "", os.path.basename(name).lower()))[1][1:]
+
+
+def _is_named_as_a_graph(name: str) -> bool:
+    """KONECT's edge lists are called out.NAME."""
+    return _ending(name) in _BY_NAME or name.startswith("out.")
+
+
 def _recognise(text: str, builder: Builder) -> str:
     """By a signature, then by the name, then by whether the counts of METIS or graph6 fit."""
     for format, signature in SIGNATURES.items():
         if signature.match(text):
             return format
-    for format, signature in NOT_READ.items():
-        if signature.match(text):
-            builder.fail(f"this is {format}, which is not read; the formats are {', '.join(FORMATS)}")
-    file_name = re.sub(r"\.(gz|bz2|xz)$", "", os.path.basename(builder.name).lower())
-    if named := _BY_NAME.get(os.path.splitext(file_name)[1][1:]):
-        return named
+    ending = _ending(builder.name)
+    foreign.refuse(text, ending, builder)
+    # Any text may be saved under the name .json, and JSON itself has a signature.
+    if ending in _BY_NAME and ending != "json":
+        return _BY_NAME[ending]
     if graph6.is_graph6(text.lstrip().partition("\n")[0].strip()) and not re.search(r"[ \t,;]\S", text):
         return "graph6"
     if metis.is_metis(text):

@@ -11,7 +11,7 @@ import sys
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from typing import IO, Any
 
 from nodecap.base.errors import InputError
 from nodecap.base.text import note
@@ -41,11 +41,11 @@ class CutOff(InputError):
 
 
 @contextmanager
-def _opened(name: str) -> Iterator[io.BufferedReader]:
+def _opened(name: str, file: IO[bytes] | None = None) -> Iterator[io.BufferedReader]:
     """The file's bytes, unpacked if need be. "-" is standard input."""
     try:
         with ExitStack() as stack:
-            source: Any = sys.stdin.buffer if name == "-" else stack.enter_context(open(name, "rb"))
+            source: Any = file or (sys.stdin.buffer if name == "-" else stack.enter_context(open(name, "rb")))
             stream = source if hasattr(source, "peek") else io.BufferedReader(source)
             for signature, unpack in UNPACKERS.items():
                 if re.match(signature, stream.peek(8)):
@@ -58,20 +58,28 @@ def _opened(name: str) -> Iterator[io.BufferedReader]:
         raise InputError(f"{name}: {cause}") from None
 
 
-def read_text(path: FilePath, encoding: str | None = None) -> str:
-    """The whole file, with all line ends made "\\n"."""
-    name = os.fspath(path)
+def read_bytes(name: str, file: IO[bytes] | None = None) -> bytearray:
+    """All of the file of this name, or of an open one, unpacked."""
     too_large = InputError(f"{name}: larger than the limit of {MAX_BYTES >> 20} MiB, unpacked")
-    if os.path.isfile(name) and os.path.getsize(name) > MAX_BYTES:
+    if not file and os.path.isfile(name) and os.path.getsize(name) > MAX_BYTES:
         raise too_large
     data = bytearray()
-    with _opened(name) as stream:
+    with _opened(name, file) as stream:
         while chunk := stream.read(1 << 20):
-            if not data and ARCHIVES.match(chunk):
-                raise InputError(f"{name}: an archive or a workbook; unpack it, or save the sheet as CSV")
             data += chunk
             if len(data) > MAX_BYTES:
                 raise too_large
+    return data
+
+
+def read_text(path: FilePath, encoding: str | None = None) -> str:
+    return as_text(read_bytes(os.fspath(path)), os.fspath(path), encoding)
+
+
+def as_text(data: bytearray, name: str, encoding: str | None) -> str:
+    """With all line ends made "\\n"."""
+    if ARCHIVES.match(data):
+        raise InputError(f"{name}: an archive or a workbook; unpack it, or save the sheet as CSV")
     text = _decode(data, name, encoding).lstrip("\ufeff").removesuffix("\x1a")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if control := CONTROL_CHARACTER.search(text):

@@ -23,8 +23,13 @@ class _Reader:
         self._builder = builder
         self._lines_skipped = lines_skipped
         self._wanted = (builder.choices.weight or "weight").lower()
-        self._weight_keys: set[str | None] = set()
+        self._is_the_weight: dict[str | None, bool] = {}  # by a declared key's id
+        self._declares_the_weight = False
         self._text: list[str] = []
+
+    def _holds_the_weight(self, key: str | None) -> bool:
+        """Gephi names its own attributes, and does not declare them."""
+        return self._is_the_weight.get(key, (key or "").lower() == self._wanted)
 
     def _characters(self, text: str) -> None:
         if self.path[-1][0] in ("data", "default"):
@@ -40,11 +45,15 @@ class _Reader:
             builder.fail(f"nested deeper than the limit of {MAX_NESTING}")
         self.path.append((name, attributes, builder.line))
         self._text = []
-        if name in ("key", "attribute") and attributes.get("for", "all") in ("edge", "all"):
+        if name in ("key", "attribute"):
             title = attributes.get("attr.name") or attributes.get("title") or attributes.get("id", "")
-            if title.strip().lower() == self._wanted and self.path[-2][1].get("class") != "node":
-                self._weight_keys.add(attributes.get("id"))
-        elif name == "attvalue" and attributes.get("for") in self._weight_keys:
+            is_wanted = title.strip().lower() == self._wanted
+            of = attributes.get("for") or self.path[-2][1].get("class") or "all"
+            self._declares_the_weight = is_wanted and of in ("edge", "all")
+            # Cytoscape declares a key for nodes and uses it on edges. GEXF numbers the two classes apart.
+            if of in ("edge", "all") or (name == "key" and attributes.get("id") not in self._is_the_weight):
+                self._is_the_weight[attributes.get("id")] = is_wanted
+        elif name == "attvalue" and len(self.path) > 2 and self._holds_the_weight(attributes.get("for")):
             self.path[-3][1][self._wanted] = attributes.get("value", "")
         elif parent in ("graph", "nodes") and builder.wants_graph(self.graphs):
             if name == "node":
@@ -55,9 +64,9 @@ class _Reader:
     def _end(self, tag: str) -> None:
         name, attributes, line = self.path.pop()
         parent, around, _ = self.path[-1] if self.path else ("", {}, 0)
-        if name == "default" and parent in ("key", "attribute") and around.get("id") in self._weight_keys:
+        if name == "default" and parent in ("key", "attribute") and self._declares_the_weight:
             self.default = "".join(self._text).strip()
-        elif name == "data" and parent == "edge" and attributes.get("key") in self._weight_keys:
+        elif name == "data" and parent == "edge" and self._holds_the_weight(attributes.get("key")):
             around[self._wanted] = "".join(self._text).strip()
         elif name == "edge" and parent in ("graph", "edges") and self._builder.wants_graph(self.graphs):
             self.graph.edge(

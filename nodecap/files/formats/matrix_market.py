@@ -7,7 +7,7 @@ from nodecap.files.builder import Builder
 from nodecap.files.limits import MAX_EDGES
 
 BANNER = re.compile(r"^\s*%+ *MatrixMarket\b(.*)", re.IGNORECASE)
-FIELDS = "real", "double", "integer", "pattern"
+FIELDS = "real", "double", "integer", "unsigned-integer", "pattern"
 SYMMETRIES = "general", "symmetric", "skew-symmetric", "hermitian"
 
 

@@ -153,3 +153,7 @@ def test_a_file_that_hides_our_package_is_named(tmp_path, name):
     for arguments, status in ((["-m", "nodecap", "info", "karate"], 2), (["-c", "import nodecap"], 1)):
         done = subprocess.run([sys.executable, *arguments], cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == status and f"{name}.py hides nodecap's own package" in done.stderr
+
+
+def test_the_version(cli):
+    assert cli("--version")[:2] == (0, f"nodecap {nodecap.__version__}\n")

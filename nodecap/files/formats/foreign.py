@@ -1,0 +1,42 @@
+"""Formats that are not read. Each is recognised, so that it is never taken for an edge list."""
+
+import re
+from typing import NamedTuple
+
+from nodecap.files.builder import Builder
+
+_BY_IGRAPH = "igraph's Graph.Read_{}(FILE).write_graphml(NEW)"
+
+
+class Foreign(NamedTuple):
+    name: str
+    endings: tuple[str, ...]
+    signature: str | None
+    converter: str
+
+
+FOREIGN = (
+    Foreign(
+        "Graphviz DOT",
+        ("dot", "gv"),
+        r'\s*(?:(?://.*|#.*|/\*(?s:.*?)\*/)\s*)*+(strict\s+)?(di)?graph\s*("[^"]*"|\w*)\s*\{',
+        "Graphviz's gv2gml",
+    ),
+    Foreign("Cytoscape's SIF", ("sif",), r"\s*\S+[ \t]+p[pd][ \t]+\S", "Cytoscape's export to GraphML"),
+    # Its text is also that of an edge list with comments.
+    Foreign("LGL", ("lgl",), None, _BY_IGRAPH.format("Lgl")),
+    Foreign(
+        "TSPLIB",
+        ("tsp", "atsp", "hcp"),
+        r"\s*(?:[A-Z_]+[ \t]*:.*\n\s*)++[A-Z_]+_SECTION\b",
+        "the package tsplib95, whose load(FILE).get_graph() is a networkx graph",
+    ),
+    Foreign("UCINET's DL", ("dl",), r"\s*dl[\s,]+n[rcm]?\s*=", _BY_IGRAPH.format("DL")),
+    Foreign("LEDA", ("lgr", "gw"), r"\s*(?:#.*\n\s*)*+LEDA\.GRAPH", "networkx's read_leda"),
+)
+
+
+def refuse(text: str, ending: str, builder: Builder) -> None:
+    for name, endings, signature, converter in FOREIGN:
+        if ending in endings or (signature and re.match(signature, text, re.IGNORECASE)):
+            builder.fail(f"this is {name}, which is not read; convert it with {converter}, or give --format")

@@ -1,0 +1,130 @@
+"""What other tools write: node-link JSON, SteinLib, archives, and formats that are only named."""
+
+import gzip
+import io
+import json
+import tarfile
+import zipfile
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+import nodecap
+
+STP = "SECTION Graph\nNodes 4\nEdges 2\nE 1 2 4\nE 2 3 5\nEND\n\nSECTION Terminals\nT 1\nEND\nEOF\n"
+TWO_NODES = '<node id="a"/><node id="b"/>'
+GML = b"graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 value 3 ] ]"
+
+
+def read(name, content, **options):
+    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    graph = nodecap.read_graph(name, **options)
+    return len(graph), len(graph.edges), graph.size("weight")
+
+
+def zipped(members):
+    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content)
+    return file.getvalue()
+
+
+def tarred(members):
+    with tarfile.open(fileobj=(file := io.BytesIO()), mode="w") as archive:
+        for name, content in members.items():
+            entry = tarfile.TarInfo(name)
+            entry.size = len(content)
+            archive.addfile(entry, io.BytesIO(content))
+    return gzip.compress(file.getvalue(), mtime=0)
+
+
+READ = {
+    "steinlib.gr": (STP, (4, 2, 9)),
+    "magic": (f'33D32945 STP File\nSECTION Comment\nName "x"\nEND\n{STP}', (4, 2, 9)),
+    "networkx.json": (json.dumps(nx.node_link_data(nx.grid_2d_graph(2, 3), edges="edges")), (6, 7, 7)),
+    "d3.json": (
+        '{"nodes": [{"name": "a"}, {}], "links": [{"source": 1, "target": 0, "value": 0}]}',
+        (2, 1, 0),
+    ),
+    "unsigned.mtx": ("%%MatrixMarket matrix coordinate unsigned-integer general\n3 3 1\n2 1 4\n", (3, 1, 4)),
+    "cytoscape.graphml": (
+        f'<graphml><key id="w" for="node" attr.name="weight"><default>9</default></key><graph>{TWO_NODES}'
+        '<node id="c"/><edge source="a" target="b"><data key="w">4.5</data></edge>'
+        '<edge source="b" target="c"/></graph></graphml>',
+        (3, 2, 5.5),
+    ),
+    "undeclared.gexf": (
+        f'<gexf><graph><nodes>{TWO_NODES}</nodes><edges><edge source="a" target="b"><attvalues>'
+        '<attvalue for="weight" value="7"/></attvalues></edge></edges></graph></gexf>',
+        (2, 1, 7),
+    ),
+    "one-id-twice.gexf": (
+        '<gexf><graph><attributes class="edge"><attribute id="0" title="weight"/></attributes>'
+        '<attributes class="node"><attribute id="0" title="size"><default>99</default></attribute>'
+        f'</attributes><nodes>{TWO_NODES}</nodes><edges><edge source="a" target="b"/></edges></graph></gexf>',
+        (2, 1, 1),
+    ),
+    "newman.zip": (zipped({"g.gml": GML, "g.txt": "About it", "__MACOSX/._g.gml": "x"}), (2, 1, 3)),
+    "packed-twice.zip": (zipped({"g.csv.gz": gzip.compress(b"a,b,2\n", mtime=0)}), (2, 1, 2)),
+    "konect.tar.gz": (tarred({"g/README.g": b"?", "g/ent.g": b"x\n", "g/out.g": b"1 2\n2 3\n"}), (3, 2, 2)),
+}
+
+REFUSED = {
+    "short.stp": (STP[:38], "cut off after 1 of 2"),
+    "miscounted.stp": (STP.replace("Edges 2", "Edges 3"), "declares 3"),
+    "cut.json": ('{"nodes": [{"id": 1},\n{"id"', "line 2: not JSON"),
+    "stranger.json": ('{"nodes": [{"id": 1}], "links": [{"source": 1, "target": 2}]}', "not declared"),
+    "two.zip": (zipped({"a.gml": GML, "b.gml": GML}), "a.gml, b.gml"),
+    "empty.tgz": (tarred({"README": b""}), "no file"),
+    "sheet.xlsx": (zipped({"[Content_Types].xml": "", "xl/workbook.xml": ""}), "workbook"),
+    "cut.zip": (zipped({"g.gml": GML})[:-30], "cannot be read"),
+    "dot.txt": ("// made by hand\n/* two\nlines */ graph G {\n a -- b\n}\n", "DOT.*gv2gml"),
+    "sif.txt": ("101\tpp\t102\n", "SIF"),
+    "g.lgl": ("# a\nb 2\n", "LGL"),
+    "tsp.txt": ("NAME: t\nDIMENSION : 3\nEDGE_WEIGHT_SECTION\n4 9\n5\nEOF\n", "TSPLIB"),
+    "ucinet.txt": ("DL n=3\nformat=edgelist1\ndata:\n1 2\n", "UCINET"),
+}
+
+
+@pytest.mark.parametrize("name", READ)
+def test_it_is_read(name):
+    assert read(name, READ[name][0]) == READ[name][1]
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_it_is_refused_with_its_cause(name):
+    with pytest.raises(nodecap.InputError, match=REFUSED[name][1]):
+        read(name, REFUSED[name][0])
+
+
+def test_a_format_that_is_given_overrides_a_foreign_ending():
+    assert read("g.lgl", "1 2\n", format="edgelist") == (2, 1, 1)
+
+
+@pytest.mark.parametrize(
+    "file",
+    [io.StringIO("é,b,2\r\n"), io.BytesIO(gzip.compress("é b 2".encode(), mtime=0))],
+    ids=["text", "bytes"],
+)
+def test_an_open_file_is_read_and_stays_open(file):
+    assert nodecap.read_graph(file)["é"]["b"] == {"weight": 2} and not file.closed
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"path": 3}, {"weight": 3}, {"index": "0"}, {"format": 1}, {"encoding": 8}], ids=str
+)
+def test_a_wrong_argument_is_named(wrong):
+    Path("g").write_text("1 2 3\n")
+    with pytest.raises(ValueError, match=next(iter(wrong))):
+        nodecap.read_graph(**{"path": "g", **wrong})
+
+
+def test_check_takes_what_networkx_returns():
+    graph = nx.les_miserables_graph()
+    tree = nx.minimum_spanning_tree(graph)
+    for answer in (tree, tree.edges(data=True), nx.minimum_spanning_edges(graph)):
+        assert nodecap.check("mst", graph, answer)
+    assert not nodecap.check("mst", graph, nx.maximum_spanning_tree(graph))
+    assert nodecap.check("orientation", nx.path_graph(3), nx.path_graph(3)).violation.check == "answer.form"
+    assert nodecap.check("orientation", nx.path_graph(3), nx.path_graph(3, nx.DiGraph))
