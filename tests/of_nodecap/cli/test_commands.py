@@ -157,3 +157,14 @@ def test_a_file_that_hides_our_package_is_named(tmp_path, name):
 
 def test_the_version(cli):
     assert cli("--version")[:2] == (0, f"nodecap {nodecap.__version__}\n")
+
+
+def test_a_plain_folder_hides_nothing_and_another_distribution_is_named():
+    Path("reference").mkdir()
+    assert subprocess.run([sys.executable, "-c", "import nodecap"]).returncode == 0
+    Path("site-packages/invariants").mkdir(parents=True)
+    Path("site-packages/invariants/__init__.py").touch()
+    program = "import sys; sys.path.append('site-packages'); import nodecap"
+    assert (
+        b"another distribution" in subprocess.run([sys.executable, "-c", program], capture_output=True).stderr
+    )
