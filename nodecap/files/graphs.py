@@ -173,8 +173,8 @@ def _recognise(text: str, builder: Builder) -> str:
             return format
     ending = _ending(builder.name)
     foreign.refuse(text, ending, builder)
-    # Any text may be saved under the name .json, and JSON itself has a signature.
-    if ending in _BY_NAME and ending != "json":
+    # An edge list may be saved under the name .json too.
+    if ending in _BY_NAME and (ending != "json" or '"nodes"' in text):
         return _BY_NAME[ending]
     if graph6.is_graph6(text.lstrip().partition("\n")[0].strip()) and not re.search(r"[ \t,;]\S", text):
         return "graph6"
