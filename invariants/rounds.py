@@ -30,6 +30,12 @@ WITHOUT_COINS = (Released, AggregatedAndBroadcast, Broadcast, Gathered)
 
 def primitive_terms(instance: Instance, reports: Sequence[PrimitiveEnded]) -> float:
     """What the primitive's theorem has inside its O(·), for this call."""
+    # Among few known ids, letters to strangers go round a ring, which the first call also builds.
+    ring = instance.log_n if instance.parameters.knowledge == "contacts" else 0
+    return _papers_terms(instance, reports) + ring
+
+
+def _papers_terms(instance: Instance, reports: Sequence[PrimitiveEnded]) -> float:
     n, log_n = instance.n, instance.log_n
     match reports[0]:
         case Broadcast(items=items) | Gathered(received=items):
@@ -55,11 +61,9 @@ def primitive_terms(instance: Instance, reports: Sequence[PrimitiveEnded]) -> fl
 
 def primitive_rounds(instance: Instance, reports: Sequence[PrimitiveEnded], now: int) -> Measure:
     """Counted from the round in which the last node made the call."""
-    # Among few known ids, letters to strangers go round a ring, which the first call also builds.
-    ring = instance.log_n if instance.parameters.knowledge == "contacts" else 0
-    limit = instance.parameters.primitive_rounds_factor * (primitive_terms(instance, reports) + ring)
+    limit = instance.parameters.primitive_rounds_factor * primitive_terms(instance, reports)
     rounds = now - max([report.started for report in reports])
-    certain = isinstance(reports[0], WITHOUT_COINS) and not ring
+    certain = isinstance(reports[0], WITHOUT_COINS) and instance.parameters.knowledge == "all"
     return Measure(f"the number of rounds until {type(reports[0]).__name__}", rounds, int(limit), (), certain)
 
 
