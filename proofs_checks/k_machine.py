@@ -9,6 +9,7 @@ from proofs_checks.claim import Claim, Depth, Outcome, Undecided
 from proofs_checks.statistical.readings import Evidence, Reading, judged
 from proofs_checks.statistical.sample import random_forests
 from reference.algorithms.programs import program_for
+from reference.model.graph import log_n
 from reference.model.k_machine import KMachine, congested_clique
 from reference.model.network import Network, Observer, Round
 from reference.model.node import Node, Program, Setting
@@ -16,6 +17,7 @@ from reference.model.parameters import Parameters
 from reference.model.violation import Violation
 
 _CLIQUE, _CAPACITATED = "congested-clique-conversion", "k-machine-conversion"
+_BOUNDS = {_CLIQUE: "λ²T + λ(M/k² + TΔ′/k)", _CAPACITATED: "T + λ(M/k² + TΔ′/k)"}
 
 
 async def _gossip(node: Node) -> None:
@@ -47,8 +49,11 @@ def _evidence(entry: str, program: Program[object], n: int, seed: int) -> Eviden
     for machines in simulations:
         k, taken = machines.machines, machines.rounds(stats.rounds)
         limit = limit_on_machines(stats, n, k)
+        if clique:
+            # A link serves all pairs from two machines, and each may hold about λ nodes more than its share.
+            limit += stats.rounds * (log_n(n) ** 2 - 1)
         readings += [
-            Reading([entry], "rounds, against T + λ(M/k² + TΔ′/k)", taken, limit),
+            Reading([entry], f"rounds, against {_BOUNDS[entry]}", taken, limit),
             Reading(
                 [entry], "rounds, against the longest queues", taken, stats.rounds + waited[k], "exactly"
             ),
@@ -59,7 +64,7 @@ def _evidence(entry: str, program: Program[object], n: int, seed: int) -> Eviden
 def _measure(entry: str, name: str, program: Program[object], missing: str, depth: Depth) -> Outcome:
     sizes = (16, 33, 63) * 2 if depth == "quick" else (16, 33, 63, 128, 257) * 3
     outcome = judged(entry, (_evidence(entry, program, n, seed) for seed, n in enumerate(sizes)))
-    bound = f"rounds of one program, {name}, ≤ T + λ(M/k² + TΔ′/k) for k = 2, 4, 8, 16"
+    bound = f"rounds of one program, {name}, ≤ {_BOUNDS[entry]} for k = 2, 4, 8, 16"
     return replace(outcome, scope=f"{bound}; {outcome.scope}; a derivation lacks {missing}")
 
 

@@ -6,6 +6,7 @@ import re
 import pytest
 from helpers import plant
 
+from proofs_checks import k_machine
 from proofs_checks.analysis.derivation import Derived
 from proofs_checks.claim import Refuted, Undecided
 from proofs_checks.ledger import LEDGER
@@ -280,6 +281,12 @@ def test_a_failed_invariant_refutes_no_theorem(cli, monkeypatch):
     status, out, _ = cli("prove mis --json")
     [claim] = json.loads(out)["claims"]
     assert (status, claim["verdict"]) == (1, "undecided") and "mis.independent" in claim["scope"]
+
+
+def test_two_crowded_machines_keep_to_the_cliques_bound():
+    # Machines of 4 and 3 nodes exchange 12 messages, and then node 0 writes to the 4.
+    readings = k_machine._evidence("congested-clique-conversion", k_machine._gossip, 16, 5).readings
+    assert readings[-1].value == 16 and all(reading.holds for reading in readings)
 
 
 def sample(*readings):
