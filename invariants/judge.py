@@ -1,6 +1,6 @@
 """Runs a program, or takes an answer, and gives the verdict with all checks."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -135,12 +135,17 @@ def judge_run(
             judgement.answer = _check_answer(
                 problem, instance, lambda: assemble(problem, judgement.outputs), card
             )
-    card.checks["capacity.send"].closest = Measure("messages sent", stats.max_sent, stats.capacity)
-    card.checks["capacity.receive"].closest = Measure("messages received", stats.max_received, stats.capacity)
-    card.checks["message.size"].closest = Measure("message bits", stats.max_message_bits, stats.message_bits)
+    enter_peaks(card.checks, stats)
     judgement.checks, judgement.kinds = list(card.checks.values()), frozenset(network.kinds)
     judgement.weights_were_read = network.weights_were_read
     return judgement, stats
+
+
+def enter_peaks(checks: Mapping[str, Check], stats: Stats) -> None:
+    """How close a run came to each limit of the model."""
+    checks["capacity.send"].closest = Measure("messages sent", stats.max_sent, stats.capacity)
+    checks["capacity.receive"].closest = Measure("messages received", stats.max_received, stats.capacity)
+    checks["message.size"].closest = Measure("message bits", stats.max_message_bits, stats.message_bits)
 
 
 def _may_follow_from_a_drop(error: BaseException) -> bool:

@@ -6,7 +6,7 @@ from operator import attrgetter
 from invariants.contracts import Calls, Contract
 from invariants.findings import Witness
 from reference.model.aggregates import unchanged
-from reference.model.message import KIND_BITS
+from reference.model.message import size_in_bits
 from reference.model.violation import Violation
 
 
@@ -56,13 +56,11 @@ def require_values_that_fit(calls: Calls, limit: int) -> None:
             for value in (
                 held.values() if name in ("values", "payloads") else held if name == "items" else (held,)
             ):
-                bits = KIND_BITS
                 for number in value:
                     if type(number) is not int and type(number) is not bool:
                         raise Violation(
                             "message.form", f"node {id} gives {value!r:.80}, no flat tuple of ints", [id]
                         )
-                    bits += number.bit_length() + 1
-                if bits > limit:
+                if (bits := size_in_bits(value)) > limit:
                     reason = f"node {id} gives a value of {bits} bits; the limit is {limit}"
                     raise Violation("message.size", reason, [id])

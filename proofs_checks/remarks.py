@@ -68,10 +68,14 @@ def _overlay(n: int) -> Iterator[Figure]:
     yield "rounds, against 5λ + 4", rounds, 5 * log_n(n) + 4
 
 
+# By the number of nodes. Only among many are there strangers left, and the MIS takes each step that has a
+# stand-in but one.
+_PROBLEMS_AMONG_STRANGERS = {12: PROGRAMS, 33: PROGRAMS, 100: ["mis"], 129: PROGRAMS}
+
+
 def _few_ids(n: int) -> Iterator[Figure]:
     graph = random_forests(n, 2, n)
-    # Only among many nodes are there strangers left, and the MIS takes each step that has a stand-in but one.
-    for problem in ["mis"] if n == 100 else PROGRAMS:
+    for problem in _PROBLEMS_AMONG_STRANGERS[n]:
         (plain, usual), (few, stats) = (_run(graph, program_for(problem), p) for p in (_DEFAULT, _CONTACTS))
         agreeing = sum(first == second for first, second in zip(plain.outputs, few.outputs, strict=True))
         yield "nodes with the default's output", agreeing, n, "exactly"

@@ -38,8 +38,7 @@ class Case:
         delays: For a primitive, how many rounds each node waits before each call. By default the seed picks a
             few.
         load: For a primitive, how many inputs an edge stands for. All nodes then take part, and values grow
-            with
-            the weights. By default there is one, and the seed picks who takes part.
+            with the weights. By default there is one, and the seed picks who takes part.
         engine: "network" or "contracts".
 
     Example:

@@ -24,8 +24,7 @@ class Forced:
 
     Args:
         coin: `(purpose, node, *counters)` for `node.coin`, or `("@hash", number, argument)` for a value of
-            the
-            shared hash function that was drawn as that number.
+            the shared hash function that was drawn as that number.
         like: The coins whose XOR it agrees with, as they would have fallen. With none, its bits are zeros.
         flipped: Take the opposite bits, so ones in place of zeros.
         low, high: The bits from `low` and below `high` are forced, counted from the least.

@@ -11,6 +11,7 @@ import typer
 from rich.text import Text
 from rich.tree import Tree
 
+from nodecap.base.errors import InputError
 from nodecap.base.json_form import FORMAT
 from nodecap.cli.display import console, print_table
 from nodecap.cli.options import Json
@@ -38,6 +39,8 @@ def prove(
     from proofs_checks.ledger import LEDGER, select  # Z3 is slow to load, and no other command needs it.
 
     if only_list:
+        if markdown:
+            raise InputError("the table of --markdown has the verdicts, which --list does not work out")
         chosen = select(claims or (), premises)
         if as_json:
             listed = [described(claim) for claim in chosen]

@@ -34,8 +34,7 @@ class Campaign(Shown):
         cases: How many were tried, in `seconds`.
         coverage: The `sizes` and `families` tried, the `closest` approach to each bound, the branches
             `never_reached`, and the checks that `never_fired`. Also the `costs` beside the reference's, and
-                the
-            `notes` on failures that need too rare a coincidence.
+            the `notes` on failures that need too rare a coincidence.
         counterexample: None, or the failing `case` with its `finding` and the `file` that holds it.
         rate: After a replay with `seeds`, the `failures` among them, and their `rate` from `low` to `high`.
 

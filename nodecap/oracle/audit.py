@@ -5,18 +5,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from invariants.findings import Check, Measure, first_violation
+from invariants.findings import Check, first_violation
+from invariants.judge import enter_peaks
 from nodecap.base.big_integers import as_integers
 from nodecap.base.errors import InputError
+from nodecap.base.letters import Letter
 from nodecap.base.showing import Shown, Table
 from nodecap.base.text import counted, note
 from nodecap.files.json_input import blamed_on
 from nodecap.files.output import FilePath
-from nodecap.oracle.letters import Letter
 from nodecap.oracle.trace_reading import Step, TraceReader
 from reference.model.costs import Stats
 from reference.model.local_links import LocalLinks
-from reference.model.message import MAX_KIND_LENGTH, MAX_KINDS, size_in_bits
+from reference.model.message import fault_of_a_new_kind, size_in_bits
 from reference.model.parameters import Parameters
 from reference.model.violation import Violation
 
@@ -117,9 +118,8 @@ class _Auditor:
             if bits > stats.message_bits:
                 reason = f"node {sender} sends a message of {bits} bits; the limit is {stats.message_bits}"
                 self._fail("message.size", reason, sender, line=line, bits=bits, limit=stats.message_bits)
-        if kind not in self._kinds and (len(kind) > MAX_KIND_LENGTH or len(self._kinds) == MAX_KINDS):
-            reason = f"node {sender} uses the kind {kind!r:.40}, but kinds are up to 256 short names"
-            self._fail("message.form", reason, sender, line=line)
+        if kind not in self._kinds and (fault := fault_of_a_new_kind(kind, len(self._kinds), sender)):
+            self._fail("message.form", fault, sender, line=line)
         else:
             self._kinds.add(kind)
         if not all(0 <= id < self._n for id in (sender, to, *introduced)):
@@ -225,9 +225,7 @@ def audit(trace: FilePath, parameters: Parameters | None = None) -> Audit:
             reader.name,
             "the header has no edges, so it was not checked that local messages keep to the graph",
         )
-    checks["capacity.send"].closest = Measure("messages sent", stats.max_sent, stats.capacity)
-    checks["capacity.receive"].closest = Measure("messages received", stats.max_received, stats.capacity)
-    checks["message.size"].closest = Measure("message bits", stats.max_message_bits, stats.message_bits)
+    enter_peaks(checks, stats)
     is_cut_off = reader.is_cut_off or not (reader.end or last_with_mail)
     holds = all(check.ok for check in checks.values())
     verdict: Literal["ok", "violated", "cut-off"] = (

@@ -11,9 +11,9 @@ from invariants.instance import Instance
 from invariants.primitives import first_difference
 from invariants.rounds import primitive_terms
 from nodecap.base.big_integers import ADVICE, rounded
+from nodecap.base.letters import Letter
 from nodecap.cases.case import Case
 from nodecap.cases.workloads import FUNCTIONS, MAPPINGS, WITH_MANY_GROUPS, Call, make_call, primitive_instance
-from nodecap.oracle.letters import Letter
 from nodecap.oracle.protocol import AsJson
 from nodecap.variants.runner import JUDGES
 from reference.algorithms.among_strangers import with_stand_ins

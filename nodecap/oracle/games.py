@@ -14,9 +14,9 @@ from invariants.judge import Judgement, judge_run
 from invariants.rounds import round_limit
 from nodecap.base.big_integers import ADVICE
 from nodecap.base.errors import InputError
+from nodecap.base.letters import Letter, differ_by_rounding_alone
 from nodecap.cases.case import Case
 from nodecap.oracle import calls as primitives
-from nodecap.oracle.letters import Letter, differ_by_rounding_alone
 from nodecap.oracle.nodes import Ask, Hosted, Start
 from nodecap.oracle.protocol import judge_reply, mismatch, read_reply, request
 from nodecap.problems.problem import Problem

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from nodecap.base.letters import Letter, differ_by_rounding_alone
 from nodecap.files.output import FilePath
-from nodecap.oracle.letters import Letter, differ_by_rounding_alone
 from nodecap.oracle.trace_reading import Step, TraceReader
 
 

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from nodecap.base.big_integers import as_integers
 from nodecap.base.errors import InputError
+from nodecap.base.letters import Letter
 from nodecap.files.json_input import blamed_on, require_format
 from nodecap.files.output import FilePath
 from nodecap.files.text import CutOff, stream_lines
-from nodecap.oracle.letters import Letter
 
 
 class Step(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Any, TextIO
 from invariants.instance import Instance
 from nodecap.base.big_integers import as_strings
 from nodecap.base.json_form import FORMAT, plain
-from reference.model.message import Message
+from nodecap.base.letters import Letter
 from reference.model.network import Round
 
 
@@ -43,10 +43,10 @@ class TraceWriter:
         if account is not self._step:
             self._step = account
             self._write({"round": number, "phases": account.phases, "primitives": account.primitives})
-        letters = [_letter(number, to, message) for to, message in round.delivered()]
-        letters += [{**_letter(number, to, message), "dropped": True} for to, message in round.dropped]
-        for letter in sorted(letters, key=lambda letter: (letter["from"], letter["to"], letter["kind"])):
-            self._write(letter)
+        letters = [Letter.of(to, message) for to, message in round.delivered()]
+        letters += [Letter.of(to, message, dropped=True) for to, message in round.dropped]
+        for letter in sorted(letters, key=lambda letter: (letter.sender, letter.to, letter.kind)):
+            self._write({"round": number, **letter.to_json()})
 
     def end(self, rounds: int, failed_check: str | None) -> None:
         self._write({"end": True, "rounds": rounds, "failed": failed_check})
@@ -55,10 +55,3 @@ class TraceWriter:
         self._file.write(
             json.dumps(as_strings(line) if self._big_as_strings else line, separators=(",", ":")) + "\n"
         )
-
-
-def _letter(round: int, to: int, message: Message) -> dict[str, Any]:
-    payload = [int(value) for value in message.payload]
-    letter = {"round": round, "from": message.sender, "to": to, "kind": message.kind, "payload": payload}
-    marks = {"introduced": message.introduced, "local": message.local}
-    return letter | {key: mark for key, mark in marks.items() if mark}

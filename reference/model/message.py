@@ -65,6 +65,12 @@ class MarkedMessage(_ComparedWithAnyMessage, Message):
     local: bool = field()
 
 
+def fault_of_a_new_kind(kind: str, kinds_so_far: int, sender: int) -> str | None:
+    if len(kind) > MAX_KIND_LENGTH or kinds_so_far >= MAX_KINDS:
+        return f"node {sender} uses the kind {kind!r:.40}, but kinds are up to 256 short names"
+    return None
+
+
 def size_in_bits(numbers: Payload) -> int:
     return KIND_BITS + sum(number.bit_length() + 1 for number in numbers)
 

@@ -10,7 +10,7 @@ from reference.model.costs import Account, Stats
 from reference.model.graph import Graph
 from reference.model.knowledge import Knowledge
 from reference.model.local_links import LocalLinks
-from reference.model.message import MAX_KIND_LENGTH, MAX_KINDS, Mail, Message, size_in_bits
+from reference.model.message import Mail, Message, fault_of_a_new_kind, size_in_bits
 from reference.model.node import Node, Output, Program, Setting
 from reference.model.post import Post, Reports
 from reference.model.randomness import coin
@@ -148,11 +148,10 @@ class Network(Generic[Output]):
     def _check_kinds(self) -> None:
         for kind, inboxes in self._post.mail.items():
             if kind not in self.kinds:
-                self.kinds.add(kind)
-                if len(kind) > MAX_KIND_LENGTH or len(self.kinds) > MAX_KINDS:
-                    sender = next(iter(inboxes.values()))[0].sender
-                    reason = f"node {sender} uses the kind {kind!r:.40}, but kinds are up to 256 short names"
+                sender = next(iter(inboxes.values()))[0].sender
+                if reason := fault_of_a_new_kind(kind, len(self.kinds), sender):
                     raise Violation("message.form", reason, [sender], self._scheduler.round)
+                self.kinds.add(kind)
 
     def _limit_receivers(self) -> list[tuple[int, Message]]:
         """Enforce the receive limit, and return what was dropped."""

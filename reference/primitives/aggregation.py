@@ -13,6 +13,13 @@ from reference.primitives.shared_randomness import SharedRandomness
 from reference.primitives.transfer import deliver, inject
 
 
+def group_number(node: Node, id: int, tag: int) -> int:
+    """It holds the id of the group's target or source, as the paper's own group names do."""
+    if not 0 <= id < node.n or tag < 0:
+        raise ValueError(f"a group is (a node's id, a tag of at least 0), not {(id, tag)}")
+    return tag * node.n + id
+
+
 async def aggregate(
     node: Node,
     shared: SharedRandomness,
@@ -26,9 +33,8 @@ async def aggregate(
     target of more than `max_targets` groups (ℓ̂₂), a number on which all agree. The result maps the
     tags of this node's own groups to their aggregates; a group with no members is absent.
     """
-    for target, tag in values:
-        if not 0 <= target < node.n or tag < 0:
-            raise ValueError(f"a group is (a node's id, a tag of at least 0), not {(target, tag)}")
+    for group in values:
+        group_number(node, *group)  # A stand-in for the step need not refuse a wrong one.
     call = node.round, snapshots.of_aggregate(function), snapshots.of_values(values), max_targets
     with node.primitive("aggregation"):
         results = await node.step(run_aggregation)(node, shared, function, values, max_targets)
@@ -43,8 +49,7 @@ async def run_aggregation(
     values: Mapping[Group, Payload],
     max_targets: int,
 ) -> dict[int, Payload]:
-    # The group's number holds its target, as the paper's own group names do.
-    inputs = [(tag * node.n + target, *function.lift(value)) for (target, tag), value in values.items()]
+    inputs = [(group_number(node, *group), *function.lift(value)) for group, value in values.items()]
     return await aggregate_inputs(node, shared, function, inputs, node.log_n, max_targets)
 
 

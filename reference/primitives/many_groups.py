@@ -19,7 +19,7 @@ from reference.model.events import (
 from reference.model.message import Payload
 from reference.model.node import Node
 from reference.primitives.aggregate_and_broadcast import barrier
-from reference.primitives.aggregation import aggregate_inputs
+from reference.primitives.aggregation import aggregate_inputs, group_number
 from reference.primitives.routing import (
     GROUP,
     VALUE,
@@ -37,15 +37,9 @@ def keep_tag(source: int, tag: int, member: int, payload: Payload) -> tuple[int,
     return tag, payload
 
 
-def _number(node: Node, id: int, tag: int) -> int:
-    if not 0 <= id < node.n or tag < 0:
-        raise ValueError(f"a group is (a node's id, a tag of at least 0), not {(id, tag)}")
-    return tag * node.n + id
-
-
 async def set_up_groups(node: Node, shared: SharedRandomness, groups: Iterable[Group]) -> MulticastTrees:
     """Join each of these groups (source, tag). O(L/n + ℓ/log n + log n) rounds."""
-    joined = tuple(sorted({Membership(_number(node, *group), node.id) for group in groups}))
+    joined = tuple(sorted({Membership(group_number(node, *group), node.id) for group in groups}))
     started = node.round
     with node.primitive("tree set-up"):
         trees = await node.step(run_tree_setup)(node, shared, joined)
@@ -109,7 +103,7 @@ async def run_multi_aggregation_many(
     inputs = []
     for source, tag, member, payload in await _spread_many(node, trees, payloads):
         key, value = mapping(source, tag, member, payload)
-        inputs.append((_number(node, member, key), *function.lift(value)))
+        inputs.append((group_number(node, member, key), *function.lift(value)))
     return await aggregate_inputs(node, trees.shared, function, inputs, 1, max_targets)
 
 
@@ -119,7 +113,7 @@ async def _spread_many(
     """Returns (source, tag, member, payload) for each leaf in this column."""
     # A source may have more payloads than it can send in a round, so they reach the roots as in an
     # aggregation.
-    numbered = [(_number(node, node.id, tag), *payload) for tag, payload in payloads.items()]
+    numbered = [(group_number(node, node.id, tag), *payload) for tag, payload in payloads.items()]
     injected = await node.step(inject)(node, numbered, node.log_n)
     packets = [make_packet(node, trees.placement, held[0], held[1:]) for held in injected]
     at_roots = await combine_packets(node, packets, keep_either)

@@ -13,7 +13,7 @@ async def build_overlay(node: Node) -> None:
 
     Nodes may call it in different rounds, and all return in one. A second call does nothing.
     """
-    if node.has_overlay or node.parameters.knowledge == "all":
+    if node.has_overlay:
         return
     node.has_overlay = True
     with node.primitive("overlay"):

@@ -157,6 +157,14 @@ def test_the_six_give_the_same_answers_among_strangers(problem, graph, seed, fam
     assert solution and solution.answer == nodecap.solve(problem, graph, seed, engine="sequential").answer
 
 
+@pytest.mark.slow
+def test_the_mst_looks_up_a_leader_that_is_a_stranger():
+    # Among 64 nodes, a member has come to know its leader anyway.
+    graph = nx.empty_graph(128)
+    nx.add_path(graph, [u * 37 % 128 for u in range(32)])
+    assert nodecap.solve("mst", graph, parameters=CONTACTS)
+
+
 @pytest.mark.parametrize("primitive", PRIMITIVES)
 def test_each_primitive_keeps_to_the_rule(primitive):
     star = nodecap.Case(40, [(0, v, v % 3 + 1) for v in range(1, 40)], load=2)
