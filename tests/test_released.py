@@ -108,5 +108,6 @@ def test_the_sweep_goes_on_and_keeps_its_rows(cli):
     then = Path("released/sweep.csv").read_text().splitlines()
     for file in ("released/sweep.csv", "today.csv"):
         assert cli(f"sweep mis bfs --sizes 8,9,10 --arboricities 1,2 -o {file}")[0] == 0
-    now = Path("released/sweep.csv").read_text()
-    assert set(then) < set(now.splitlines()) and now == Path("today.csv").read_text()
+    now, fresh = (Path(name).read_text().splitlines() for name in ("released/sweep.csv", "today.csv"))
+    assert set(then) < set(now)
+    assert fresh == [f"{now[0]},version", *(f"{row},{nodecap.__version__}" for row in now[1:])]

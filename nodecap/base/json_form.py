@@ -5,9 +5,12 @@ from dataclasses import fields, is_dataclass
 from typing import Any
 
 from invariants.answer_form import Answer
+from nodecap.base.version import VERSION
 from reference.model.aggregates import AggregateFunction
 
 FORMAT = 1
+# Every JSON value that is printed or stored begins with this. Only the format says how to read it.
+STAMP = {"format": FORMAT, "version": VERSION}
 
 
 def plain(value: Any) -> Any:

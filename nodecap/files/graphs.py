@@ -138,7 +138,8 @@ def read_graph(
                 raise InputError(
                     f"{name} is no file, so --format, --weight, --index and --encoding do not apply"
                 )
-            return generate(name)
+            with rare_collections():
+                return generate(name)
         if not os.path.exists(name):
             raise InputError(f"{name}: no such file, and no such graph ({', '.join(NAMED)})")
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from nodecap.base.json_form import FORMAT, plain
+from nodecap.base.json_form import STAMP, plain
 from nodecap.base.text import note
 from nodecap.cases.case import Case
 from nodecap.files.json_input import read_stored
@@ -45,7 +45,7 @@ class CaseSaver:
 
     def _write(self, case: Case, finding: Violation, minimal: bool | None) -> Path:
         problem = self._subject.problem
-        stored = {"format": FORMAT, "problem": problem, **case.to_json(), **finding_json(finding)}
+        stored = {**STAMP, "problem": problem, **case.to_json(), **finding_json(finding)}
         stored |= {"minimal": minimal, **self._subject.to_json(str(self._directory))}
         lines = ",\n".join(f" {json.dumps(key)}: {json.dumps(value)}" for key, value in stored.items())
         # Named by its content, so that no other campaign's file is ever overwritten.

@@ -13,6 +13,7 @@ from invariants.degeneracy import degeneracy
 from nodecap.base.showing import Shown, Table
 from nodecap.base.text import counted
 from nodecap.graphs.labels import LabelledGraph
+from reference.model.collector import rare_collections
 
 FIGURES = "nodes", "edges", "components", "max_degree", "degeneracy", "arboricity"
 
@@ -52,6 +53,7 @@ class Info(Shown):
         return [(FIGURES, [[getattr(self, name) for name in FIGURES]])]
 
 
+@rare_collections()
 def info(graph: nx.Graph[Any]) -> Info:
     """Work out the figures of a graph that the theorems' bounds depend on. No network is simulated.
 

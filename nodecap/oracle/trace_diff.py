@@ -90,7 +90,7 @@ def trace_diff(first: FilePath, second: FilePath) -> TraceDiff:
     streams = [trace.rounds() for trace in traces]
     heads = [next(stream, None) for stream in streams]
     a, b = (trace.header for trace in traces)
-    headers = {key: (a[key], b[key]) for key in a if key in b and a[key] != b[key]}
+    headers = {key: (a[key], b[key]) for key in a if key in b and a[key] != b[key] and key != "version"}
     agreed, by_rounding = 0, None
     while present := [head for head in heads if head]:
         number = min(head.number for head in present)

@@ -16,6 +16,7 @@ from invariants.refinement import PhaseLog
 from nodecap.base.big_integers import as_strings
 from nodecap.base.errors import InputError
 from nodecap.base.json_form import FORMAT
+from nodecap.base.version import VERSION
 from nodecap.cases.case import Case
 from nodecap.cases.recipe import IDS, WEIGHTS, Recipe
 from nodecap.cases.workloads import PRIMITIVES
@@ -147,7 +148,9 @@ def write_vectors(directory: FilePath, small: bool) -> dict[str, int]:
         vectors = [{"input": given, "expected": _expected(suite, given)} for given in _inputs(suite, small)]
         lines = ",\n".join(json.dumps(vector, separators=(",", ":")) for vector in vectors)
         with whole_file(Path(directory) / f"{suite}.json") as file:
-            file.write(f'{{"format":{FORMAT},"suite":"{suite}","vectors":[\n{lines}\n]}}\n')
+            file.write(
+                f'{{"format":{FORMAT},"version":"{VERSION}","suite":"{suite}","vectors":[\n{lines}\n]}}\n'
+            )
         counts[suite] = len(vectors)
     return counts
 

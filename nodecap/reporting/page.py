@@ -6,7 +6,7 @@ import json
 from importlib.resources import files
 from string import Template
 
-from nodecap.base.json_form import FORMAT
+from nodecap.base.json_form import STAMP
 from nodecap.base.text import printable
 from nodecap.reporting.contents import Contents
 
@@ -27,7 +27,7 @@ def _asset(name: str) -> str:
 
 def page(title: str, contents: Contents) -> str:
     """Users' text is only in the data, where no tag can open, and the script only ever makes it text."""
-    data = json.dumps({"format": FORMAT, "title": printable(title), **contents}, separators=(",", ":"))
+    data = json.dumps({**STAMP, "title": printable(title), **contents}, separators=(",", ":"))
     script = "\n".join(map(_asset, SCRIPTS))
     return Template(_asset("page.html")).substitute(
         style=_asset("page.css"),

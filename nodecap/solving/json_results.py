@@ -5,7 +5,7 @@ from dataclasses import fields
 from typing import Any
 
 from invariants.findings import Check
-from nodecap.base.json_form import FORMAT, plain
+from nodecap.base.json_form import STAMP, plain
 from nodecap.solving.results import Report, Solution
 from reference.model.costs import Stats
 
@@ -28,7 +28,7 @@ def check_json(check: Check, labels: Sequence[Hashable]) -> dict[str, Any]:
 def report_json(report: Report) -> dict[str, Any]:
     checks = [check_json(check, report.labels) for check in report.checks]
     return {
-        "format": FORMAT,
+        **STAMP,
         "verdict": report.verdict,
         "checks": checks,
         "never_fired": list(report.never_fired),
@@ -63,7 +63,7 @@ def solution_json(solution: Solution) -> dict[str, Any]:
 
 def all_json(runs: Sequence[Mapping[str, Any]], verdict: str) -> dict[str, Any]:
     """The runs of `run all` under one verdict, with the keys that a single run has."""
-    whole = {key: runs[0][key] for key in ("format", "seed", "nodes", "edges")}
+    whole = {key: runs[0][key] for key in (*STAMP, "seed", "nodes", "edges")}
     whole["checks"] = [{**check, "problem": run["problem"]} for run in runs for check in run["checks"]]
     whole |= {
         key: {run["problem"]: run[key] for run in runs}

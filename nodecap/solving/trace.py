@@ -6,7 +6,7 @@ from typing import Any, TextIO
 
 from invariants.instance import Instance
 from nodecap.base.big_integers import as_strings
-from nodecap.base.json_form import FORMAT, plain
+from nodecap.base.json_form import STAMP, plain
 from nodecap.base.letters import Letter
 from reference.model.network import Round
 
@@ -21,7 +21,7 @@ class TraceWriter:
         self._file = file
         self._step: object = None
         header = {
-            "format": FORMAT,
+            **STAMP,
             "problem": problem,
             "n": instance.n,
             "seed": seed,

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from nodecap.base.errors import InputError
 from nodecap.base.settings import parse_parameters
+from nodecap.base.version import VERSION
 from nodecap.cases.recipe import Recipe
 from nodecap.graphs.catalogue import DRAWS
 from nodecap.graphs.draws import of_arboricity
@@ -47,6 +48,7 @@ class Result(NamedTuple):
     verdict: str
     formula: str
     code: str = ""
+    version: str = VERSION
 
 
 # By a point's `problem` and `variant`.

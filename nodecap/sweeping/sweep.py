@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from itertools import count, product
+from numbers import Integral
 from typing import Any
 
 from nodecap.base.errors import InputError
@@ -13,9 +14,15 @@ from nodecap.graphs.catalogue import DRAWS
 from nodecap.parallel import executor_for
 from nodecap.sweeping.measurement import Point, Result, Variants, measuring
 from nodecap.sweeping.table import Results, read_results, write_results
-from reference.model.randomness import require_seed
+from reference.model.randomness import as_seed
 
 MAX_NODES = 1_000_000
+
+
+def _counts(numbers: Collection[int]) -> list[int]:
+    if not all(isinstance(n, Integral) and not isinstance(n, bool) and 1 <= n <= MAX_NODES for n in numbers):
+        raise InputError(f"sizes and arboricities go from 1 to {MAX_NODES:,}")
+    return [int(number) for number in numbers]
 
 
 def grid(
@@ -30,10 +37,7 @@ def grid(
     for family in families:
         if family not in DRAWS:
             raise InputError(f"there is no family {family!r}; choose from {', '.join(DRAWS)}")
-    for seed in seeds:
-        require_seed(seed)
-    if not all(type(number) is int and 1 <= number <= MAX_NODES for number in (*sizes, *arboricities)):
-        raise InputError(f"sizes and arboricities go from 1 to {MAX_NODES:,}")
+    seeds, sizes, arboricities = [as_seed(seed) for seed in seeds], _counts(sizes), _counts(arboricities)
     points = {
         Point(problem, family, n, a if family == "forests" else 0, seed, parameters, variant)
         for (problem, variant), family, n, a, seed in product(variants, families, sizes, arboricities, seeds)

@@ -11,9 +11,9 @@ from nodecap.files.text import read_text
 from nodecap.sweeping.measurement import Point, Result
 from nodecap.sweeping.methods import METHODS
 
-# The last three are written only if a user's code made some row. Otherwise they follow from the problem.
+# These are written only if a user's code made some row. Otherwise they follow from the problem.
 USERS_COLUMNS = ["variant", "formula", "code"]
-COLUMNS = ["format", *(name for name in (*Point._fields, *Result._fields) if name not in USERS_COLUMNS)]
+COLUMNS = ["format", *(n for n in (*Point._fields, *Result._fields) if n not in (*USERS_COLUMNS, "version"))]
 TYPES = {"format": int, **Point.__annotations__, **Result.__annotations__}
 
 Results = dict[Point, Result]
@@ -33,7 +33,7 @@ def read_results(path: str) -> Results:
     except csv.Error as error:
         raise InputError(f"{path}: not a sweep's file: {error}") from None
     columns = [name.strip().lower() for name in rows[0][1]] if rows else COLUMNS
-    if columns not in (COLUMNS, COLUMNS + USERS_COLUMNS):
+    if [name for name in columns if name != "version"] not in (COLUMNS, COLUMNS + USERS_COLUMNS):
         raise InputError(
             f"{path}, line {rows[0][0]}: not the columns of a sweep, so the file is left as it is"
         )
@@ -48,7 +48,8 @@ def read_results(path: str) -> Results:
         except ValueError:
             raise InputError(f"{path}, line {line}: a cell is missing, or is no whole number") from None
         method = METHODS.get(cells["problem"])
-        cells = {"variant": "", "formula": method.theorem.formula if method else "", "code": "", **cells}
+        formula = method.theorem.formula if method else ""
+        cells = {"variant": "", "formula": formula, "code": "", "version": "", **cells}
         point, result = (
             Point._make(map(cells.get, Point._fields)),
             Result._make(map(cells.get, Result._fields)),
@@ -62,6 +63,8 @@ def read_results(path: str) -> Results:
 def write_results(path: str, results: Mapping[Point, Result]) -> None:
     with whole_file(path) as file:
         columns = COLUMNS + USERS_COLUMNS * any(result.code for result in results.values())
+        # A file that was begun without this column stays as its readers expect it.
+        columns += ["version"] * all(result.version for result in results.values())
         writer = csv.DictWriter(file, columns, extrasaction="ignore", lineterminator="\n")
         writer.writeheader()
         for point, result in sorted(results.items()):

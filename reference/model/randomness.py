@@ -6,6 +6,7 @@ without the earlier ones. An address is walked one word at a time, each output s
 
 from collections.abc import Callable
 from functools import lru_cache
+from numbers import Integral
 from typing import Any
 
 from reference.model.graph import log_n
@@ -21,9 +22,11 @@ HASH = "@hash"
 Coins = Callable[[Address, Callable[[Address], int]], int]
 
 
-def require_seed(seed: int) -> None:
-    if type(seed) is not int or not 0 <= seed <= WORD_MASK:
+def as_seed(seed: object) -> int:
+    """As Python's own int, since NumPy's would overflow in the generator."""
+    if not isinstance(seed, Integral) or isinstance(seed, bool) or not 0 <= int(seed) <= WORD_MASK:
         raise ValueError(f"the seed must be a whole number from 0 to 2^64 - 1, not {seed!r}")
+    return int(seed)
 
 
 def splitmix(state: int, index: int) -> int:

@@ -60,7 +60,7 @@ def test_a_forest_gives_the_path_between_any_two_nodes_and_loses_any_edge():
     for u, v in tree.edges:
         forest.add(u, v)
     for u, v in permutations(tree, 2):
-        assert sorted(forest.path(u, v)) == sorted(
+        assert sorted(forest.path(u, v, {})) == sorted(
             tuple(sorted(e)) for e in pairwise(nx.shortest_path(tree, u, v))
         )
     for number, (u, v) in enumerate(list(tree.edges)):
