@@ -4,8 +4,10 @@ Usage: python benchmarks/published_graphs.py DIRECTORY
 """
 
 import json
+import logging
 import math
 import sys
+from logging.handlers import BufferingHandler
 from pathlib import Path
 
 import nodecap
@@ -13,17 +15,34 @@ import nodecap
 FIGURES = "nodes", "edges", "components", "max_degree", "degeneracy"
 
 
+def faults(directory: Path, entry: dict) -> list[str]:
+    """A file that is ambiguous or foreign may instead get a note or a refusal with the word `or_names`."""
+    notes, logger = BufferingHandler(1000), logging.getLogger("nodecap")
+    logger.addHandler(notes)
+    try:
+        wrong = _wrong_figures(nodecap.read_graph(directory / entry["file"]), entry)
+        said = [record.getMessage() for record in notes.buffer]
+    except nodecap.InputError as error:
+        wrong = said = [str(error)]
+    finally:
+        logger.removeHandler(notes)
+    # The file's own name, which each message begins with, may hold the word.
+    advice = " ".join(message.partition(": ")[2] for message in said).lower()
+    return [] if "or_names" in entry and entry["or_names"] in advice else wrong
+
+
+def _wrong_figures(graph, entry: dict) -> list[str]:
+    info = nodecap.info(graph)
+    solutions = {problem: nodecap.solve(problem, graph, engine="sequential") for problem in nodecap.PROBLEMS}
+    wrong = [name for name in FIGURES if name in entry and getattr(info, name) != entry[name]]
+    wrong += ["msf_weight"] * (not math.isclose(solutions["mst"].weight, entry["msf_weight"]))
+    return wrong + [problem for problem, solution in solutions.items() if not solution]
+
+
 def main(directory: Path) -> bool:
     all_right = True
     for entry in json.loads((directory / "manifest.json").read_text()):
-        graph = nodecap.read_graph(directory / entry["file"])
-        info = nodecap.info(graph)
-        solutions = {
-            problem: nodecap.solve(problem, graph, engine="sequential") for problem in nodecap.PROBLEMS
-        }
-        wrong = [name for name in FIGURES if getattr(info, name) != entry[name]]
-        wrong += ["msf_weight"] * (not math.isclose(solutions["mst"].weight, entry["msf_weight"]))
-        wrong += [problem for problem, solution in solutions.items() if not solution]
+        wrong = faults(directory, entry)
         print(f"{entry['file']}: {'wrong in ' + ', '.join(wrong) if wrong else 'ok'}")
         all_right = all_right and not wrong
     return all_right

@@ -8,7 +8,7 @@ import gc
 import json
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -195,6 +195,27 @@ def twins() -> Iterator[Row]:
         yield row._replace(target=f"{row.target}, < 2 GB", met=row.met and run.megabytes < 2000)
 
 
+def files() -> Iterator[Row]:
+    random = Random(0)
+    with NamedTemporaryFile("w", suffix=".txt") as file:
+        for u, v in nx.barabasi_albert_graph(250_004, 4, seed=0).edges:
+            print(u, v, random.randrange(10**6), file=file)
+        file.flush()
+
+        def seconds(read: Callable[[str], nx.Graph]) -> float:
+            return measured(lambda: len(read(file.name))).seconds
+
+        times = ratio(partial(seconds, nodecap.read_graph), partial(seconds, nx.read_weighted_edgelist), 3)
+    yield at_most("reading a million edges, over networkx's `read_weighted_edgelist`", times, 1.5)
+
+    def seconds_of_info(n: int) -> float:
+        graph = nodecap.read_graph(f"forests:{n}:3")
+        return measured(lambda: nodecap.info(graph).arboricity).seconds
+
+    times = ratio(partial(seconds_of_info, 33_334), partial(seconds_of_info, 3334), turns=5)
+    yield at_most("`info` of `forests:N:3` at 100,000 edges, over 10,000", times, 20)
+
+
 def jobs() -> Iterator[Row]:
     def seconds(count: int) -> float:
         # Cases differ widely in cost, so both sides get the same ones.
@@ -237,6 +258,7 @@ def main() -> None:
         "fuzzing": fuzzing,
         "transport": transport,
         "twins": twins,
+        "files": files,
         "jobs": jobs,
         "proofs": proofs,
         "start-up": start_up,

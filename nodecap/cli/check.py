@@ -10,7 +10,9 @@ from nodecap.base.settings import parse_parameters
 from nodecap.cli import display
 from nodecap.cli.options import (
     EXIT_STATUS,
+    Assume,
     Encoding,
+    Ends,
     FileFormat,
     GraphArgument,
     Index,
@@ -44,13 +46,17 @@ def check(
     weight: Weight = None,
     index: Index = None,
     encoding: Encoding = None,
+    ends: Ends = None,
+    assume: Assume = None,
     as_json: Json = False,
 ) -> int:
     """Judge an answer from anywhere."""
     parameters = parse_parameters(settings or ())
     with Progress(problem), Variant.of(problem).loaded() as runner:
         known, problem = runner.whole_problem, runner.name
-        network = read_graph(graph, format=format, weight=weight, index=index, encoding=encoding)
+        network = read_graph(
+            graph, format=format, weight=weight, index=index, encoding=encoding, ends=ends, assume=assume
+        )
         claimed, run = read_answer_file(answer, known.specification)
         origin = run.get("source") if source is None else source
         task = task_of(known, network, seed, origin, parameters, inputs or run.get("inputs"))

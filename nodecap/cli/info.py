@@ -7,7 +7,7 @@ import typer
 
 from nodecap.base.json_form import STAMP
 from nodecap.cli import display
-from nodecap.cli.options import Encoding, FileFormat, GraphArgument, Index, Json, Weight
+from nodecap.cli.options import Assume, Encoding, Ends, FileFormat, GraphArgument, Index, Json, Weight
 from nodecap.files.graphs import read_graph
 from nodecap.graphs import facts
 
@@ -21,10 +21,16 @@ def info(
     weight: Weight = None,
     index: Index = None,
     encoding: Encoding = None,
+    ends: Ends = None,
+    assume: Assume = None,
     as_json: Json = False,
 ) -> int:
     """Show a graph's figures, with its exact arboricity."""
-    found = facts.info(read_graph(graph, format=format, weight=weight, index=index, encoding=encoding))
+    found = facts.info(
+        read_graph(
+            graph, format=format, weight=weight, index=index, encoding=encoding, ends=ends, assume=assume
+        )
+    )
     figures = {name: getattr(found, name) for name in facts.FIGURES}
     if certificate:
         labels = found.labels

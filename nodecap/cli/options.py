@@ -7,6 +7,7 @@ import typer
 from invariants.answer_form import PROBLEMS
 from nodecap.base.errors import InputError
 from nodecap.files.graphs import FORMATS
+from nodecap.files.tables.choice import ASSUMPTIONS
 from nodecap.graphs.catalogue import NAMED
 from nodecap.steps import STEPS
 
@@ -20,6 +21,10 @@ FileFormat = Annotated[str | None, typer.Option("--format", help=f"The file's fo
 Weight = Annotated[str | None, typer.Option(metavar="COLUMN", help="The weights' column or attribute.")]
 Index = Annotated[int | None, typer.Option(metavar="N", help="Which of the file's graphs, counted from 0.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The file's encoding, such as cp1251.")]
+Ends = Annotated[str | None, typer.Option(metavar="COLUMN,COLUMN", help="The columns of an edge's two ends.")]
+Assume = Annotated[
+    list[str] | None, typer.Option(metavar="WORD", help=f"How to read a table: {', '.join(ASSUMPTIONS)}.")
+]
 Engine = Annotated[
     str,
     typer.Option(help="network; contracts, with each primitive computed at once; or sequential, the twin."),

@@ -14,7 +14,9 @@ from nodecap.base.text import printable
 from nodecap.cli.effort import announce_a_large_file, announce_effort
 from nodecap.cli.options import (
     EXIT_STATUS,
+    Assume,
     Encoding,
+    Ends,
     Engine,
     FileFormat,
     Force,
@@ -58,6 +60,8 @@ def report(
     weight: Weight = None,
     index: Index = None,
     encoding: Encoding = None,
+    ends: Ends = None,
+    assume: Assume = None,
     as_json: Json = False,
 ) -> int:
     """Write a page that shows a run, or a counterexample with its witness."""
@@ -71,7 +75,9 @@ def report(
         with Progress(problem) as progress, chosen.loaded() as runner:
             if engine == "network":
                 announce_a_large_file(graph)
-            network = read_graph(graph, format=format, weight=weight, index=index, encoding=encoding)
+            network = read_graph(
+                graph, format=format, weight=weight, index=index, encoding=encoding, ends=ends, assume=assume
+            )
             task = task_of(runner.whole_problem, network, seed, source, parameters, inputs)
             if engine == "network":
                 announce_effort([(runner, task)], force)

@@ -15,8 +15,10 @@ from nodecap.cli import display
 from nodecap.cli.effort import announce_a_large_file, announce_effort
 from nodecap.cli.options import (
     EXIT_STATUS,
+    Assume,
     BigAsStrings,
     Encoding,
+    Ends,
     Engine,
     FileFormat,
     Force,
@@ -71,6 +73,8 @@ def run(
     weight: Weight = None,
     index: Index = None,
     encoding: Encoding = None,
+    ends: Ends = None,
+    assume: Assume = None,
     as_json: Json = False,
     big_as_strings: BigAsStrings = False,
     pram: Annotated[bool, typer.Option("--pram", help="Also count the steps on a CRCW PRAM.")] = False,
@@ -101,7 +105,15 @@ def run(
             announce_a_large_file(graph)
         with rare_collections():
             labelled = LabelledGraph.of(
-                read_graph(graph, format=format, weight=weight, index=index, encoding=encoding)
+                read_graph(
+                    graph,
+                    format=format,
+                    weight=weight,
+                    index=index,
+                    encoding=encoding,
+                    ends=ends,
+                    assume=assume,
+                )
             )
         runs = [(r, task_of(r.whole_problem, labelled, seed, source, parameters, inputs)) for r in runners]
         traces = [_trace_path(trace, [graph, inputs], runner.name, problem) for runner in runners]

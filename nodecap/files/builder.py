@@ -22,10 +22,13 @@ NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eEdD][+-]?[0-9]+)?")
 
 @dataclass(frozen=True)
 class Choices:
-    """What the user has said: the column or attribute of the weights, and which graph of several."""
+    """What the user has said, under the names of `read_graph`'s arguments."""
 
     weight: str | None = None
     index: int | None = None
+    ends: tuple[str, ...] = ()
+    assume: tuple[str, ...] = ()
+    format: str | None = None
 
 
 class Builder:
@@ -44,6 +47,13 @@ class Builder:
 
     def fail(self, cause: str) -> NoReturn:
         raise InputError(f"{self.name}, line {self.line}: {cause}")
+
+    def assumed(self, *answers: str) -> str | None:
+        """Which of these answers to one question the user has given."""
+        given = [answer for answer in answers if answer in self.choices.assume]
+        if len(given) > 1:
+            raise InputError(f"--assume {given[0]} and --assume {given[1]} contradict each other")
+        return given[0] if given else None
 
     def rows(self, text: str, comments: str) -> Iterator[list[str]]:
         """The words of each line that is neither blank nor starts with one of these signs."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from numbers import Integral
 from typing import IO, NamedTuple
@@ -27,9 +27,9 @@ from nodecap.files.formats import (
     node_link,
     pajek,
     steinlib,
-    table,
 )
 from nodecap.files.output import FilePath
+from nodecap.files.tables import choice as table
 from nodecap.files.text import ARCHIVES, as_text, read_bytes
 from nodecap.graphs.catalogue import NAMED, generate, is_a_name
 from reference.model.collector import rare_collections
@@ -43,11 +43,13 @@ class Format(NamedTuple):
     takes: tuple[str, ...] = ()
 
 
+_OF_TABLES = "weight", "ends", "assume"
+
 # A format's name and its other names are also the endings of its files.
 FORMATS = {
-    "edgelist": Format(table.parse, ("edges", "el", "snap", "konect", "edge-list"), ("weight",)),
-    "csv": Format(partial(table.parse, expected_delimiter=","), (), ("weight",)),
-    "tsv": Format(partial(table.parse, expected_delimiter="\t"), ("tab",), ("weight",)),
+    "edgelist": Format(table.parse, ("edges", "el", "snap", "konect", "edge-list"), _OF_TABLES),
+    "csv": Format(partial(table.parse, expected_delimiter=","), (), _OF_TABLES),
+    "tsv": Format(partial(table.parse, expected_delimiter="\t"), ("tab",), _OF_TABLES),
     "mtx": Format(matrix_market.parse, ("mm", "matrix-market")),
     "dimacs": Format(dimacs.parse, ("col", "gr", "clq", "pace", "dimacs-col", "dimacs-sp", "pace-gr")),
     "metis": Format(metis.parse, ("graph", "mgraph")),
@@ -55,7 +57,7 @@ FORMATS = {
     "graphml": Format(graphml.parse, ("gexf",), ("weight", "index")),
     "pajek": Format(pajek.parse, ("net", "paj"), ("index",)),
     "graph6": Format(graph6.parse, ("g6", "sparse6", "s6"), ("index",)),
-    "adjlist": Format(adjacency_list.parse, (), ("weight",)),
+    "adjlist": Format(adjacency_list.parse, (), ("weight", "assume")),
     "json": Format(node_link.parse, ("node-link",), ("weight",)),
     "stp": Format(steinlib.parse, ("steinlib",)),
 }
@@ -85,6 +87,8 @@ def read_graph(
     weight: str | None = None,
     index: int | None = None,
     encoding: str | None = None,
+    ends: str | Sequence[str] | None = None,
+    assume: str | Sequence[str] | None = None,
 ) -> nx.Graph[str]:
     """Read a graph file, or build a named or generated graph if no file has that name.
 
@@ -99,6 +103,11 @@ def read_graph(
             a string in each case.
         index: Which of the file's graphs to take, counted from 0.
         encoding: The text's encoding. By default it is recognised.
+        ends: The two columns of a table that hold an edge's ends, each given as `weight` is: ("u", "v"), or
+            "2,3".
+        assume: One word or several that say how to read a table, such as "header". A note gives the word
+            wherever
+            a table can be read in two ways.
 
     Returns:
         A simple, undirected networkx graph whose labels are strings.
@@ -119,7 +128,11 @@ def read_graph(
         kind, wanted = (Integral, "a whole number") if argument == "index" else (str, "a string")
         if value is not None and not isinstance(value, kind):
             raise InputError(f"{argument} must be {wanted}, not {value!r:.40}")
-    choices, file = Choices(weight, index), None
+    choices, file = Choices(weight, index, _words("ends", ends), _words("assume", assume), format), None
+    if ends is not None and len(choices.ends) != 2:
+        raise InputError(f"--ends names two columns, as in 2,3 or from,to, not {ends!r:.40}")
+    if unknown := [word for word in choices.assume if word not in table.ASSUMPTIONS]:
+        raise InputError(f"--assume takes {', '.join(table.ASSUMPTIONS)}, not {unknown[0]!r:.40}")
     if isinstance(path, str | bytes | os.PathLike):
         name = os.fsdecode(path)
     elif hasattr(path, "read"):
@@ -134,9 +147,9 @@ def read_graph(
         raise InputError(f"--index counts from 0, so it cannot be {index}")
     if not file and name != "-" and not os.path.isfile(name):
         if is_a_name(name):
-            if format or encoding or choices != Choices():
+            if encoding or choices != Choices():
                 raise InputError(
-                    f"{name} is no file, so --format, --weight, --index and --encoding do not apply"
+                    f"{name} is no file, so --format and the other options for files do not apply"
                 )
             with rare_collections():
                 return generate(name)
@@ -151,11 +164,18 @@ def read_graph(
         text, builder = as_text(data, name, encoding), Builder(name, choices)
         del data
         chosen = _BY_NAME[format.lower()] if format else _recognise(text, builder)
-        for choice, value in (("weight", weight), ("index", index or None)):
-            if value is not None and choice not in FORMATS[chosen].takes:
+        for choice, value in vars(choices).items():
+            if value and choice not in ("format", *FORMATS[chosen].takes):
                 raise InputError(f"{name}: --{choice} does not apply to the format {chosen}")
         FORMATS[chosen].parse(text, builder)
         return builder.finish()
+
+
+def _words(argument: str, given: object) -> tuple[str, ...]:
+    words = [] if given is None else given.split(",") if isinstance(given, str) else given
+    if not isinstance(words, list | tuple) or not all(isinstance(word, str) for word in words):
+        raise InputError(f"{argument} must be a string or a list of strings, not {given!r:.40}")
+    return tuple(word.strip() for word in words)
 
 
 def _ending(name: str) -> str:
@@ -173,6 +193,8 @@ def _recognise(text: str, builder: Builder) -> str:
         if signature.match(text):
             return format
     ending = _ending(builder.name)
+    if (builder.choices.ends or builder.choices.assume) and ending not in _BY_NAME:
+        return "edgelist"
     foreign.refuse(text, ending, builder)
     # An edge list may be saved under the name .json too.
     if ending in _BY_NAME and (ending != "json" or '"nodes"' in text):

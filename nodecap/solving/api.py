@@ -8,10 +8,11 @@ from typing import Any
 
 import networkx as nx
 
-from invariants.answer_form import read_answer
+from invariants.answer_form import BY_NODE, read_answer
 from invariants.catalog import possible_checks
 from invariants.instance import Instance
 from invariants.judge import Judgement, judge_answer
+from invariants.specification import Shape
 from nodecap.base.errors import InputError
 from nodecap.base.text import note
 from nodecap.files.output import FilePath, whole_file
@@ -158,6 +159,9 @@ def check(
 
     Args:
         answer: In the problem's shape, over the graph's labels. For a user's problem, `{label: output}`.
+            Edges may be a networkx graph, or come with data, which is ignored. A NumPy array serves as a
+                list,
+            or as a mapping from the nodes 0…n−1.
         problem, graph, source, parameters, skip, inputs: As for `solve`.
         seed: Decides the inputs, if they have to be drawn.
 
@@ -170,7 +174,16 @@ def check(
     """
     with Variant.of(problem, travels=False).loaded() as runner:
         task = task_of(runner.whole_problem, graph, seed, source, parameters, inputs)
-        return check_task(runner, task, answer, skip)
+        return check_task(runner, task, _plain(answer, runner.whole_problem.specification.shape), skip)
+
+
+def _plain(answer: Any, shape: Shape) -> object:
+    """From forms that only Python has."""
+    dimensions = getattr(answer, "ndim", 0)
+    if shape in BY_NODE and dimensions:
+        return dict(answer.items() if hasattr(answer, "items") else enumerate(answer))
+    has_data = (dimensions == 2 and answer.shape[1] == 3) or type(answer).__name__.endswith("EdgeDataView")
+    return [tuple(edge)[:2] for edge in answer] if has_data and shape != "nodes" else answer
 
 
 def check_task(runner: Runner, task: Task, answer: object, skip: Collection[str]) -> Report:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from operator import attrgetter, itemgetter
+from operator import attrgetter, index, itemgetter
 from typing import Generic, NamedTuple
 
 from reference.model.collector import rare_collections
@@ -68,7 +68,7 @@ class Network(Generic[Output]):
         self._setting = setting
         self._observers = observers
         self._adversary = adversary or (self._keep_random if parameters.overflow == "drop" else None)
-        self._shuffle = shuffle
+        self._shuffle = None if shuffle is None else index(shuffle)  # NumPy's would overflow.
         self._budget = parameters.round_budget or DEFAULT_ROUND_BUDGET
         self.kinds: set[str] = set()
         self._post = Post(self.stats)

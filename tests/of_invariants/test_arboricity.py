@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 from itertools import combinations, pairwise, permutations
 
@@ -6,6 +7,8 @@ import pytest
 from helpers import graphs, model_graph
 from hypothesis import given
 
+import nodecap
+from invariants import arboricity as module
 from invariants.arboricity import Arboricity, _Forest, arboricity, check_certificate
 from invariants.degeneracy import degeneracy
 from invariants.instance import Instance
@@ -95,3 +98,13 @@ def test_the_cheap_bound_finds_a_clique_at_the_end_of_a_tail():
     cheap = degeneracy(model_graph(nx.lollipop_graph(7, 30)))
     assert cheap.forests_needed == 4 and set(range(7)) <= set(cheap.dense) <= set(range(8))
     assert degeneracy(model_graph(nx.empty_graph(0))).value == 0
+
+
+def test_few_edges_of_nearly_full_forests_need_a_search(monkeypatch):
+    searched, search = [], module._insert
+    monkeypatch.setattr(
+        module, "_insert", lambda forests, edge: searched.append(edge) or search(forests, edge)
+    )
+    assert nodecap.info(nodecap.read_graph("forests:3000:3")).arboricity == 3
+    # One for each cycle of three random mappings, which have about ln(n)/2 each.
+    assert 0 < len(searched) < 3 * math.log(3000)

@@ -1,29 +1,35 @@
-"""What networkx's `write_adjlist` and `write_multiline_adjlist` write. Its readers name no line."""
+"""Adjacency lists as networkx, Gephi and others write them. networkx's readers name no line."""
 
 import re
 
 from nodecap.files.builder import Builder
-from nodecap.files.formats.attributes import weight_in
+from nodecap.files.tables.attributes import weight_in
+from nodecap.files.tables.cells import split_table
+from nodecap.files.tables.choice import as_neighbours
+from nodecap.files.tables.table import BLANKS
 
 SIGNATURE = re.compile(r"\s*#.*\n# GMT .*\n")
 
 
 def parse(text: str, builder: Builder) -> None:
-    rows = builder.rows(text, "#")
+    # Below its own comments, networkx writes only labels.
+    signed = SIGNATURE.match(text)
+    text = "\n" * signed[0].count("\n") + text[signed.end() :] if signed else text
+    table = split_table(text, builder, BLANKS if signed else None, has_comments=not signed)
+    # As a plain list this would be a star round 0, which would have a line of its own.
+    if not table.attributes and not all(fields[1:] == ["0"] for _, fields in table.rows):
+        return as_neighbours(table, builder).read()
+
     # The multi-line form has a node with its degree, and then a line for each neighbour.
-    multi_line = re.search(r"^[^#].* \{", text, re.MULTILINE) or _all_of_degree_0(text)
-    for u, *rest in rows:
+    rows = iter(table.rows)
+    for builder.line, (u, *degree) in rows:
         builder.node(u)
-        if not multi_line:
-            for v in rest:
-                builder.edge(u, v)
-            continue
-        for _ in range(builder.count(" ".join(rest), "neighbours", len(text))):
-            v, *attributes = next(rows, None) or builder.fail(f"cut off among the neighbours of {u!r:.40}")
-            builder.edge(u, v, builder.weight(weight_in(" ".join(attributes), builder) or "1"))
-
-
-def _all_of_degree_0(text: str) -> bool:
-    """As a plain list this would be a star round 0, which would have a line of its own."""
-    rows = [line.split() for line in text.split("\n") if line.strip() and line[0] != "#"]
-    return all(row[1:] == ["0"] for row in rows)
+        for _ in range(builder.count(" ".join(degree), "neighbours", len(text))):
+            builder.line, fields = next(rows, None) or builder.fail(
+                f"cut off among the neighbours of {u!r:.40}"
+            )
+            if len(fields) > 1:
+                builder.fail(f"expected a neighbour of {u!r:.40} and its attributes in braces")
+            weight = weight_in(table.attributes.get(builder.line, "{}"), builder)
+            builder.edge(u, fields[0], builder.weight(weight or "1"))
+    return None

@@ -9,6 +9,8 @@ _BY_IGRAPH = "igraph's Graph.Read_{}(FILE).write_graphml(NEW)"
 
 
 class Foreign(NamedTuple):
+    """It has `endings` only if its text need not show what it is."""
+
     name: str
     endings: tuple[str, ...]
     signature: str | None
@@ -18,7 +20,7 @@ class Foreign(NamedTuple):
 FOREIGN = (
     Foreign(
         "Graphviz DOT",
-        ("dot", "gv"),
+        (),
         r'\s*(?:(?://.*|#.*|/\*(?s:.*?)\*/)\s*)*+(strict\s+)?(di)?graph\s*("[^"]*"|\w*)\s*\{',
         "Graphviz's gv2gml",
     ),
@@ -27,12 +29,12 @@ FOREIGN = (
     Foreign("LGL", ("lgl",), None, _BY_IGRAPH.format("Lgl")),
     Foreign(
         "TSPLIB",
-        ("tsp", "atsp", "hcp"),
+        (),
         r"\s*(?:[A-Z_]+[ \t]*:.*\n\s*)++[A-Z_]+_SECTION\b",
         "the package tsplib95, whose load(FILE).get_graph() is a networkx graph",
     ),
-    Foreign("UCINET's DL", ("dl",), r"\s*dl[\s,]+n[rcm]?\s*=", _BY_IGRAPH.format("DL")),
-    Foreign("LEDA", ("lgr", "gw"), r"\s*(?:#.*\n\s*)*+LEDA\.GRAPH", "networkx's read_leda"),
+    Foreign("UCINET's DL", (), r"\s*dl[\s,]+n[rcm]?\s*=", _BY_IGRAPH.format("DL")),
+    Foreign("LEDA", (), r"\s*(?:#.*\n\s*)*+LEDA\.GRAPH", "networkx's read_leda"),
 )
 
 

@@ -118,7 +118,6 @@ BROKEN = [
     ("g", 'a "b c', "line 1: a quote"),
     ("g", "1 2 5 / " * 9 + "3 4", "line 10: cut off"),
     ("g", "# Nodes: 9 Edges: 7 / 1 2 / 2 3", "line 3: cut off after 2 of the 7"),
-    ("g", "0 1 1 / 1 0 0 / 1 0 0 / ", "line 1: this looks like an adjacency matrix"),
     ("g", "a\tb\t1,234 / b\tc\t5", "line 1: in the weight '1,234'"),
     ("g", "a;b;1,5 / b;c;2.5", "line 2: the weight '2.5' has a decimal point"),
     ("g.csv", "source,target,weight / a,b,2,5", "line 2: 4 columns"),

@@ -8,10 +8,13 @@ import zipfile
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pytest
+from published_graphs import faults
 
 import nodecap
 
+SMALL_FILES = json.loads(Path(__file__).with_name("small-files.json").read_text())
 STP = "SECTION Graph\nNodes 4\nEdges 2\nE 1 2 4\nE 2 3 5\nEND\n\nSECTION Terminals\nT 1\nEND\nEOF\n"
 TWO_NODES = '<node id="a"/><node id="b"/>'
 GML = b"graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 value 3 ] ]"
@@ -98,8 +101,15 @@ def test_it_is_refused_with_its_cause(name):
         read(name, REFUSED[name][0])
 
 
-def test_a_format_that_is_given_overrides_a_foreign_ending():
-    assert read("g.lgl", "1 2\n", format="edgelist") == (2, 1, 1)
+@pytest.mark.parametrize("case", SMALL_FILES, ids=lambda case: case["file"])
+def test_a_small_file_is_read_right_or_the_way_to_read_it_is_named(case):
+    Path(case["file"]).write_text(case["content"])
+    assert faults(Path(), case) == []
+    assert faults(Path(), {**case, "edges": 99, "or_names": "no such word"})
+
+
+def test_an_ending_decides_only_where_the_text_cannot():
+    assert read("g.lgl", "1 2\n", format="edgelist") == read("g.dl", "1 2\n") == (2, 1, 1)
 
 
 @pytest.mark.parametrize(
@@ -123,8 +133,39 @@ def test_a_wrong_argument_is_named(wrong):
 def test_check_takes_what_networkx_returns():
     graph = nx.les_miserables_graph()
     tree = nx.minimum_spanning_tree(graph)
-    for answer in (tree, tree.edges(data=True), nx.minimum_spanning_edges(graph)):
+    for answer in (tree, tree.edges(data=True), tree.edges(data="weight"), nx.minimum_spanning_edges(graph)):
         assert nodecap.check("mst", graph, answer)
     assert not nodecap.check("mst", graph, nx.maximum_spanning_tree(graph))
     assert nodecap.check("orientation", nx.path_graph(3), nx.path_graph(3)).violation.check == "answer.form"
     assert nodecap.check("orientation", nx.path_graph(3), nx.path_graph(3, nx.DiGraph))
+
+
+def test_check_takes_numpys_arrays():
+    graph = nx.cycle_graph(5)
+    for problem in ("mst", "orientation", "mis", "matching"):
+        answer = np.array(nodecap.solve(problem, graph, engine="sequential").answer)
+        assert nodecap.check(problem, graph, answer) and not nodecap.check(problem, graph, answer[1:])
+    assert nodecap.check("mst", graph, np.array([[0, 1, 1.0], [1, 2, 1], [2, 3, 1], [3, 4, 1]]))
+    assert nodecap.check("coloring", graph, dict(enumerate(np.array([0, 1, 0, 1, 2]))))
+    assert nodecap.check("coloring", graph, np.array([0, 1, 0, 1, 2]))
+    assert not nodecap.check("coloring", graph, np.array([0, 1, 0, 1, 0]))
+
+
+@pytest.mark.parametrize("kind", [np.int8, np.uint64])
+def test_numpys_integers_serve_as_seeds(kind):
+    async def toss(node):
+        return node.coin("toss")
+
+    graph = nx.path_graph(4)
+    for call in (
+        lambda seed: nodecap.solve("mis", graph, seed).stats.messages,
+        lambda seed: nodecap.solve("mis", graph, seed, shuffle=seed, engine="contracts").answer,
+        lambda seed: nodecap.simulate(graph, toss, seed).outputs,
+        lambda seed: nodecap.Case(2, seed=seed).to_json(),
+        lambda seed: nodecap.sweep("mis", families="path", sizes=[seed], seeds=[seed]).rows,
+    ):
+        assert json.dumps(call(kind(5))) == json.dumps(call(5))
+    assert nodecap.fuzz("mis", seed=kind(5), cases=2)
+    for wrong in (np.float64(5), np.True_, np.int8(-1), "5"):
+        with pytest.raises(ValueError, match="seed"):
+            nodecap.solve("mis", graph, wrong)

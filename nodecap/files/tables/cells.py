@@ -4,40 +4,31 @@ import csv
 import io
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import product
-from typing import NamedTuple
 
+from nodecap.base.errors import InputError
 from nodecap.files.builder import NUMBER, Builder
-from nodecap.files.formats.table_names import end_columns
+from nodecap.files.tables.hashtags import edges_among
+from nodecap.files.tables.names import end_columns
+from nodecap.files.tables.table import BLANKS, Row, Table
 
-BLANKS = " "
 DELIMITERS = "\t", ";", "|", ","
 
 SAMPLE_LINES = 500
 TITLE_LINES = 10
 
-QUOTED = re.compile(r'"[^"]*"')
-WORD = re.compile(r'"((?:[^"\\]|\\.|"")*+)"(?![^ \t])|([^ \t]+)')
+# networkx writes a label that is a tuple as Python prints it, without quotes.
+TUPLE = r"\((?:[^()\n]|\((?:[^()\n]|\([^()\n]*+\))*+\))*+\)"
+SHIELDED = re.compile(rf'"[^"]*"|(?<![^ \t,;|]){TUPLE}(?![^ \t,;|])')
+WORD = re.compile(rf'"((?:[^"\\]|\\.|"")*+)"(?![^ \t])|((?=\([^)]*,){TUPLE}(?![^ \t])|[^ \t]+)')
+GLUED_MARK = re.compile(r"[#%][^\s#%]")
 ATTRIBUTES = re.compile(r"(?<![ \t,;|])[ \t,;|]+(\{(?:['\"].*)?\})\s*$")
 DECLARED_DELIMITER = re.compile(r'\s*"?sep=(.)"?[ \t]*\n', re.IGNORECASE)
 DECIMAL_COMMA_ROW = re.compile(r"\S+ +\S+ +[+-]?[0-9.]+,[0-9]+([eE][+-]?[0-9]+)?( +[0-9]+)?")
 
 
-class Row(NamedTuple):
-    line: int
-    fields: list[str]
-
-
-class Table(NamedTuple):
-    """`comments` are those above the rows. `attributes` has networkx's dicts, by line."""
-
-    delimiter: str
-    rows: list[Row]
-    comments: list[Row]
-    attributes: dict[int, str]
-
-
-def split_table(text: str, builder: Builder, expected: str | None) -> Table:
+def split_table(text: str, builder: Builder, expected: str | None, has_comments: bool = True) -> Table:
     """`expected` is the delimiter that the file's name or format suggests."""
     if declared := DECLARED_DELIMITER.match(text):
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
@@ -48,33 +39,36 @@ def split_table(text: str, builder: Builder, expected: str | None) -> Table:
                 lines[number - 1], attributes[number] = line[: found.start()], found[1]
     delimiter = declared[1] if declared else _delimiter(lines, builder, expected)
 
-    comments, hashtags = [], []
-    width = 0 if delimiter == BLANKS else _usual_width(lines, delimiter)
-    has_begun = False
-    for number, line in enumerate(lines, start=1):
-        start = line.lstrip()
-        if not start.startswith(("#", "%")):
-            has_begun = has_begun or bool(start)
-        elif _is_row_of_hashtags(start, delimiter, width):
-            hashtags.append(number)
-        else:
-            lines[number - 1] = ""
-            if not has_begun:
+    comments, marked = [], []
+    has_comments = has_comments and builder.assumed("hashtags", "comments") != "hashtags"
+    for number, line in enumerate(lines, start=1) if "#" in text or "%" in text else ():
+        if (start := line.lstrip()).startswith(("#", "%")):
+            is_glued = GLUED_MARK.match(start)
+            if has_comments or not is_glued:
+                lines[number - 1] = ""
                 comments.append(Row(number, [start]))
-    if hashtags:
-        builder.notes.append(
-            f"took rows such as line {hashtags[0]} as edges; a comment has a blank after its #"
-        )
-    rows = list(_words(lines, builder) if delimiter == BLANKS else _cells(lines, delimiter, builder))
-    return Table(delimiter, rows if delimiter == BLANKS else _aligned(rows, delimiter), comments, attributes)
+                with suppress(InputError):  # A comment's quotes need not match.
+                    marked += [Row(number, f) for _, f in _split([start], delimiter, builder, 2) if is_glued]
+    rows = _split(lines, delimiter, builder, 2 if has_comments else len(text))
+    if hashtags := edges_among(marked, rows, delimiter, attributes, builder):
+        rows = sorted(rows + hashtags)
+    rows = rows if delimiter == BLANKS else _aligned(rows, delimiter)
+    above = [comment for comment in comments if not rows or comment.line < rows[0].line]
+    is_quoted = bool(rows) and lines[rows[0].line - 1].lstrip().startswith('"')
+    return Table(delimiter, rows, above, attributes, is_quoted, text.endswith("\n"))
+
+
+def _split(lines: Sequence[str], delimiter: str, builder: Builder, labels: int) -> list[Row]:
+    """The first `labels` words of a row may begin with # or %."""
+    return list(_words(lines, builder, labels) if delimiter == BLANKS else _cells(lines, delimiter, builder))
 
 
 def _sample(lines: Sequence[str]) -> list[Row]:
-    """Rows from the start, each as its one line with the quoted parts blanked out."""
+    """Rows from the start, each as its one line with quoted parts and tuples blanked out."""
     sample = []
     for number, line in enumerate(lines, start=1):
-        if line.strip(" \t,;|") and not re.match(r"\s*(%|#(\s|#|$))", line):
-            sample.append(Row(number, [re.sub(r"[ \t][#%]\s.*", "", QUOTED.sub("q", line)).strip(" ")]))
+        if line.strip(" \t,;|") and not re.match(r"\s*[#%]([\s#%]|$)", line):
+            sample.append(Row(number, [re.sub(r"[ \t][#%]\s.*", "", SHIELDED.sub("q", line)).strip(" ")]))
             if len(sample) == SAMPLE_LINES:
                 break
     return sample
@@ -83,7 +77,7 @@ def _sample(lines: Sequence[str]) -> list[Row]:
 def _delimiter(lines: Sequence[str], builder: Builder, expected: str | None) -> str:
     sample = _sample(lines)
     texts = [row.fields[0] for row in sample]
-    texts = [text for text in texts if not text.startswith("#")] or texts
+    texts = [text for text in texts if not text.startswith(("#", "%"))] or texts
     for text, delimiter in product(texts[: TITLE_LINES + 1], DELIMITERS):
         if end_columns(text.split(delimiter)):
             return delimiter
@@ -95,6 +89,8 @@ def _delimiter(lines: Sequence[str], builder: Builder, expected: str | None) -> 
             continue
         if delimiter == expected and not against:
             return delimiter
+        if expected == BLANKS and delimiter != "\t" and any(" " in text for text in texts):
+            continue
         if delimiter == "," and all(map(DECIMAL_COMMA_ROW.fullmatch, having)):
             continue
         if delimiter == "\t" and any(all(f"{other}\t" in text for text in having) for other in ",;"):
@@ -117,27 +113,14 @@ def _tabs_matter(texts: Sequence[str], builder: Builder, line: int) -> bool:
     return True
 
 
-def _usual_width(lines: Sequence[str], delimiter: str) -> int:
-    widths = [row.fields[0].count(delimiter) + 1 for row in _sample(lines)]
-    return max(widths, key=widths.count, default=0)
-
-
-def _is_row_of_hashtags(line: str, delimiter: str, width: int) -> bool:
-    """Between delimiters a label may start with #, as in `#python,#rust`."""
-    cells = QUOTED.sub("q", line).split(delimiter)
-    # `#1,2` is an edge that was commented out, and `#source,target` a header.
-    is_row = len(cells) == width > 1 and bool(cells[1].strip()) and not end_columns(cells)
-    return is_row and re.fullmatch(r"#[^\W\d]\w*", cells[0]) is not None
-
-
-def _words(lines: Sequence[str], builder: Builder) -> Iterator[Row]:
+def _words(lines: Sequence[str], builder: Builder, labels: int) -> Iterator[Row]:
     for number, line in enumerate(lines, start=1):
-        if line.isascii() and '"' not in line and "#" not in line and "%" not in line:
+        if line.isascii() and '"' not in line and "#" not in line and "%" not in line and "(" not in line:
             words = line.split()
         else:
             words = []
             for quoted, bare in WORD.findall(line.strip()):
-                if bare.startswith(("#", "%")):
+                if bare.startswith(("#", "%")) and not (len(words) < labels and GLUED_MARK.match(bare)):
                     break
                 if bare.startswith('"'):
                     builder.line = number
@@ -151,6 +134,13 @@ def _cells(lines: Sequence[str], delimiter: str, builder: Builder) -> Iterator[R
     # People type a blank between a closing quote and the delimiter, which `csv` refuses.
     quoted_cell = rf'((?:^|{re.escape(delimiter)}) *"[^"]*+(?:""[^"]*+)*+") *'
     text = re.sub(quoted_cell, r"\1", "\n".join(lines), flags=re.MULTILINE)
+    if delimiter == "," and "(" in text:
+        text = re.sub(
+            rf'(?:^|(?<=,)) *(?:("[^"]*+(?:""[^"]*+)*+")|({TUPLE})(?= *(?:,|$)))',
+            _with_quotes,
+            text,
+            flags=re.MULTILINE,
+        )
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     line = 1
     try:
@@ -162,6 +152,10 @@ def _cells(lines: Sequence[str], delimiter: str, builder: Builder) -> Iterator[R
     except csv.Error as error:
         builder.line = line
         builder.fail(f"a quote is not closed, or misplaced ({error})")
+
+
+def _with_quotes(found: re.Match[str]) -> str:
+    return found[0] if found[1] else '"{}"'.format(found[2].replace('"', '""'))
 
 
 def _aligned(rows: list[Row], delimiter: str) -> list[Row]:

@@ -1,0 +1,1 @@
+"""Edge lists, CSV and TSV. `choice.py` says how they are read."""

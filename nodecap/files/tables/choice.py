@@ -1,0 +1,92 @@
+"""Which of a few candidate readings a table gets. Each says how well the whole file fits it.
+
+The best is taken, and a note or an error names the others that fit, with the flag that asks for them.
+pandas, networkx and `csv.Sniffer` each settle on one reading without a word, or skip lines.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+from nodecap.base.errors import InputError
+from nodecap.files.builder import Builder
+from nodecap.files.limits import MAX_EDGES
+from nodecap.files.tables.cells import split_table
+from nodecap.files.tables.counts import below_counts
+from nodecap.files.tables.edge_rows import MOST_COLUMNS, read_edges
+from nodecap.files.tables.header import below_a_header, names_in_a_comment
+from nodecap.files.tables.matrix import as_a_matrix
+from nodecap.files.tables.numbers import is_a_weight
+from nodecap.files.tables.table import Fit, Reading, Table
+
+
+def without_a_header(table: Table, builder: Builder) -> Reading:
+    first = table.rows[0].fields if table.rows else []
+    fits = 2 <= len(first) <= MOST_COLUMNS and all(first[:2]) and all(map(is_a_weight, first[2:3]))
+    read = partial(read_edges, table.rows, names_in_a_comment(table), table, builder)
+    return Reading(Fit.POSSIBLE if fits else Fit.POOR, "every row as an edge", read)
+
+
+def as_neighbours(table: Table, builder: Builder) -> Reading:
+    """It is never more than possible, since a damaged edge list looks the same."""
+
+    def read() -> None:
+        for builder.line, (u, *neighbours) in table.rows:
+            builder.node(u or builder.fail("the row does not begin with its node"))
+            for v in filter(None, neighbours):
+                builder.edge(u, v)
+
+    rows = table.rows
+    fits = table.widths - {2, 3, 4} or len(table.widths) > 1 or not all(map(is_a_weight, _thirds(table)))
+    fits = fits and not table.attributes and len({fields[0] for _, fields in rows}) == len(rows)
+    fits = fits and not any("." in word and is_a_weight(word) for word in _thirds(table))
+    return Reading(Fit.POSSIBLE if fits else Fit.POOR, "each row as a node and its neighbours", read)
+
+
+def _thirds(table: Table) -> list[str]:
+    """Of the last row, which is no header."""
+    return table.rows[-1].fields[2:3] if table.rows else []
+
+
+# By the word of `--assume`. Of two that fit equally well, the first is taken.
+CANDIDATES: dict[str, Callable[[Table, Builder], Reading | None]] = {
+    "matrix": as_a_matrix,
+    "counts": below_counts,
+    "header": below_a_header,
+    "adjlist": as_neighbours,
+    "no-header": without_a_header,
+}
+ASSUMPTIONS = (
+    *CANDIDATES,
+    *("hashtags", "comments"),
+    *("numeric-labels", "text-labels"),
+    *("decimal-comma", "decimal-point"),
+)
+
+
+def parse(text: str, builder: Builder, expected_delimiter: str | None = None) -> None:
+    if text.count("\n") > 2 * MAX_EDGES:
+        builder.fail(f"more than the limit of {2 * MAX_EDGES:,} lines")
+    table = split_table(text, builder, expected_delimiter)
+    builder.line = table.rows[0].line if table.rows else 1
+    if asked := builder.assumed(*CANDIDATES):
+        reading = CANDIDATES[asked](table, builder) or builder.fail(f"--assume {asked} does not fit the rows")
+        return reading.read()
+
+    readings = {name: found for name, candidate in CANDIDATES.items() if (found := candidate(table, builder))}
+    likely = [name for name, reading in readings.items() if reading.fit >= Fit.LIKELY]
+    taken = readings.pop(max(likely, key=lambda name: readings[name].fit, default="no-header"))
+    if likely:
+        readings.pop("adjlist")  # The first row has been accounted for.
+    others = "".join(
+        f"; {'--format' if name == 'adjlist' else '--assume'} {name} takes {reading.words}"
+        for name, reading in readings.items()
+        if reading.fit > Fit.POOR and taken.fit < Fit.CERTAIN
+    )
+    if taken.fit == Fit.POOR and "header" in readings and readings["header"].fit == Fit.POSSIBLE:
+        builder.fail(f"this row may be a header or an edge{others}")
+    if others or taken.fit == Fit.LIKELY:
+        builder.notes.append(f"took {taken.words}{others}")
+    try:
+        return taken.read()
+    except InputError as error:
+        raise InputError(f"{error}{others}") from None

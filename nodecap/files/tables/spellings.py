@@ -1,0 +1,50 @@
+"""One number that a table spells in two ways. pandas writes 2.0 in a column that once had a gap."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from decimal import Decimal
+
+from nodecap.files.builder import Builder
+from nodecap.files.tables.numbers import MISSING
+
+NUMERAL = re.compile(r"[+-]?[0-9]{1,40}(,0|\.[0-9]{0,40})?([eE][+-]?[0-9]{1,2})?")
+PLAIN = re.compile(r"0|-?[1-9][0-9]*")
+PADDED = re.compile(r"[+-]?0[0-9].*")
+
+
+def respelt(sources: Sequence[str], targets: Sequence[str], builder: Builder) -> dict[str, str]:
+    """The one spelling that each number gets, or nothing if the labels stay as they are written."""
+    labels = {*sources, *targets}
+    unusual = sorted(label for label in labels if not PLAIN.fullmatch(label))
+    if len(unusual) == 1 < len(labels) and MISSING.fullmatch(unusual[0]):
+        builder.notes.append(f"took {unusual[0]!r:.40} as a node, though it may stand for a missing one")
+    spellings: dict[Decimal, list[str]] = defaultdict(list)
+    for label in filter(NUMERAL.fullmatch, unusual):
+        spellings[Decimal(label.replace(",", "."))].append(label)
+    whole = {number: str(int(number)) for number in spellings if number == int(number)}
+    for number, plain in whole.items():
+        spellings[number][:0] = [plain] * (plain in labels)
+    clashes = [(number, group) for number, group in spellings.items() if len(group) > 1]
+    asked = builder.assumed("numeric-labels", "text-labels")
+    if not clashes or asked == "text-labels":
+        return {}
+
+    # 007 and 7, or 1.1 and 1.10, may be codes. They are if one column or one row has both.
+    codes = [group for number, group in clashes if number not in whole or any(map(PADDED.fullmatch, group))]
+    sides, edges = (set(sources), set(targets)), set(zip(sources, targets, strict=True))
+    for first, second, *_ in codes if not asked else ():
+        if (
+            any(first in side and second in side for side in sides)
+            or {(first, second), (second, first)} & edges
+        ):
+            builder.notes.append(
+                f"took {first} and {second} as two nodes; --assume numeric-labels joins them"
+            )
+            return {}
+    if not asked:
+        first, second, *_ = clashes[0][1]
+        builder.notes.append(
+            f"took {first} and {second}, and the like, as one node; --assume text-labels keeps them apart"
+        )
+    return {label: whole.get(number, group[0]) for number, group in spellings.items() for label in group}

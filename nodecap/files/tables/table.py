@@ -1,0 +1,47 @@
+"""A table, and a reading of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from typing import NamedTuple
+
+BLANKS = " "
+
+
+class Row(NamedTuple):
+    line: int
+    fields: list[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """`comments` are those above the rows. `attributes` has networkx's dicts, by line."""
+
+    delimiter: str
+    rows: list[Row]
+    comments: list[Row]
+    attributes: dict[int, str]
+    begins_with_a_quote: bool
+    ends_cleanly: bool
+
+    @cached_property
+    def widths(self) -> set[int]:
+        return {len(fields) for _, fields in self.rows}
+
+
+class Fit(IntEnum):
+    """How well the whole file bears a reading out."""
+
+    POOR = 0  # Taken only if it is asked for.
+    POSSIBLE = 1  # Mentioned to the user.
+    LIKELY = 2  # Taken, with a note.
+    CERTAIN = 3
+
+
+class Reading(NamedTuple):
+    """`words` follow "took" in a note. `read` gives the edges to the builder."""
+
+    fit: Fit
+    words: str
+    read: Callable[[], None]
