@@ -148,8 +148,9 @@ def _items(raw: object, wanted: str) -> list[Any]:
 
 
 def _without_data(edge: object) -> object:
-    """networkx gives an edge with its attributes as (u, v, {…})."""
-    return edge[:2] if isinstance(edge, tuple) and len(edge) == 3 and isinstance(edge[2], Mapping) else edge
+    """networkx gives an edge with its attributes as (u, v, {…}), or in a multigraph as (u, v, key, {…})."""
+    has_data = isinstance(edge, tuple) and len(edge) in (3, 4) and isinstance(edge[-1], Mapping)
+    return cast(Any, edge)[:2] if has_data else edge
 
 
 def _pair(raw: object, wanted: str, ordered: bool) -> tuple[Any, Any]:

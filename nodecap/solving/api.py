@@ -34,6 +34,8 @@ from reference.model.randomness import as_seed
 
 DEFAULTS = Parameters()
 
+EDGE_VIEWS = nx.reportviews.OutEdgeView, nx.reportviews.OutEdgeDataView, nx.reportviews.OutMultiEdgeDataView
+
 
 def solve(
     problem: ProblemGiven,
@@ -182,7 +184,7 @@ def _plain(answer: Any, shape: Shape) -> object:
     dimensions = getattr(answer, "ndim", 0)
     if shape in BY_NODE and dimensions:
         return dict(answer.items() if hasattr(answer, "items") else enumerate(answer))
-    has_data = (dimensions == 2 and answer.shape[1] == 3) or type(answer).__name__.endswith("EdgeDataView")
+    has_data = (dimensions == 2 and answer.shape[1] == 3) or isinstance(answer, EDGE_VIEWS)
     return [tuple(edge)[:2] for edge in answer] if has_data and shape != "nodes" else answer
 
 

@@ -130,10 +130,17 @@ def test_a_wrong_argument_is_named(wrong):
         nodecap.read_graph(**{"path": "g", **wrong})
 
 
-def test_check_takes_what_networkx_returns():
-    graph = nx.les_miserables_graph()
+@pytest.mark.parametrize("kind", [nx.Graph, nx.MultiGraph])
+def test_check_takes_what_networkx_returns(kind):
+    graph = kind(nx.les_miserables_graph())
     tree = nx.minimum_spanning_tree(graph)
-    for answer in (tree, tree.edges(data=True), tree.edges(data="weight"), nx.minimum_spanning_edges(graph)):
+    for answer in (
+        tree,
+        tree.edges,
+        tree.edges(data=True),
+        tree.edges(data="weight"),
+        nx.minimum_spanning_edges(graph),
+    ):
         assert nodecap.check("mst", graph, answer)
     assert not nodecap.check("mst", graph, nx.maximum_spanning_tree(graph))
     assert nodecap.check("orientation", nx.path_graph(3), nx.path_graph(3)).violation.check == "answer.form"
