@@ -67,6 +67,12 @@ def test_every_link_and_step_in_the_docs_is_real():
         assert f"`{'async ' * inspect.iscoroutinefunction(step)}{signature}" in manual
 
 
+def test_the_readme_lists_every_page_and_each_says_first_what_it_is_for():
+    for page in PAGES[1:]:
+        assert f"(docs/{page.name})" in PAGES[0].read_text()
+        assert page.read_text().splitlines()[2].startswith("This page is for "), page.name
+
+
 def test_the_tour_of_primitives(capsys):
     runpy.run_path(str(ROOT / "examples/primitives.py"), run_name="__main__")
     out = capsys.readouterr().out

@@ -1,4 +1,4 @@
-"""The butterfly from random contacts (Section 6). docs/few-ids.md describes the construction."""
+"""The butterfly from random contacts (Section 6). docs/remarks.md describes the construction."""
 
 from reference.model.events import Began
 from reference.model.node import Node
