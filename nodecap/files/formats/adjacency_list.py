@@ -15,7 +15,7 @@ def parse(text: str, builder: Builder) -> None:
     # Below its own comments, networkx writes only labels.
     signed = SIGNATURE.match(text)
     text = "\n" * signed[0].count("\n") + text[signed.end() :] if signed else text
-    table = split_table(text, builder, BLANKS if signed else None, has_comments=not signed)
+    table = split_table(text, builder, BLANKS if _is_closed(text) else None, has_comments=not signed)
     # As a plain list this would be a star round 0, which would have a line of its own.
     if not table.attributes and not all(fields[1:] == ["0"] for _, fields in table.rows):
         return as_neighbours(table, builder).read()
@@ -33,3 +33,11 @@ def parse(text: str, builder: Builder) -> None:
             weight = weight_in(table.attributes.get(builder.line, "{}"), builder)
             builder.edge(u, fields[0], builder.weight(weight or "1"))
     return None
+
+
+def _is_closed(text: str) -> bool:
+    """Between blanks every neighbour has a row of its own, so a comma or the like is part of a label."""
+    rows = [
+        line.split(" ") for line in map(str.strip, text.split("\n")) if line and not line.startswith("# ")
+    ]
+    return max(map(len, rows), default=0) > 1 and {v for row in rows for v in row} == {row[0] for row in rows}

@@ -59,6 +59,7 @@ def _value(key: str, token: str, builder: Builder) -> str:
     if token == "]":
         builder.fail(f"the key {key!r:.40} has no value")
     if token[0] != '"':
+        token = re.sub(r"^NP\.\w+\((.*)\)$", r"\1", token)  # networkx writes NumPy's floats so.
         return str(int(token)) if INTEGER.fullmatch(token) else token
     if len(token) == 1 or token[-1] != '"':
         builder.fail("cut off inside a quoted text")

@@ -47,7 +47,7 @@ class _Reader:
         self._text = []
         if name in ("key", "attribute"):
             title = attributes.get("attr.name") or attributes.get("title") or attributes.get("id", "")
-            is_wanted = title.strip().lower() == self._wanted
+            is_wanted = title.strip().lower() in (self._wanted, f"edge {self._wanted}")
             of = attributes.get("for") or self.path[-2][1].get("class") or "all"
             self._declares_the_weight = is_wanted and of in ("edge", "all")
             # Cytoscape declares a key for nodes and uses it on edges. GEXF numbers the two classes apart.

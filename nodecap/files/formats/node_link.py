@@ -6,8 +6,10 @@ from typing import Any
 
 from nodecap.files.builder import Builder
 from nodecap.files.formats.declared import DeclaredGraph
+from nodecap.graphs.labels import INTEGER
 
 SIGNATURE = re.compile(r'\s*(\{\s*"|\[\s*[\[{"])')
+ENDS = ("source", "from"), ("target", "to")
 
 
 def parse(text: str, builder: Builder) -> None:
@@ -37,14 +39,28 @@ def _label(value: object) -> str | None:
 
 
 def _add(nodes: list[dict[str, Any]], links: list[dict[str, Any]], builder: Builder) -> None:
-    graph = DeclaredGraph(builder)
-    ends = [link.get(end) for link in links for end in ("source", "target")]
-    # Where nodes have no id, D3 names them by their place in the list.
-    key = "id" if any("id" in node for node in nodes) else "name"
-    by_place = key == "name" and all(type(end) is int for end in ends)
-    for place, node in enumerate(nodes):
-        graph.node(str(place) if by_place else _label(node.get(key)))
-    attribute = builder.choices.weight or ("weight" if any("weight" in link for link in links) else "value")
-    for link in links:
-        graph.edge(1, _label(link.get("source")), _label(link.get("target")), _label(link.get(attribute)))
+    graph, key = DeclaredGraph(builder), "id" if any("id" in node for node in nodes) else "name"
+    labels = [_label(node.get(key)) for node in nodes]
+    ends: list[Any] = [link.get(end, link.get(other)) for link in links for end, other in ENDS]
+    # D3 puts the nodes themselves into its links once it has run.
+    ends = [end.get(key, end.get("index")) if isinstance(end, dict) else end for end in ends]
+    # D3 by default, and early networkx, name a node by its place in the list.
+    by_place = all(type(end) is int for end in ends)
+    if by_place and key == "name":
+        labels = list(map(str, range(len(nodes))))
+    elif by_place and not any(INTEGER.fullmatch(label or "") for label in labels):
+        ends = [labels[end] if 0 <= end < len(labels) else end for end in ends]
+    for label in labels:
+        graph.node(label)
+
+    described = [_attributes(link) for link in links]
+    attribute = builder.choices.weight or ("weight" if any("weight" in d for d in described) else "value")
+    for u, v, attributes in zip(ends[::2], ends[1::2], described, strict=True):
+        graph.edge(1, _label(u), _label(v), _label(attributes.get(attribute.lower())))
     graph.finish()
+
+
+def _attributes(link: dict[str, Any]) -> dict[str, Any]:
+    """Gephi and graphology keep them in an object of their own."""
+    inner = link["attributes"] if isinstance(link.get("attributes"), dict) else {}
+    return {name.lower(): value for name, value in (inner | link).items()}

@@ -25,6 +25,8 @@ def parse(text: str, builder: Builder) -> None:
             case "end", []:
                 if builder.entries != declared:
                     builder.fail(f"the section has {builder.entries:,} edges, but declares {declared:,}")
+                if any([word.lower() for word in words] == ["section", "graph"] for words in rows):
+                    builder.fail("a second graph begins; put each into a file of its own")
                 return
             case _:
                 builder.fail(f"expected an edge, not {' '.join([keyword, *rest])!r:.60}")

@@ -37,7 +37,9 @@ def split_table(text: str, builder: Builder, expected: str | None, has_comments:
         for number, line in enumerate(lines, start=1):
             if line.rstrip().endswith("}") and (found := ATTRIBUTES.search(line)):
                 lines[number - 1], attributes[number] = line[: found.start()], found[1]
-    delimiter = declared[1] if declared else _delimiter(lines, builder, expected)
+    delimiter = (
+        declared[1] if declared else BLANKS if expected == BLANKS else _delimiter(lines, builder, expected)
+    )
 
     comments, marked = [], []
     has_comments = has_comments and builder.assumed("hashtags", "comments") != "hashtags"
@@ -54,8 +56,8 @@ def split_table(text: str, builder: Builder, expected: str | None, has_comments:
         rows = sorted(rows + hashtags)
     rows = rows if delimiter == BLANKS else _aligned(rows, delimiter)
     above = [comment for comment in comments if not rows or comment.line < rows[0].line]
-    is_quoted = bool(rows) and lines[rows[0].line - 1].lstrip().startswith('"')
-    return Table(delimiter, rows, above, attributes, is_quoted, text.endswith("\n"))
+    first_line = lines[rows[0].line - 1].strip() if rows else ""
+    return Table(delimiter, rows, above, attributes, first_line, text.endswith("\n"))
 
 
 def _split(lines: Sequence[str], delimiter: str, builder: Builder, labels: int) -> list[Row]:
@@ -89,8 +91,6 @@ def _delimiter(lines: Sequence[str], builder: Builder, expected: str | None) -> 
             continue
         if delimiter == expected and not against:
             return delimiter
-        if expected == BLANKS and delimiter != "\t" and any(" " in text for text in texts):
-            continue
         if delimiter == "," and all(map(DECIMAL_COMMA_ROW.fullmatch, having)):
             continue
         if delimiter == "\t" and any(all(f"{other}\t" in text for text in having) for other in ",;"):

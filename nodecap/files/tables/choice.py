@@ -20,39 +20,43 @@ from nodecap.files.tables.table import Fit, Reading, Table
 
 
 def without_a_header(table: Table, builder: Builder) -> Reading:
-    first = table.rows[0].fields if table.rows else []
-    fits = 2 <= len(first) <= MOST_COLUMNS and all(first[:2]) and all(map(is_a_weight, first[2:3]))
+    fits = all(
+        2 <= len(fields) <= MOST_COLUMNS and all(fields[:2]) and all(map(is_a_weight, fields[2:3]))
+        for _, fields in table.rows[:2]
+    )
     read = partial(read_edges, table.rows, names_in_a_comment(table), table, builder)
     return Reading(Fit.POSSIBLE if fits else Fit.POOR, "every row as an edge", read)
 
 
 def as_neighbours(table: Table, builder: Builder) -> Reading:
-    """It is never more than possible, since a damaged edge list looks the same."""
+    rows = table.rows
+    has_colons = bool(rows) and all(fields[0].endswith(":") for _, fields in rows)
 
     def read() -> None:
-        for builder.line, (u, *neighbours) in table.rows:
+        for builder.line, (first, *neighbours) in rows:
+            u = first[:-1] if has_colons else first
             builder.node(u or builder.fail("the row does not begin with its node"))
             for v in filter(None, neighbours):
                 builder.edge(u, v)
 
-    rows = table.rows
-    fits = table.widths - {2, 3, 4} or len(table.widths) > 1 or not all(map(is_a_weight, _thirds(table)))
-    fits = fits and not table.attributes and len({fields[0] for _, fields in rows}) == len(rows)
-    fits = fits and not any("." in word and is_a_weight(word) for word in _thirds(table))
-    return Reading(Fit.POSSIBLE if fits else Fit.POOR, "each row as a node and its neighbours", read)
-
-
-def _thirds(table: Table) -> list[str]:
-    """Of the last row, which is no header."""
-    return table.rows[-1].fields[2:3] if table.rows else []
+    third = "".join(rows[-1].fields[2:3]) if rows else ""  # The last row is no header.
+    is_uneven = len(table.widths) > 1 or table.widths - {2, 3, 4} or (third and not is_a_weight(third))
+    is_possible = (
+        is_uneven
+        and not (table.attributes or names_in_a_comment(table) or (is_a_weight(third) and "." in third))
+        and len({fields[0] for _, fields in rows}) == len(rows)
+    )
+    # Without colons, a damaged edge list looks the same.
+    fit = Fit.LIKELY if has_colons else Fit.POSSIBLE if is_possible else Fit.POOR
+    return Reading(fit, "each row as a node and its neighbours", read)
 
 
 # By the word of `--assume`. Of two that fit equally well, the first is taken.
 CANDIDATES: dict[str, Callable[[Table, Builder], Reading | None]] = {
     "matrix": as_a_matrix,
     "counts": below_counts,
-    "header": below_a_header,
     "adjlist": as_neighbours,
+    "header": below_a_header,
     "no-header": without_a_header,
 }
 ASSUMPTIONS = (
@@ -76,7 +80,7 @@ def parse(text: str, builder: Builder, expected_delimiter: str | None = None) ->
     likely = [name for name, reading in readings.items() if reading.fit >= Fit.LIKELY]
     taken = readings.pop(max(likely, key=lambda name: readings[name].fit, default="no-header"))
     if likely:
-        readings.pop("adjlist")  # The first row has been accounted for.
+        readings.pop("adjlist", None)  # The first row has been accounted for.
     others = "".join(
         f"; {'--format' if name == 'adjlist' else '--assume'} {name} takes {reading.words}"
         for name, reading in readings.items()

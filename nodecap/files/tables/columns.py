@@ -1,5 +1,6 @@
 """Which columns of a table hold the two ends of an edge, and which its weight."""
 
+import re
 from collections.abc import Sequence
 from operator import eq
 
@@ -8,8 +9,11 @@ from nodecap.files.tables.names import INDEX, MAYBE_INDEX, WEIGHT, are_made_up, 
 from nodecap.files.tables.numbers import is_a_weight
 from nodecap.files.tables.table import BLANKS, Fit, Row, Table
 
+# R quotes a row's name, and no other number.
+R_ROW_NAME = re.compile(r'"[0-9]+"[ \t,;][0-9]+[ \t,;][0-9]')
 
-def find_ends(rows: Sequence[Row], names: Sequence[str], builder: Builder) -> tuple[int, int]:
+
+def find_ends(rows: Sequence[Row], names: Sequence[str], table: Table, builder: Builder) -> tuple[int, int]:
     """`names` is empty if there is no header."""
     if builder.choices.ends:
         source, target = (_chosen(names, chosen, rows, builder) for chosen in builder.choices.ends)
@@ -29,8 +33,10 @@ def find_ends(rows: Sequence[Row], names: Sequence[str], builder: Builder) -> tu
     else:
         is_in_doubt = len(free) > 2 and not free[0] and counts_up(rows) and builder.choices.weight != "3"
     fit = _fit_of_an_index(rows, free[:3], bool(names)) if is_in_doubt else Fit.POOR
+    if not names and R_ROW_NAME.match(table.first_line) and len({f[0] for _, f in rows}) == len(rows):
+        fit = Fit.LIKELY
     taken, other = (free[1:3], free[:2]) if fit == Fit.LIKELY else (free[:2], free[1:3])
-    if fit > Fit.POOR or taken != [0, 1]:
+    if fit > Fit.POOR or taken != [0, 1] or (len(free) > 2 and names and not are_made_up(names)):
         advice = f"{other[0] + 1},{other[1] + 1} takes those" if fit > Fit.POOR else "names others"
         builder.notes.append(f"took columns {taken[0] + 1} and {taken[1] + 1} as the ends; --ends {advice}")
     return taken[0], taken[1]
@@ -57,11 +63,8 @@ def _fit_of_an_index(rows: Sequence[Row], places: Sequence[int], is_named_so: bo
     ):
         return Fit.LIKELY
     has_a_fourth = len(rows[0].fields) > 3
-    return (
-        Fit.POSSIBLE
-        if is_named_so or (as_index and (as_index >= as_end or loops or has_a_fourth))
-        else Fit.POOR
-    )
+    is_possible = is_named_so or (as_index and (as_index >= as_end or loops or has_a_fourth))
+    return Fit.POSSIBLE if is_possible else Fit.POOR
 
 
 def _overlap(first: Sequence[str], second: Sequence[str]) -> float:

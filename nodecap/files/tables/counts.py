@@ -7,15 +7,16 @@ from nodecap.files.tables.table import Fit, Reading, Table
 
 
 def below_counts(table: Table, builder: Builder) -> Reading | None:
-    """The counts are `n m`, `n n m`, or one or both of n and m on lines of their own."""
+    """The counts are `n m`, perhaps with a third number, `n n m`, or n or m or both on lines of their own."""
     lines = 2 if [len(fields) for _, fields in table.rows[:2]] == [1, 1] else 1
     words, rows = [word for _, fields in table.rows[:lines] for word in fields], table.rows[lines:]
-    if not words or not all(map(_is_a_count, words)) or words[:-2] not in ([], words[1:2]):
+    if not words or not all(map(_is_a_count, words)) or len(words) > 3:
         return None
-    n, m = int(words[0]), int(words[-1])
+    has_a_third = len(words) == 3 and (words[0] != words[1] or int(words[2]) != len(rows))
+    n, m = int(words[0]), int(words[1 if has_a_third else -1])
     counts_the_rows = len(rows) in (m, 2 * m)  # Each edge may be listed from both ends.
     # A first row that is as wide as the others is an edge, unless much speaks against that.
-    stands_out = len(table.rows[0].fields) < min((len(fields) for _, fields in rows), default=2)
+    stands_out = len(table.rows[0].fields) < min((len(fields) for _, fields in rows[:2]), default=2)
     if not (counts_the_rows or stands_out or builder.assumed("counts")):
         return None
 
@@ -44,7 +45,8 @@ def below_counts(table: Table, builder: Builder) -> Reading | None:
         is_likely = counts_the_nodes and (counts_the_rows or m > len(rows) > ROWS_TYPED_BY_HAND)
         fit = Fit.LIKELY if is_likely else Fit.POSSIBLE if counts_the_nodes or counts_the_rows else Fit.POOR
     elif counts_the_nodes and len(rows) == m > 1:
-        fit = Fit.LIKELY if n <= 2 * len(labels) and not builder.choices.format else Fit.POSSIBLE
+        is_likely = n <= 2 * len(labels) and not has_a_third and not builder.choices.format
+        fit = Fit.LIKELY if is_likely else Fit.POSSIBLE
     else:
         fit = Fit.POOR
     return Reading(fit, f"line {table.rows[0].line}{' and the next' * (lines > 1)} as counts", read)

@@ -21,7 +21,7 @@ KONECT_COUNTS = re.compile(r"%\s*([0-9]{1,18})\s+[0-9]+\s+[0-9]+\s*")
 
 def read_edges(rows: Sequence[Row], names: Sequence[str], table: Table, builder: Builder) -> None:
     """`names` is empty if there is no header."""
-    ends = find_ends(rows, names, builder)
+    ends = find_ends(rows, names, table, builder)
     place = None if table.attributes else find_weight(rows, names, ends, table, builder)
     _check_widths(rows, names, ends, table, builder)
     _check_declared_count(table, len(rows), builder)

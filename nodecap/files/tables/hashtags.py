@@ -50,7 +50,8 @@ def edges_among(
     if edges:
         builder.notes.append(f"took rows such as line {edges[0].line} as edges; --assume comments drops them")
     taken = {line for line, _ in edges}
-    doubtful = {line for line, f in shaped if not is_numbered or NUMBER.fullmatch(f[1])}
+    doubtful = {line for line, f in shaped if NUMBER.fullmatch(f[1])}
+    doubtful |= {line for line, f in marked if not is_numbered and len(f) > 1 and not end_columns(f)}
     if dropped := [line for line, _ in marked if line not in taken and (line in doubtful or line > begin)]:
         builder.notes.append(f"took lines such as {dropped[0]} as comments; --assume hashtags reads them")
     return edges

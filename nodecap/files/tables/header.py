@@ -31,6 +31,10 @@ def below_a_header(table: Table, builder: Builder) -> Reading | None:
         if repeats := len(rows) - place - 1 - len(below):  # Files that were joined repeat it.
             builder.notes.append(f"left out {repeats:,} more of the header's row")
         if _has_row_names(names, below, table):
+            if not builder.choices.ends and not table.first_line.startswith('"'):
+                builder.notes.append(
+                    "took the first column as the rows' names; --ends 1,2 takes it as an end"
+                )
             return read_edges(below, ["", *names], table, builder)
         if len(names) == 2 and WEIGHT.fullmatch(names[1]):
             builder.fail("the header has a weight, but not two columns of nodes")
@@ -77,14 +81,10 @@ def _fit(names: Sequence[str], below: Sequence[Row], table: Table, builder: Buil
         for place in range(min(len(names), len(below[0].fields)))
         if not is_a_weight(names[place])
     )
-    is_named = pair and (table.delimiter != BLANKS or table.begins_with_a_quote or len(names) > 2)
-    return (
-        Fit.LIKELY
-        if has_numbers_below or is_named
-        else Fit.POSSIBLE
-        if not any(map(is_a_weight, names[2:3]))
-        else Fit.POOR
-    )
+    is_named = pair and (table.delimiter != BLANKS or table.first_line.startswith('"') or len(names) > 2)
+    if has_numbers_below or is_named:
+        return Fit.LIKELY
+    return Fit.POOR if any(map(is_a_weight, names[2:3])) else Fit.POSSIBLE
 
 
 def _fit_of_numbers(names: Sequence[str], below: Sequence[Row], table: Table) -> Fit:
@@ -106,7 +106,7 @@ def _has_row_names(names: Sequence[str], below: Sequence[Row], table: Table) -> 
     # The extra cell may also be a weight, or come of a decimal comma.
     is_no_title = end_columns(names) or paired_columns(names) or are_made_up(names)
     return len({fields[0] for _, fields in below}) == len(below) and bool(
-        table.begins_with_a_quote
+        table.first_line.startswith('"')
         or not all(map(is_a_weight, below[0].fields[2:]))
         or (table.delimiter != "," and (is_no_title or any(map(WEIGHT.fullmatch, names))))
     )
@@ -115,7 +115,7 @@ def _has_row_names(names: Sequence[str], below: Sequence[Row], table: Table) -> 
 def _could_be_an_edge(fields: Sequence[str], header: Sequence[str]) -> bool:
     """A row above a header is a title, unless dropping it might lose an edge."""
     if len(fields) < 2 or not all(fields[:2]):
-        return bool(NUMBER.fullmatch(fields[0])) or len(fields) > 2
+        return bool(NUMBER.fullmatch(fields[0])) or (len(fields) > 2 and not end_columns(header))
     if all(map(NUMBER.fullmatch, fields[:2])):
         return True
     is_plain = {"source", "target"} <= {name.lower() for name in header}
@@ -125,8 +125,9 @@ def _could_be_an_edge(fields: Sequence[str], header: Sequence[str]) -> bool:
 def names_in_a_comment(table: Table) -> Sequence[str]:
     """Some collections, and NumPy, put the header in the last comment."""
     for _, (comment,) in table.comments[-1:] if table.rows else ():
-        words = comment.lstrip("#% \t").split(None if table.delimiter == BLANKS else table.delimiter)
+        by_blanks = "\t" if comment.count("\t") + 1 == len(table.rows[0].fields) else None
+        words = comment.lstrip("#% \t").split(by_blanks if table.delimiter == BLANKS else table.delimiter)
         names = [word.strip() for word in words]
-        if end_columns(names) and len(names) == len(table.rows[0].fields):
+        if (end_columns(names) or paired_columns(names)) and len(names) == len(table.rows[0].fields):
             return names
     return ()

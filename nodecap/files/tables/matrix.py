@@ -8,69 +8,104 @@ from nodecap.files.builder import NUMBER, Builder
 from nodecap.files.tables.edge_rows import MOST_COLUMNS
 from nodecap.files.tables.names import are_made_up
 from nodecap.files.tables.numbers import is_a_weight, is_zero, number_reader
-from nodecap.files.tables.table import Fit, Reading, Row, Table
+from nodecap.files.tables.table import BLANKS, Fit, Reading, Row, Table
 
-# What R and pandas write in place of a number.
-SPELT_OUT = {"": "0", "na": "0", "nan": "0", "false": "0", "true": "1"}
+# What R, pandas and people write in place of a number.
+SPELT_OUT = dict.fromkeys(("", "-", "na", "nan", "inf", "false"), "0") | {"true": "1", "x": "1"}
 ONE = re.compile(r"1([.,]0*(e\+0+)?)?")
+FRACTION = re.compile(r"[^.]*\.[0-9]*[1-9][0-9]*")
 
 
 def as_a_matrix(table: Table, builder: Builder) -> Reading | None:
-    choices, rows = builder.choices, table.rows
-    if choices.weight or choices.ends or table.attributes or not 0 < len(rows) <= max(table.widths) + 1:
+    rows = table.rows
+    if builder.choices.weight or builder.choices.ends or table.attributes or len(rows) < 2:
         return None
-    found = (_matrix(table, above, beside, builder) for above, beside in product((1, 0), repeat=2))
+    rows = rows[len(rows[0].fields) == 1 :]  # A title, or the number of nodes.
+    # A long table is passed over at once, unless its first rows have zeros as a matrix would.
+    first_cells = [word for _, fields in rows[1:9] for word in fields[1:]]
+    if len(rows) > max(table.widths) + 1 and not (len(rows[0].fields) > 3 and _is_sparse(first_cells)):
+        return None
+    found = (_matrix(rows, above, beside, table, builder) for above, beside in product((1, 0), repeat=2))
     return max(filter(None, found), key=lambda reading: reading.fit, default=None)
 
 
-def _matrix(table: Table, above: int, beside: int, builder: Builder) -> Reading | None:
+def _matrix(rows: Sequence[Row], above: int, beside: int, table: Table, builder: Builder) -> Reading | None:
     """`above` and `beside` count the rows and the columns of labels."""
-    body, header = table.rows[above:], table.rows[0].fields * above
-    n = len(body)
-    if n < 2 or (above and len(header) not in (n, n + beside)):
+    body, header = rows[above:], rows[0].fields * above
+    widths = {len(fields) - beside for _, fields in body}
+    if len(body) < 2:
         return None
-    corner, columns = header[:-n], header[-n:]
-    labels = [fields[0] for _, fields in body] if beside else columns or list(map(str, range(n)))
-    agree = bool(above and beside) and set(labels) == set(columns)
+    sources = [fields[0] for _, fields in body] if beside else header or list(map(str, range(len(body))))
     # Empty cells at the end of a row have been cut off.
-    has_its_width = all(len(f) == n + beside or (agree and len(f) < n + beside) for _, f in body)
-    if not has_its_width or len(set(labels) - {""}) < n or any(map(NUMBER.fullmatch, corner)):
+    is_padded = bool(above and beside) and table.delimiter != BLANKS and set(sources) == set(header[1:])
+    width = len(body) if is_padded else min(widths)
+    corner, columns = header[:-width], header[-width:]
+    targets = columns if above and beside and not _stand_for(columns, sources) else sources
+    if (
+        max(widths) > width
+        or len(corner) > beside
+        or any(map(NUMBER.fullmatch, corner))
+        or (len(set(sources) - {""}), len(set(targets) - {""})) != (len(body), width)
+    ):
         return None
-    cells = [
-        Row(line, [SPELT_OUT.get(word.lower(), word) for word in (fields + [""] * n)[beside : beside + n]])
-        for line, fields in body
-    ]
-    words = {word for _, fields in cells for word in fields}
-    if not all(map(is_a_weight, words)):
+    cells = {
+        (u, v): (line, SPELT_OUT.get(word.lower(), word))
+        for u, (line, fields) in zip(sources, body, strict=True)
+        for v, word in zip(targets, fields[beside:] + [""] * width, strict=False)
+    }
+    words = {pair: word for pair, (_, word) in cells.items()}
+    if width < 2 or not all(map(is_a_weight, set(words.values()))):
         return None
-    if agree:
-        places = {label: place for place, label in enumerate(columns)}
-        cells = [Row(line, [fields[places[label]] for label in labels]) for line, fields in cells]
 
     def read() -> None:
-        weight_of = number_reader([(line, w) for line, ws in cells for w in ws], table.delimiter, builder)
-        for i, (builder.line, fields) in enumerate(cells):
-            builder.node(labels[i])
-            for j, word in enumerate(fields):
-                is_mirrored = j < i and word == cells[j].fields[i]
-                if not is_mirrored and (weight := weight_of(word)):
-                    builder.edge(labels[i], labels[j], weight)
+        weight_of = number_reader(list(cells.values()), table.delimiter, builder)
+        for label in (*sources, *targets):
+            builder.node(label)
+        for (u, v), (builder.line, word) in cells.items():
+            is_mirrored = u > v and word == words.get((v, u))
+            if not is_mirrored and (weight := weight_of(word)):
+                builder.edge(u, v, weight)
 
-    is_named = agree and not are_made_up(columns) and bool(corner or not NUMBER.fullmatch(columns[0]))
-    fit = Fit.LIKELY if is_named else _fit([fields for _, fields in cells], words, agree)
+    is_binary = all(is_zero(word) or ONE.fullmatch(word) for word in set(words.values()))
+    agree = bool(above and beside) and set(sources) == set(columns)
+    if set(sources) != set(targets):  # A cross table, whose rows and columns are different nodes.
+        is_sparse = width > 2 and _is_sparse(list(words.values()))
+        fit = Fit.POOR if not is_sparse else Fit.LIKELY if is_binary or width > MOST_COLUMNS else Fit.POSSIBLE
+    elif agree and not are_made_up(columns) and (corner or not NUMBER.fullmatch(columns[0])):
+        fit = Fit.LIKELY
+    else:
+        fit = _fit_of_a_square(words, sources, is_binary, agree)
     return Reading(fit, "the rows as an adjacency matrix, in which a zero is no edge", read)
 
 
-def _fit(cells: Sequence[Sequence[str]], words: set[str], labels_agree: bool) -> Fit:
+def _stand_for(columns: Sequence[str], labels: Sequence[str]) -> bool:
+    """R calls the columns V1, V2 and so on, or rewrites the labels as names of variables."""
+    if len(columns) != len(labels) or set(columns) == set(labels):
+        return False
+    if are_made_up(columns) and not (columns[0].isdigit() and labels[0].isdigit()):
+        return True
+    return all(
+        c.removeprefix("X") == re.sub(r"\W", ".", label).removeprefix("X")
+        for c, label in zip(columns, labels, strict=True)
+    )
+
+
+def _is_sparse(words: Sequence[str]) -> bool:
+    return 4 * sum(is_a_weight(word) and is_zero(word) for word in words) >= len(words) > 0
+
+
+def _fit_of_a_square(
+    words: dict[tuple[str, str], str], labels: Sequence[str], is_binary: bool, agree: bool
+) -> Fit:
     """A small square of numbers is more often a few edges."""
-    n = len(cells)
-    is_hollow = all(is_zero(cells[i][i]) for i in range(n))
-    is_symmetric = all(cells[i][j] == cells[j][i] for i in range(n) for j in range(i))
-    is_binary = all(is_zero(word) or ONE.fullmatch(word) for word in words)
-    if n > MOST_COLUMNS:
-        return Fit.LIKELY if labels_agree or is_hollow or is_symmetric or is_binary else Fit.POSSIBLE
-    if n < 3 and not labels_agree:
+    is_hollow = all(is_zero(words[u, u]) for u in labels)
+    is_symmetric = all(word == words[v, u] for (u, v), word in words.items())
+    if len(labels) > MOST_COLUMNS:
+        return Fit.LIKELY if agree or is_hollow or is_symmetric or is_binary else Fit.POSSIBLE
+    if len(labels) < 3 and not agree:
         return Fit.POOR
-    if is_binary or (is_hollow and is_symmetric):
+    if is_binary or (
+        is_symmetric and (is_hollow or any(FRACTION.fullmatch(words[u, labels[0]]) for u in labels))
+    ):
         return Fit.LIKELY
-    return Fit.POSSIBLE if is_hollow or (labels_agree and n > 2) else Fit.POOR
+    return Fit.POSSIBLE if is_hollow or (agree and len(labels) > 2) else Fit.POOR

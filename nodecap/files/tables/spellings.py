@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from nodecap.files.builder import Builder
-from nodecap.files.tables.numbers import MISSING
 
 NUMERAL = re.compile(r"[+-]?[0-9]{1,40}(,0|\.[0-9]{0,40})?([eE][+-]?[0-9]{1,2})?")
 PLAIN = re.compile(r"0|-?[1-9][0-9]*")
@@ -17,8 +16,8 @@ def respelt(sources: Sequence[str], targets: Sequence[str], builder: Builder) ->
     """The one spelling that each number gets, or nothing if the labels stay as they are written."""
     labels = {*sources, *targets}
     unusual = sorted(label for label in labels if not PLAIN.fullmatch(label))
-    if len(unusual) == 1 < len(labels) and MISSING.fullmatch(unusual[0]):
-        builder.notes.append(f"took {unusual[0]!r:.40} as a node, though it may stand for a missing one")
+    if gaps := labels & {"NA", "NaN", "nan", "N/A", "#N/A", "<NA>", "NULL", "None"}:
+        builder.notes.append(f"took {min(gaps)} as a node, though it may stand for a missing one")
     spellings: dict[Decimal, list[str]] = defaultdict(list)
     for label in filter(NUMERAL.fullmatch, unusual):
         spellings[Decimal(label.replace(",", "."))].append(label)

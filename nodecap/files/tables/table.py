@@ -22,7 +22,7 @@ class Table:
     rows: list[Row]
     comments: list[Row]
     attributes: dict[int, str]
-    begins_with_a_quote: bool
+    first_line: str
     ends_cleanly: bool
 
     @cached_property

@@ -50,6 +50,21 @@ READ = {
         '{"nodes": [{"name": "a"}, {}], "links": [{"source": 1, "target": 0, "value": 0}]}',
         (2, 1, 0),
     ),
+    "by-place.json": (
+        '{"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": 0, "target": 1, "Weight": 2}]}',
+        (2, 1, 2),
+    ),
+    "after-d3.json": (
+        '{"nodes": [{"id": 1}, {"id": 0}], "links": [{"source": {"id": 0}, "target": {"id": 1}}]}',
+        (2, 1, 1),
+    ),
+    "sigma.json": (
+        '{"nodes": [{"id": 5}, {"id": 6}], "edges": [{"from": 5, "to": 6, "attributes": {"Weight": "3"}}]}',
+        (2, 1, 3),
+    ),
+    "numpy.gml": (GML.replace(b"value 3", b"weight NP.FLOAT64(2.5)"), (2, 1, 2.5)),
+    "with-nodes.zip": (zipped({"edges.txt": "1 2\n", "nodes.csv": "id,name\n1,Ann\n2,Bo\n"}), (2, 1, 1)),
+    "in-parts.txt": ("# first\n1 2\n# second\n2 3\n", (3, 2, 2)),
     "unsigned.mtx": ("%%MatrixMarket matrix coordinate unsigned-integer general\n3 3 1\n2 1 4\n", (3, 1, 4)),
     "cytoscape.graphml": (
         f'<graphml><key id="w" for="node" attr.name="weight"><default>9</default></key><graph>{TWO_NODES}'
@@ -76,6 +91,13 @@ READ = {
 REFUSED = {
     "short.stp": (STP[:38], "cut off after 1 of 2"),
     "miscounted.stp": (STP.replace("Edges 2", "Edges 3"), "declares 3"),
+    "two.stp": (STP * 2, "a second graph"),
+    "lgl.txt": ("# a\nb 2.5\nc 4\n# b\nc 3\n", "LGL"),
+    "interactions.txt": ("a\tinteracts with\tb\n", "SIF"),
+    "format-first.txt": ("dl\nformat=edgelist1\nn=2\ndata:\n1 2\n", "UCINET"),
+    "gephi.gdf": ("nodedef>name VARCHAR\na\n", "GDF"),
+    "yed.tgf": ("1 Ann\n2 Bo\n#\n1 2\n", "TGF"),
+    "cytoscape.csv": ('"SUID","name","shared interaction"\n"7","a (pp) b","pp"\n', "Cytoscape"),
     "cut.json": ('{"nodes": [{"id": 1},\n{"id"', "line 2: not JSON"),
     "stranger.json": ('{"nodes": [{"id": 1}], "links": [{"source": 1, "target": 2}]}', "not declared"),
     "two.zip": (zipped({"a.gml": GML, "b.gml": GML}), "a.gml, b.gml"),

@@ -37,7 +37,6 @@ PLAIN = {
     "a b / b c": "a-b b-c",
     "a #b / a %c": "#b-a %c-a",
     ",source,target,weight / 0,a,b,2 / 1,b,c,3": "a-b:2 b-c:3",
-    " source target / 0 5 6 / 1 6 7": "5-6 6-7",
     "(0, 0) (0, 1) 2 / (0, 1) (1, 1) 3": "(0, 0)-(0, 1):2 (0, 1)-(1, 1):3",
     "(0, ('a', 1)),b,{} / b,(1,),{'weight': 4}": "(0, ('a', 1))-b (1,)-b:4",
     '"x,(1, 2),y",b / b,Paris (TX)': "Paris (TX)-b b-x,(1, 2),y",
@@ -64,6 +63,13 @@ IN_DOUBT = [
     (";q;p;r / p;2,5;; / q;;2,5;4 / r;4;;", "p-q:2.5 q-r:4", "adjacency matrix", None),
     ('"p" "q" / "p" FALSE TRUE / "q" TRUE NA', "p-q", "adjacency matrix", None),
     ('"","V1","V2","V3" / "1",0,1,0 / "2",1,0,1 / "3",0,1,0', "1-2 2-3", "adjacency matrix", None),
+    ("source,b,c,d / a,1,1,0 / b,0,1,0 / c,0,0,1", "a-b a-c b-c c-d", "adjacency matrix", None),
+    ("source,1,2,3 / 0,1,1,0 / 1,0,1,0 / 2,0,0,1", "0-1 0-2 1-2 2-3", "adjacency matrix", None),
+    (",E,F,G / a,1,0,0 / b,0,1,0 / c,0,0,1 / d,1,0,0 / e,1,0,0", "E-a E-d E-e F-b G-c", "matrix", None),
+    (",X1,a.b,c / 1,0,1,0 / a b,1,0,0 / c,0,0,0", "1-a b c", "adjacency matrix", None),
+    ("Who knows whom,,, / ,a,b,c / a,-,x,x / b,x,-, / c,x,,-", "a-b a-c", "adjacency matrix", None),
+    ("3 / 0 1 1 / 1 0 1 / 1 1 0", "0-1 0-2 1-2", "adjacency matrix", None),
+    ("1 0.5 inf / 0.5 1 0.3 / inf 0.3 1", "0-1:0.5 1-2:0.3", "adjacency matrix", None),
     ("0,1,0 / 0,0,1 / 1,0,0", "0-1 0-2 1-2", "--assume no-header", "0-1:0"),
     ("0 1 4 / 2 0 5 / 1 2 0", "0-1:4 0-2:5 1-2:0", "--assume matrix", "0-1 0-2 1-2:2"),
 
@@ -73,6 +79,8 @@ IN_DOUBT = [
     ("3 3 2 / 2 1 / 3 1", "1-2 1-3", "--assume no-header", "1-2 1-3"),
     ("3 2 / a b / b c", "a-b b-c", "--assume no-header", "2-3 a-b b-c"),
     ("4 3 / 1 2 / 2 3 / 1 3", "1-2 1-3 2-3 4", "--assume no-header", "1-2 1-3 2-3 3-4"),
+    ("4 2 1 / 1 2 5 / 2 3 6", "1-2:5 2-3:6 2-4", "--assume counts", "1-2:5 2-3:6 4"),
+    ("4 2 / 1 2 5 / 2 3 6 / 1 3", "1-2:5 1-3 2-3:6 2-4", "--assume counts", None),
     ("7 2 / 1 2 / 2 3", "1-2 2-3 2-7", "--assume counts", "1-2 2-3 4 5 6 7"),
 
     ("Hero,Comic / ann,bob", "Comic-Hero ann-bob", "--assume header", "ann-bob"),
@@ -92,6 +100,13 @@ IN_DOUBT = [
     ("id,parent,km / 2,1,7 / 3,2,8", "1-2 2-3", "--ends 2,3", "1-7 2-8"),
     ("0,10,11 / 1,11,12 / 2,12,10", "10-11 10-12 11-12", "--ends 1,2", "0-10:11 1-11:12 12-2:10"),
     ("0 1 2 / 1 2 3 / 2 3 4", "0-1:2 1-2:3 2-3:4", "--ends 2,3", "1-2 2-3 3-4"),
+    ("from to / 1 2 5 / 2 3 6", "2-5 3-6", "--ends 1,2", "1-2:5 2-3:6"),
+    ('"2" 1 2 / "5" 2 3', "1-2 2-3", "--ends 1,2", "1-2:2 2-5:3"),
+    ("year,seller,buyer,weight / 2020,DE,FR,5", "2020-DE:5", "--ends", None),
+    (",,Looks / Vertex 1,Vertex 2,Edge Weight / a,b,2", "a-b:2", "as a title", None),
+    ("1: 2 3 / 2: 1 / 3: 1 / 4:", "1-2 1-3 4", "a node and its neighbours", None),
+    (" source target / 0 5 6 / 1 6 7", "5-6 6-7", "--ends 1,2", "0-5:6 1-6:7"),
+    ("#Id\tGene A\tGene B / 103\t6416\t2318", "2318-6416", "--weight", None),
     ("1 a b 4 / 2 b c 5", "a-b:4 b-c:5", "--ends", None),
     ("0 0 1 / 1 0 2 / 2 2 3 / 3 1 4", "0-1:2 1-3:4 2", "--ends 2,3", "0-1 0-2 1-4 2-3"),
 
@@ -101,6 +116,7 @@ IN_DOUBT = [
 
 REFUSED = [
     ("1 2 3 5 8 / 2 1 / 3 1", {}, "5 columns.*--format adjlist"),
+    ("a b c d / b 2 / c 3 4 / d 5 6 7", {}, "line 1"),
     ("a;b;c / b;d", {}, "the weight 'c'.*--format adjlist"),
     ("12 20 / " + " / ".join(f"{u} {u + 1} 1" for u in range(1, 11)), {}, "20 edges, and 10 follow.*cut off"),
     ("2 2 / 1 2 / 2 9", {"assume": "counts"}, "2 nodes, which does not fit"),
@@ -161,9 +177,15 @@ def test_networkxs_labels_are_read_back(write, seed, label, delimiter):
     assert spelt(nodecap.read_graph("g")) == spelt(graph)
 
 
-def test_a_comma_in_a_label_stays_there_in_networkxs_adjacency_list():
-    nx.write_adjlist(nx.path_graph(["Li,A", "Ng,B"]), "g")
-    assert spelt(nodecap.read_graph("g")) == "Li,A-Ng,B"
+@pytest.mark.parametrize(("labels", "delimiter"), [(["Li,A", "Ng,B"], " "), (["Le Havre", "Metz"], ",")])
+def test_a_label_may_hold_another_delimiter_in_an_adjacency_list(labels, delimiter):
+    nx.write_adjlist(nx.path_graph(labels), "g", delimiter=delimiter)
+    assert spelt(nodecap.read_graph("g")) == "-".join(labels)
+
+
+def test_no_row_of_an_adjacency_list_is_dropped_in_silence(caplog):
+    assert spelt(read("#a #b c / c", format="adjlist")) == "c" and "--assume hashtags" in caplog.text
+    assert spelt(read("#a #b c / c", format="adjlist", assume="hashtags")) == "#a-#b #a-c"
 
 
 @given(st.integers(3, 8), st.integers(0, 999), st.sampled_from(" ,"))
