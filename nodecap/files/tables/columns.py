@@ -56,8 +56,9 @@ def _fit_of_an_index(rows: Sequence[Row], places: Sequence[int], is_named_so: bo
     if len(set(first)) < len(rows) or 2 * sum(map(eq, second, third)) > len(rows):
         return Fit.POOR
     as_end, as_index, loops = _overlap(first, second), _overlap(second, third), sum(map(eq, first, second))
+    is_telling = len(rows) > 2 and as_index >= max(1 / 2, 2 * as_end) and sum(map(eq, second, third)) <= loops
     if (
-        as_index >= (as_end if is_named_so else max(1 / 2, 2 * as_end))
+        (as_index >= as_end if is_named_so else is_telling)
         or not any(map(is_a_weight, second + third))
         or 2 * loops > len(rows)
     ):

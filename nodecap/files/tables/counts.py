@@ -3,7 +3,7 @@
 from nodecap.files.builder import Builder
 from nodecap.files.limits import MAX_NODES
 from nodecap.files.tables.edge_rows import ROWS_TYPED_BY_HAND, read_edges
-from nodecap.files.tables.table import Fit, Reading, Table
+from nodecap.files.tables.table import BLANKS, Fit, Reading, Table
 
 
 def below_counts(table: Table, builder: Builder) -> Reading | None:
@@ -45,7 +45,8 @@ def below_counts(table: Table, builder: Builder) -> Reading | None:
         is_likely = counts_the_nodes and (counts_the_rows or m > len(rows) > ROWS_TYPED_BY_HAND)
         fit = Fit.LIKELY if is_likely else Fit.POSSIBLE if counts_the_nodes or counts_the_rows else Fit.POOR
     elif counts_the_nodes and len(rows) == m > 1:
-        is_likely = n <= 2 * len(labels) and not has_a_third and not builder.choices.format
+        is_plausible = n <= 2 * len(labels) and table.delimiter == BLANKS and not has_a_third
+        is_likely = is_plausible and not builder.choices.format
         fit = Fit.LIKELY if is_likely else Fit.POSSIBLE
     else:
         fit = Fit.POOR
