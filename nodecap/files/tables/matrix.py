@@ -54,7 +54,8 @@ def _matrix(rows: Sequence[Row], above: int, beside: int, table: Table, builder:
         for v, word in zip(targets, fields[beside:] + [""] * width, strict=False)
     }
     words = {pair: word for pair, (_, word) in cells.items()}
-    if width < 2 or not all(map(is_a_weight, set(words.values()))):
+    # A matrix that is plainly one gets an error at its broken cell.
+    if width < 2 or not (all(map(is_a_weight, set(words.values()))) or (is_padded and corner == [""])):
         return None
 
     def read() -> None:
@@ -84,10 +85,8 @@ def _stand_for(columns: Sequence[str], labels: Sequence[str]) -> bool:
         return False
     if are_made_up(columns) and not (columns[0].isdigit() and labels[0].isdigit()):
         return True
-    return all(
-        c.removeprefix("X") == re.sub(r"\W", ".", label).removeprefix("X")
-        for c, label in zip(columns, labels, strict=True)
-    )
+    bare = [re.sub(r"\W", ".", name).removeprefix("X").casefold() for name in (*columns, *labels)]
+    return bare[: len(columns)] == bare[len(columns) :]
 
 
 def _is_sparse(words: Sequence[str]) -> bool:

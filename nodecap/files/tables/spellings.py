@@ -9,6 +9,7 @@ from nodecap.files.builder import Builder
 
 NUMERAL = re.compile(r"[+-]?[0-9]{1,40}(,0|\.[0-9]{0,40})?([eE][+-]?[0-9]{1,2})?")
 PLAIN = re.compile(r"0|-?[1-9][0-9]*")
+GAPS = {"NA", "NaN", "nan", "N/A", "#N/A", "<NA>", "NULL", "None"}
 PADDED = re.compile(r"[+-]?0[0-9].*")
 
 
@@ -16,8 +17,9 @@ def respelt(sources: Sequence[str], targets: Sequence[str], builder: Builder) ->
     """The one spelling that each number gets, or nothing if the labels stay as they are written."""
     labels = {*sources, *targets}
     unusual = sorted(label for label in labels if not PLAIN.fullmatch(label))
-    if gaps := labels & {"NA", "NaN", "nan", "N/A", "#N/A", "<NA>", "NULL", "None"}:
-        builder.notes.append(f"took {min(gaps)} as a node, though it may stand for a missing one")
+    words = [label for label in unusual if not NUMERAL.fullmatch(label)]
+    if gaps := words if len(words) == 1 < len(labels) - 1 else labels & GAPS:
+        builder.notes.append(f"took {min(gaps)!r:.40} as a node, though it may stand for a missing one")
     spellings: dict[Decimal, list[str]] = defaultdict(list)
     for label in filter(NUMERAL.fullmatch, unusual):
         spellings[Decimal(label.replace(",", "."))].append(label)

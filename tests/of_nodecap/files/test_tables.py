@@ -90,6 +90,7 @@ IN_DOUBT = [
     ("gene1 gene2 score / P1 P2 490", "P1-P2:490", "--weight", None),
     ("1;2;3 / 2;4", "1-2:3 2-4", "--format adjlist", "1-2 1-3 2-4"),
     ("source,target / a,b / source,target / b,c", "a-b b-c", "left out 1 more of the header", None),
+    ("1,#DIV/0! / 1,2", "#DIV/0!-1 1-2", "may stand for a missing one", None),
     ("1 NA / 1 2", "1-2 1-NA", "may stand for a missing one", None),
 
     (",0,1 / 0,10,11 / 1,11,12 / 2,12,10", "10-11 10-12 11-12", "--ends", None),
@@ -117,6 +118,7 @@ IN_DOUBT = [
 REFUSED = [
     ("1 2 3 5 8 / 2 1 / 3 1", {}, "5 columns.*--format adjlist"),
     ("a b c d / b 2 / c 3 4 / d 5 6 7", {}, "line 1"),
+    (",p,q / p,0,2 / q,two,0", {}, "line 3: the weight 'two'"),
     ("a;b;c / b;d", {}, "the weight 'c'.*--format adjlist"),
     ("12 20 / " + " / ".join(f"{u} {u + 1} 1" for u in range(1, 11)), {}, "20 edges, and 10 follow.*cut off"),
     ("2 2 / 1 2 / 2 9", {"assume": "counts"}, "2 nodes, which does not fit"),
