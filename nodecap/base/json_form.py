@@ -9,7 +9,7 @@ from nodecap.base.version import VERSION
 from reference.model.aggregates import AggregateFunction
 
 FORMAT = 1
-# Every JSON value that is printed or stored begins with this. Only the format says how to read it.
+# Every JSON value that is stored begins with this. Only the format says how to read it.
 STAMP = {"format": FORMAT, "version": VERSION}
 
 

@@ -17,7 +17,7 @@ from nodecap.graphs.labels import as_networkx
 from nodecap.problems.inputs import as_input
 from reference.model.graph import Graph, WeightedEdge
 from reference.model.parameters import Parameters
-from reference.model.randomness import as_seed
+from reference.model.randomness import require_seed
 
 Engine = Literal["network", "contracts"]
 
@@ -63,7 +63,7 @@ class Case:
             raise InputError(f"n must be a whole number of at least 0, not {self.n!r:.40}")
         if type(self.source) is not int or not 0 <= self.source < max(1, self.n):
             raise InputError(f"the source {self.source!r:.40} is no id below {self.n}")
-        object.__setattr__(self, "seed", as_seed(self.seed))
+        object.__setattr__(self, "seed", require_seed(self.seed))
         weights: dict[tuple[int, int], int] = {}
         for edge in self.edges:
             if not isinstance(edge, tuple | list) or list(map(type, edge)) != [int, int, int]:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from nodecap.base.json_form import STAMP
+from nodecap.base.json_form import FORMAT
 from nodecap.cli import display
 from nodecap.cli.options import Assume, Encoding, Ends, FileFormat, GraphArgument, Index, Json, Weight
 from nodecap.files.graphs import read_graph
@@ -37,7 +37,7 @@ def info(
         figures["forests"] = [[(labels[u], labels[v]) for u, v in f] for f in found.certificate.forests]
         figures["dense"] = [labels[u] for u in sorted(found.certificate.dense)]
     if as_json or certificate:
-        print(json.dumps({**STAMP, **figures}))
+        print(json.dumps({"format": FORMAT, **figures}))
     else:
         display.print_table(
             [name.replace("_", " ") for name in facts.FIGURES], [[f"{v:,}" for v in figures.values()]]

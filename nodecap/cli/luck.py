@@ -2,7 +2,7 @@
 
 import json
 
-from nodecap.base.json_form import STAMP
+from nodecap.base.json_form import FORMAT
 from nodecap.base.settings import parse_parameters
 from nodecap.cli.display import print_table
 from nodecap.cli.options import (
@@ -41,7 +41,7 @@ def luck(
     )
     if as_json:
         risks = [risk._asdict() for risk in found.risks.values()]
-        print(json.dumps({**STAMP, "nodes": found.nodes, "risks": risks}))
+        print(json.dumps({"format": FORMAT, "nodes": found.nodes, "risks": risks}))
     else:
         print_table(bounds.HEADINGS, found.rows())
     return 0

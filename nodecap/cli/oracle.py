@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from nodecap.base.big_integers import ADVICE
-from nodecap.base.json_form import STAMP
+from nodecap.base.json_form import FORMAT
 from nodecap.base.settings import parse_parameters
 from nodecap.base.text import counted, printable
 from nodecap.cli.options import EXIT_STATUS, Json, Settings
@@ -31,7 +31,9 @@ def vectors(
         counts, differences = {}, [f"the reference fails, so the suite is not whole: {violation}"]
     verdict = "violated" if differences else "ok"
     if as_json:
-        print(json.dumps({**STAMP, "verdict": verdict, "vectors": counts, "differences": differences}))
+        print(
+            json.dumps({"format": FORMAT, "verdict": verdict, "vectors": counts, "differences": differences})
+        )
     else:
         done = f"{len(differences)} differ" if check else "written"
         for line in (*differences, f"{directory}: {counted(sum(counts.values()), 'vector')}, {done}"):
@@ -51,7 +53,7 @@ def audit(
         # A header may claim any n, so the labels are not listed.
         checks = [check_json(check, range(sys.maxsize)) for check in found.checks]
         more = {"stats": stats_json(stats), "cut_off": found.is_cut_off, "failed": found.failed}
-        print(json.dumps({**STAMP, "verdict": found.verdict, "checks": checks, **more}))
+        print(json.dumps({"format": FORMAT, "verdict": found.verdict, "checks": checks, **more}))
         return EXIT_STATUS[found.verdict]
     size = f"{counted(stats.messages, 'message')} in {counted(stats.rounds, 'round')}"
     size += f", {counted(stats.local_messages, 'local message')}" * bool(stats.local_messages)
@@ -75,7 +77,7 @@ def trace_diff(
     diff = diffing.trace_diff(first, second)
     letters = [letter and letter.to_json() for letter in diff.only_in]
     if as_json:
-        print(json.dumps({**STAMP, **vars(diff), "only_in": letters}))
+        print(json.dumps({"format": FORMAT, **vars(diff), "only_in": letters}))
         return int(diff.verdict != "same")
     lines = [f"the headers differ in {key}: {json.dumps(values)}" for key, values in diff.headers.items()]
     step = f"phase: {' / '.join(diff.phases) or 'none'}; primitive: {' / '.join(diff.primitives) or 'none'}"

@@ -12,7 +12,7 @@ from rich.text import Text
 from rich.tree import Tree
 
 from nodecap.base.errors import InputError
-from nodecap.base.json_form import STAMP
+from nodecap.base.json_form import FORMAT
 from nodecap.cli.display import console, print_table
 from nodecap.cli.options import Json
 from nodecap.proving.api import decide_all, described, tally, unproved_premises
@@ -44,7 +44,7 @@ def prove(
         chosen = select(claims or (), premises)
         if as_json:
             listed = [described(claim) for claim in chosen]
-            print(json.dumps({**STAMP, "claims": listed, "assumed": unproved_premises(chosen)}))
+            print(json.dumps({"format": FORMAT, "claims": listed, "assumed": unproved_premises(chosen)}))
         else:
             print_table(("id", "label", "claim"), [(c.id, c.label or "", c.statement) for c in chosen])
         return 0
@@ -57,7 +57,7 @@ def prove(
 
     if as_json:
         found = {"depth": depth, "ok": not failed, "claims": entries, "assumed": proofs.assumed}
-        print(json.dumps({**STAMP, **found}))
+        print(json.dumps({"format": FORMAT, **found}))
     elif markdown:
         print(markdown_table(entries))
     else:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from invariants.answer_form import PROBLEMS
-from nodecap.base.json_form import STAMP
+from nodecap.base.json_form import FORMAT
 from nodecap.base.settings import parse_parameters
 from nodecap.base.text import printable
 from nodecap.cli.effort import announce_a_large_file, announce_effort
@@ -85,6 +85,6 @@ def report(
                 contents_of_a_run, runner, chosen.label, task, engine, skip or (), [progress.observe]
             )
             made = written(output, os.path.basename(graph), gather)
-    result = {**STAMP, "verdict": made.verdict, "file": output}
+    result = {"format": FORMAT, "verdict": made.verdict, "file": output}
     print(json.dumps(result) if as_json else printable(f"{output}: {made.verdict}"))
     return EXIT_STATUS[made.verdict]

@@ -8,7 +8,7 @@ import typer
 
 from invariants.answer_form import PROBLEMS
 from nodecap.base.errors import InputError
-from nodecap.base.json_form import STAMP
+from nodecap.base.json_form import FORMAT
 from nodecap.base.settings import parse_parameters
 from nodecap.base.text import printable
 from nodecap.cli.display import print_table
@@ -63,7 +63,7 @@ def sweep(
             "file": output,
             "constants": done.constants,
         }
-        print(json.dumps({**STAMP, **result}))
+        print(json.dumps({"format": FORMAT, **result}))
         return EXIT_STATUS[done.verdict]
     rows = [
         (

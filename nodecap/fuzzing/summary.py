@@ -6,7 +6,7 @@ import textwrap
 from typing import Any
 
 from invariants.luck import remark_on_luck
-from nodecap.base.json_form import STAMP
+from nodecap.base.json_form import FORMAT
 from nodecap.base.text import counted, listed, printable
 from nodecap.cases.case import Case
 from nodecap.cases.coins import TOLERATED_BITS, bits_of
@@ -29,7 +29,7 @@ COINS_SHOWN = 4
 
 def campaign_json(campaign: Campaign) -> dict[str, Any]:
     result = {
-        **STAMP,
+        "format": FORMAT,
         "problem": campaign.subject.problem,
         "verdict": campaign.verdict,
         "cases": campaign.cases,

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
-from nodecap.base.json_form import STAMP, plain
+from nodecap.base.json_form import FORMAT, plain
 from nodecap.base.showing import Shown, Table
 from nodecap.base.text import counted, listed, printable
 from nodecap.fuzzing.outcome import Campaign, Counterexample
@@ -69,7 +69,7 @@ def verification_json(result: Verification) -> dict[str, Any]:
     searched = campaign_json(result.campaign)
     keys = "verdict", "reason", "specification", "assumes", "termination", "real_runs"
     return {
-        **STAMP,
+        "format": FORMAT,
         "problem": searched["problem"],
         **{key: getattr(result, key) for key in keys},
         "obligations": [plain(asdict(obligation)) for obligation in result.obligations],

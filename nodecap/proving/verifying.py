@@ -22,7 +22,7 @@ from nodecap.variants.runner import Runner
 from nodecap.variants.variant import CodeGiven, ProblemGiven, StepsGiven, Variant
 from proofs_checks.verify.lines import ensures
 from reference.model.parameters import Parameters
-from reference.model.randomness import as_seed
+from reference.model.randomness import require_seed
 
 if TYPE_CHECKING:  # Z3 is slow to load.
     from proofs_checks.verify.proof import Subject
@@ -56,7 +56,7 @@ def verify(
         >>> nodecap.verify("mis")
         <Verification mis, the reference: proved>
     """
-    options = {"seconds": seconds, "seed": as_seed(seed), "out": out}
+    options = {"seconds": seconds, "seed": require_seed(seed), "out": out}
     return verify_variant(Variant.of(problem, variant, replace), options, export, lambda line: None)
 
 

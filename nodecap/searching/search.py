@@ -18,7 +18,7 @@ from nodecap.searching.steering import Champions, with_challenger
 from nodecap.trials.kinds import KindLog
 from nodecap.trials.subject import Subject
 from nodecap.trials.trial import Trial
-from reference.model.randomness import as_seed
+from reference.model.randomness import require_seed
 
 BATCH_SIZE = 10
 STEERED_PERIOD = 5
@@ -42,7 +42,7 @@ class Budget:
     draws: bool = True
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "seed", as_seed(self.seed))
+        object.__setattr__(self, "seed", require_seed(self.seed))
         if self.cases is not None and (type(self.cases) is not int or self.cases < 1):
             raise InputError(f"cases must be a whole number of at least 1, not {self.cases!r}")
         if self.seconds is not None:

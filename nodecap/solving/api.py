@@ -30,7 +30,7 @@ from reference.model.costs import Stats
 from reference.model.network import Adversary, Observer
 from reference.model.node import Output, Program
 from reference.model.parameters import Parameters
-from reference.model.randomness import as_seed
+from reference.model.randomness import require_seed
 
 DEFAULTS = Parameters()
 
@@ -239,7 +239,7 @@ def simulate(
     if engine not in JUDGES:
         raise InputError(f"a program runs on the engine {' or '.join(JUDGES)}, not {engine!r}")
     _require_rounds_to_show(engine, trace, observers)
-    labelled, seed = LabelledGraph.of(graph), as_seed(seed)
+    labelled, seed = LabelledGraph.of(graph), require_seed(seed)
     inputs = [labelled.inputs.get(label) for label in labelled.labels] if labelled.inputs else ()
     task = Task(labelled, Instance(labelled.in_the_model(parameters), parameters, inputs=inputs), seed)
     network: dict[str, Any] = {

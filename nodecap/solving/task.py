@@ -18,7 +18,7 @@ from nodecap.graphs.labels import LabelledGraph
 from nodecap.problems.inputs import as_input, drawn_inputs
 from nodecap.problems.problem import Problem
 from reference.model.parameters import Parameters
-from reference.model.randomness import as_seed
+from reference.model.randomness import require_seed
 from reference.model.violation import Violation
 
 # By label, or a JSON file of that.
@@ -50,7 +50,7 @@ def task_of(
     inputs: InputsGiven | None = None,
 ) -> Task:
     """The nodes' inputs are `inputs`, or else the graph's, or else drawn from the problem's strategy."""
-    seed = as_seed(seed)
+    seed = require_seed(seed)
     labelled = graph if isinstance(graph, LabelledGraph) else LabelledGraph.of(graph)
     parameters = problem.with_its_defaults(parameters)
     by_id: tuple[Any, ...] = ()

@@ -14,7 +14,7 @@ from nodecap.graphs.catalogue import DRAWS
 from nodecap.parallel import executor_for
 from nodecap.sweeping.measurement import Point, Result, Variants, measuring
 from nodecap.sweeping.table import Results, read_results, write_results
-from reference.model.randomness import as_seed
+from reference.model.randomness import require_seed
 
 MAX_NODES = 1_000_000
 
@@ -37,7 +37,7 @@ def grid(
     for family in families:
         if family not in DRAWS:
             raise InputError(f"there is no family {family!r}; choose from {', '.join(DRAWS)}")
-    seeds, sizes, arboricities = [as_seed(seed) for seed in seeds], _counts(sizes), _counts(arboricities)
+    seeds, sizes, arboricities = [require_seed(seed) for seed in seeds], _counts(sizes), _counts(arboricities)
     points = {
         Point(problem, family, n, a if family == "forests" else 0, seed, parameters, variant)
         for (problem, variant), family, n, a, seed in product(variants, families, sizes, arboricities, seeds)

@@ -23,7 +23,7 @@ from reference.model.message import (
 from reference.model.parameters import Parameters
 from reference.model.port import PORTS, Port
 from reference.model.post import Post
-from reference.model.randomness import Coins, as_seed, coin, splitmix
+from reference.model.randomness import Coins, coin, require_seed, splitmix
 from reference.model.violation import Violation
 
 Output = TypeVar("Output")
@@ -48,7 +48,7 @@ class Setting:
     coins: Coins | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "seed", as_seed(self.seed))
+        object.__setattr__(self, "seed", require_seed(self.seed))
 
 
 class _ProgramKinds:

@@ -197,7 +197,7 @@ def test_many_groups_agree_on_both_engines(primitive, data):
     ("primitive", "text", "replacement", "check"),
     [
         ("multicast_many", "(source, tag, *value)", "(source, 0, *value)", "multicast.delivery"),
-        ("multi_aggregation_many", "_number(node, member, key)", "member", "multi-aggregation.fold"),
+        ("multi_aggregation_many", "group_number(node, member, key)", "member", "multi-aggregation.fold"),
         (
             "multicast_many",
             "snapshots.of_values(payloads), max_groups",

@@ -164,7 +164,7 @@ def test_a_plain_folder_hides_nothing_and_another_distribution_is_named():
     assert subprocess.run([sys.executable, "-c", "import nodecap"]).returncode == 0
     Path("site-packages/invariants").mkdir(parents=True)
     Path("site-packages/invariants/__init__.py").touch()
-    program = "import sys; sys.path.append('site-packages'); import nodecap"
+    program = "import sys; sys.path.insert(0, 'site-packages'); import nodecap"
     assert (
         b"another distribution" in subprocess.run([sys.executable, "-c", program], capture_output=True).stderr
     )

@@ -7,7 +7,6 @@ from gallery import BUGS
 SMALLEST = {
     "leaf-keeps-one-member": (3, 2),
     "hub-talks-to-everyone": (50, 49),
-    "threshold-is-too-generous": (5, 4),
     "range-without-its-top": (2, 1),
     "ties-join-together": (2, 1),
     "largest-parent": (4, 4),

@@ -81,7 +81,12 @@ def test_a_bug_in_the_numpy_client_is_traced_to_its_phase():
 @needs_a_compiler
 def test_a_bug_in_the_c_client_is_shrunk_and_replayed(cli, monkeypatch):
     c_client("<= 2 * sum", "<= 2 * sum + count")
-    status, out, _ = cli("compare orientation --exact --cases 50 --json -- ./client")
+    assert failure_of(
+        nodecap.compare, "orientation", ["./client"], exact=True, cases=50
+    ).counterexample.minimal
+    # The bug has several minimal cases, and the one that a search ends at depends on Hypothesis's release.
+    Path("g").write_text("p edge 9 4\ne 7 1\ne 7 3\ne 7 4\ne 7 9\n")
+    status, out, _ = cli("compare orientation --exact --cases 1 --graph g --json -- ./client")
     found = json.loads(out)["counterexample"]
     assert (status, found["n"], len(found["edges"])) == (1, 5, 4) and "after phase 1" in found["witness"][
         "reason"

@@ -86,7 +86,8 @@ def test_the_published_sweep_is_what_the_code_gives(cli):
         point for point in published if point.n <= 16 and point.a <= 2 and point.problem != "mst-unpacked"
     ]
     assert len(small) > 10 and all(
-        measure(point, Variant(METHODS[point.problem].problem).plain) == published[point] for point in small
+        measure(point, Variant(METHODS[point.problem].problem).plain)._replace(version="") == published[point]
+        for point in small
     )
     shutil.copy(ROOT / "docs/table-1.csv", "sweep.csv")
     summary = json.loads(cli("sweep mis --sizes 16 --arboricities 1 --json --plot p.svg")[1])["constants"]
