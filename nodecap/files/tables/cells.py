@@ -21,7 +21,7 @@ TITLE_LINES = 10
 # networkx writes a label that is a tuple as Python prints it, without quotes.
 TUPLE = r"\((?:[^()\n]|\((?:[^()\n]|\([^()\n]*+\))*+\))*+\)"
 SHIELDED = re.compile(rf'"[^"]*"|(?<![^ \t,;|]){TUPLE}(?![^ \t,;|])')
-WORD = re.compile(rf'"((?:[^"\\]|\\.|"")*+)"(?![^ \t])|((?=\([^)]*,){TUPLE}(?![^ \t])|[^ \t]+)')
+WORD = re.compile(rf'"((?:[^"\\]|\\.|"")*+)"(?![^ \t])|((?=\(++[^()]*,){TUPLE}(?![^ \t])|[^ \t]+)')
 GLUED_MARK = re.compile(r"[#%][^\s#%]")
 ATTRIBUTES = re.compile(r"(?<![ \t,;|])[ \t,;|]+(\{(?:['\"].*)?\})\s*$")
 DECLARED_DELIMITER = re.compile(r'\s*"?sep=(.)"?[ \t]*\n', re.IGNORECASE)
@@ -29,7 +29,7 @@ DECIMAL_COMMA_ROW = re.compile(r"\S+ +\S+ +[+-]?[0-9.]+,[0-9]+([eE][+-]?[0-9]+)?
 
 
 def split_table(text: str, builder: Builder, expected: str | None, has_comments: bool = True) -> Table:
-    """`expected` is the delimiter that the file's name or format suggests."""
+    """`expected` is the delimiter that the file's name or format suggests. Blanks are taken on trust."""
     if declared := DECLARED_DELIMITER.match(text):
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
     lines, attributes = text.split("\n"), {}
@@ -37,20 +37,15 @@ def split_table(text: str, builder: Builder, expected: str | None, has_comments:
         for number, line in enumerate(lines, start=1):
             if line.rstrip().endswith("}") and (found := ATTRIBUTES.search(line)):
                 lines[number - 1], attributes[number] = line[: found.start()], found[1]
-    delimiter = (
-        declared[1] if declared else BLANKS if expected == BLANKS else _delimiter(lines, builder, expected)
-    )
+    delimiter = declared[1] if declared else _delimiter(lines, builder, expected)
 
-    comments, marked = [], []
     has_comments = has_comments and builder.assumed("hashtags", "comments") != "hashtags"
-    for number, line in enumerate(lines, start=1) if "#" in text or "%" in text else ():
-        if (start := line.lstrip()).startswith(("#", "%")):
-            is_glued = GLUED_MARK.match(start)
-            if has_comments or not is_glued:
-                lines[number - 1] = ""
-                comments.append(Row(number, [start]))
-                with suppress(InputError):  # A comment's quotes need not match.
-                    marked += [Row(number, f) for _, f in _split([start], delimiter, builder, 2) if is_glued]
+    comments = _take_out_comments(lines, has_comments) if "#" in text or "%" in text else []
+    marked = []
+    for number, (comment,) in comments:
+        with suppress(InputError):  # A comment's quotes need not match.
+            if GLUED_MARK.match(comment):
+                marked += [Row(number, fields) for _, fields in _split([comment], delimiter, builder, 2)]
     rows = _split(lines, delimiter, builder, 2 if has_comments else len(text))
     if hashtags := edges_among(marked, rows, delimiter, attributes, builder):
         rows = sorted(rows + hashtags)
@@ -58,6 +53,16 @@ def split_table(text: str, builder: Builder, expected: str | None, has_comments:
     above = [comment for comment in comments if not rows or comment.line < rows[0].line]
     first_line = lines[rows[0].line - 1].strip() if rows else ""
     return Table(delimiter, rows, above, attributes, first_line, text.endswith("\n"))
+
+
+def _take_out_comments(lines: list[str], also_glued: bool) -> list[Row]:
+    """Their lines become empty. A mark that is glued to a word may yet turn out to begin a label."""
+    comments = []
+    for number, line in enumerate(map(str.lstrip, lines), start=1):
+        if line.startswith(("#", "%")) and (also_glued or not GLUED_MARK.match(line)):
+            comments.append(Row(number, [line]))
+            lines[number - 1] = ""
+    return comments
 
 
 def _split(lines: Sequence[str], delimiter: str, builder: Builder, labels: int) -> list[Row]:
@@ -77,6 +82,8 @@ def _sample(lines: Sequence[str]) -> list[Row]:
 
 
 def _delimiter(lines: Sequence[str], builder: Builder, expected: str | None) -> str:
+    if expected == BLANKS:
+        return BLANKS
     sample = _sample(lines)
     texts = [row.fields[0] for row in sample]
     texts = [text for text in texts if not text.startswith(("#", "%"))] or texts

@@ -100,10 +100,10 @@ def find_weight(
 def _chosen(names: Sequence[str], chosen: str, rows: Sequence[Row], builder: Builder) -> int:
     lowered = [name.lower() for name in names]
     # Numbers count the columns from 1, also where pandas has called them 0, 1, 2.
-    if chosen.lower() in lowered and not chosen.isdigit():
+    if chosen.lower() in lowered and not (chosen.isdigit() and are_made_up(names)):
         return lowered.index(chosen.lower())
     width = max([len(names), *(len(fields) for _, fields in rows)])
     if not (chosen.isascii() and chosen.isdigit() and len(chosen) < 9 and 1 <= int(chosen) <= width):
-        named = [name for name in names if name and not name.isdigit()]
+        named = [] if are_made_up(names) else [name for name in names if name]
         builder.fail(f"there is no column {chosen!r:.40}; choose from {', '.join([*named, f'1 to {width}'])}")
     return int(chosen) - 1

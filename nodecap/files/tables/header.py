@@ -52,7 +52,7 @@ def below_a_header(table: Table, builder: Builder) -> Reading | None:
 def _fit(names: Sequence[str], below: Sequence[Row], table: Table, builder: Builder) -> Fit:
     if len(names) < 2:
         return Fit.POOR
-    if any(map(NUMBER.fullmatch, names)):
+    if any(map(NUMBER.fullmatch, names)) and not end_columns(names):
         return _fit_of_numbers(names, below, table)
     chosen = {name.lower() for name in (*builder.choices.ends, builder.choices.weight) if name}
     ends, lowered = end_columns(names), [name.lower() for name in names]

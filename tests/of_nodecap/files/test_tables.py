@@ -161,6 +161,7 @@ def test_the_ends_go_by_name_or_by_number(cli):
     content = "when,payer,sum,payee,note / May,ann,4,bob,x / June,bob,5,cy,y"
     assert spelt(read(content, ends=("Payer", "payee"), weight="sum")) == "ann-bob:4 bob-cy:5"
     assert spelt(read(content, ends="2,4")) == "ann-bob bob-cy"
+    assert spelt(read("from,to,2019,2020 / a,b,4,5", weight="2020")) == "a-b:5"
     assert spelt(read("x y a b 7 / x y b c 8", ends="3,4")) == "a-b:7 b-c:8"
     Path("g").write_text("Hero,Comic,Year\nann,bob,x\nbob,cy,y\n")
     for command in ("info", "luck", "run mis", "report mis"):
