@@ -7,7 +7,7 @@ from pathlib import Path
 import z3
 
 from proofs_checks.claim import Depth, Outcome, Refuted, Undecided, presuppose
-from proofs_checks.smt.obligation import Obligation, discharge, export, z3_model
+from proofs_checks.smt.obligation import Obligation, discharge, export, unfinished_by_cvc5, z3_model
 from proofs_checks.smt.solvers import smt_lib
 from proofs_checks.smt.symbolic import Term
 
@@ -102,10 +102,8 @@ class Derived:
         scope = (
             f"{self.derivation.conclusion}, for all parameters, from {len(self.derivation.premises)} premises"
         )
-        if unfinished := [
-            obligation["name"] for obligation in obligations if obligation["cvc5"] == "unknown"
-        ]:
-            scope += f" (cvc5 does not finish {', '.join(unfinished)})"
+        if unfinished := unfinished_by_cvc5(obligations):
+            scope += f" (cvc5 does not finish {unfinished})"
         return Outcome(
             "derived", f"{scope}; {measured.scope}", {**measured.details, "obligations": obligations}
         )

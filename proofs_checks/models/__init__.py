@@ -7,7 +7,7 @@ from pathlib import Path
 from proofs_checks.claim import Claim, Depth, Outcome
 from proofs_checks.models import barrier, logic, routing, routing_runs
 from proofs_checks.models.logic import Finite, Theorem
-from proofs_checks.smt.obligation import Obligation, discharge, export
+from proofs_checks.smt.obligation import Obligation, discharge, export, unfinished_by_cvc5
 
 
 @dataclass(frozen=True)
@@ -21,10 +21,8 @@ class Modelled:
         obligations = [discharge(obligation, needs_both=False) for obligation in self._obligations()]
         scope = f"model proved; the code conforms on these runs: {what} ({len(steps)} runs)"
         scope += f"; the proof is for {self.sizes}, by steps whose induction is argued by hand"
-        if unfinished := [
-            obligation["name"] for obligation in obligations if obligation["cvc5"] == "unknown"
-        ]:
-            scope += f"; cvc5 does not finish {', '.join(unfinished)}"
+        if unfinished := unfinished_by_cvc5(obligations):
+            scope += f"; cvc5 does not finish {unfinished}"
         return Outcome("proved", scope, {"obligations": obligations, "runs": len(steps), "steps": sum(steps)})
 
     def _obligations(self) -> Iterator[Obligation]:

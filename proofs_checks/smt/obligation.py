@@ -1,6 +1,6 @@
 """An obligation, and the three queries by which it is discharged."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -101,3 +101,7 @@ def discharge(obligation: Obligation, needs_both: bool = True) -> dict[str, str]
     if second not in ("unsat", NOT_INSTALLED) and (needs_both or second != "unknown"):
         raise Undecided(f"{name}: Z3 answered unsat, but cvc5 {second}")
     return {"name": name, "z3": "unsat", "cvc5": second, "witness": "sat", "twin": "sat"}
+
+
+def unfinished_by_cvc5(discharged: Iterable[Mapping[str, str]]) -> str:
+    return ", ".join(result["name"] for result in discharged if result["cvc5"] == "unknown")
