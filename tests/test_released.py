@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 import surface
-from helpers import ROOT, assert_fits_schema
+from helpers import ROOT, assert_fits_schema, failure_of
 
 import nodecap
 from invariants import catalog
@@ -111,3 +111,22 @@ def test_the_sweep_goes_on_and_keeps_its_rows(cli):
     now, fresh = (Path(name).read_text().splitlines() for name in ("released/sweep.csv", "today.csv"))
     assert set(then) < set(now)
     assert fresh == [f"{now[0]},version", *(f"{row},{nodecap.__version__}" for row in now[1:])]
+
+
+def test_what_is_stored_names_its_release(cli):
+    stamp = f'"version": "{nodecap.__version__}"'
+    assert stamp in cli("run mis path:2 --json --trace t.jsonl")[1]
+    failure_of(nodecap.fuzz, "mis", lambda graph, seed: [], cases=5, out="cases")
+    cli("report mis path:2")
+    for path in (Path("t.jsonl"), Path("run.html"), *Path("cases").iterdir(), ROOT / "vectors/mis.json"):
+        assert stamp.replace(" ", "") in path.read_text().replace(" ", ""), path
+    Path("other.jsonl").write_text(Path("t.jsonl").read_text().replace(nodecap.__version__, "9.9"))
+    assert nodecap.trace_diff("t.jsonl", "other.jsonl").headers == {}
+
+
+def test_a_sweep_keeps_its_versions_beside_a_row_that_has_none(cli):
+    cli("sweep mis --families path --sizes 2,3 -o s.csv")
+    Path("s.csv").write_text(Path("s.csv").read_text().replace(nodecap.__version__, "", 1))
+    cli("sweep mis --families path --sizes 2,3,4 -o s.csv")
+    versions = [line.rpartition(",")[2] for line in Path("s.csv").read_text().splitlines()]
+    assert versions == ["version", "unknown", nodecap.__version__, nodecap.__version__]

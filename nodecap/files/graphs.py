@@ -103,11 +103,9 @@ def read_graph(
             a string in each case.
         index: Which of the file's graphs to take, counted from 0.
         encoding: The text's encoding. By default it is recognised.
-        ends: The two columns of a table that hold an edge's ends, each given as `weight` is: ("u", "v"), or
-            "2,3".
+        ends: The two columns of a table that hold an edge's ends, as in ("u", "v") or "2,3".
         assume: One word or several that say how to read a table, such as "header". A note gives the word
-            wherever
-            a table can be read in two ways.
+            wherever a table can be read in two ways.
 
     Returns:
         A simple, undirected networkx graph whose labels are strings.

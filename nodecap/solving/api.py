@@ -162,8 +162,7 @@ def check(
     Args:
         answer: In the problem's shape, over the graph's labels. For a user's problem, `{label: output}`.
             Edges may be a networkx graph, or come with data, which is ignored. A NumPy array serves as a
-                list,
-            or as a mapping from the nodes 0…n−1.
+            list, or as a mapping from the nodes 0…n−1.
         problem, graph, source, parameters, skip, inputs: As for `solve`.
         seed: Decides the inputs, if they have to be drawn.
 
@@ -182,6 +181,8 @@ def check(
 def _plain(answer: Any, shape: Shape) -> object:
     """From forms that only Python has."""
     dimensions = getattr(answer, "ndim", 0)
+    if dimensions == 2 and hasattr(answer, "to_numpy"):  # A data frame would give its columns' names.
+        answer = answer.to_numpy()
     if shape in BY_NODE and dimensions:
         return dict(answer.items() if hasattr(answer, "items") else enumerate(answer))
     has_data = (dimensions == 2 and answer.shape[1] == 3) or isinstance(answer, EDGE_VIEWS)

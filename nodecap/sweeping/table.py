@@ -47,6 +47,8 @@ def read_results(path: str) -> Results:
             cells = {name: TYPES[name](cell.strip()) for name, cell in zip(columns, row, strict=True)}
         except ValueError:
             raise InputError(f"{path}, line {line}: a cell is missing, or is no whole number") from None
+        if cells.get("version") == "":  # Or the column would be left out for all rows.
+            cells["version"] = "unknown"
         method = METHODS.get(cells["problem"])
         formula = method.theorem.formula if method else ""
         cells = {"variant": "", "formula": formula, "code": "", "version": "", **cells}
