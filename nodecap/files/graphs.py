@@ -29,7 +29,8 @@ from nodecap.files.formats import (
     steinlib,
 )
 from nodecap.files.output import FilePath
-from nodecap.files.tables import choice as table
+from nodecap.files.tables.choice import ASSUMPTIONS
+from nodecap.files.tables.choice import parse as parse_table
 from nodecap.files.text import ARCHIVES, as_text, read_bytes
 from nodecap.graphs.catalogue import NAMED, generate, is_a_name
 from reference.model.collector import rare_collections
@@ -47,9 +48,9 @@ _OF_TABLES = "weight", "ends", "assume"
 
 # A format's name and its other names are also the endings of its files.
 FORMATS = {
-    "edgelist": Format(table.parse, ("edges", "el", "snap", "konect", "edge-list"), _OF_TABLES),
-    "csv": Format(partial(table.parse, expected_delimiter=","), (), _OF_TABLES),
-    "tsv": Format(partial(table.parse, expected_delimiter="\t"), ("tab",), _OF_TABLES),
+    "edgelist": Format(parse_table, ("edges", "el", "snap", "konect", "edge-list"), _OF_TABLES),
+    "csv": Format(partial(parse_table, expected_delimiter=","), (), _OF_TABLES),
+    "tsv": Format(partial(parse_table, expected_delimiter="\t"), ("tab",), _OF_TABLES),
     "mtx": Format(matrix_market.parse, ("mm", "matrix-market")),
     "dimacs": Format(dimacs.parse, ("col", "gr", "clq", "pace", "dimacs-col", "dimacs-sp", "pace-gr")),
     "metis": Format(metis.parse, ("graph", "mgraph")),
@@ -129,8 +130,8 @@ def read_graph(
     choices, file = Choices(weight, index, _words("ends", ends), _words("assume", assume), format), None
     if ends is not None and len(choices.ends) != 2:
         raise InputError(f"--ends names two columns, as in 2,3 or from,to, not {ends!r:.40}")
-    if unknown := [word for word in choices.assume if word not in table.ASSUMPTIONS]:
-        raise InputError(f"--assume takes {', '.join(table.ASSUMPTIONS)}, not {unknown[0]!r:.40}")
+    if unknown := [word for word in choices.assume if word not in ASSUMPTIONS]:
+        raise InputError(f"--assume takes {', '.join(ASSUMPTIONS)}, not {unknown[0]!r:.40}")
     if isinstance(path, str | bytes | os.PathLike):
         name = os.fsdecode(path)
     elif hasattr(path, "read"):

@@ -1,6 +1,7 @@
 """SteinLib's STP, which PACE 2018 uses too. Only its section Graph is read."""
 
 import re
+from collections.abc import Iterator
 
 from nodecap.files.builder import Builder
 from nodecap.files.limits import MAX_EDGES
@@ -10,7 +11,7 @@ SIGNATURE = re.compile(r"\s*(33D32945\b|SECTION[ \t]+(Graph|Comments?)[ \t]*\n)"
 
 def parse(text: str, builder: Builder) -> None:
     rows, declared = builder.rows(text, "#"), 0
-    if not any([word.lower() for word in words] == ["section", "graph"] for words in rows):
+    if not _skip_to_a_graph(rows):
         builder.fail("there is no line 'SECTION Graph'")
     for keyword, *rest in rows:
         match keyword.lower(), rest:
@@ -25,9 +26,13 @@ def parse(text: str, builder: Builder) -> None:
             case "end", []:
                 if builder.entries != declared:
                     builder.fail(f"the section has {builder.entries:,} edges, but declares {declared:,}")
-                if any([word.lower() for word in words] == ["section", "graph"] for words in rows):
+                if _skip_to_a_graph(rows):
                     builder.fail("a second graph begins; put each into a file of its own")
                 return
             case _:
                 builder.fail(f"expected an edge, not {' '.join([keyword, *rest])!r:.60}")
     builder.fail(f"cut off after {builder.entries:,} of {declared:,} edges, before END")
+
+
+def _skip_to_a_graph(rows: Iterator[list[str]]) -> bool:
+    return any([word.lower() for word in words] == ["section", "graph"] for words in rows)

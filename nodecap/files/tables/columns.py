@@ -25,10 +25,11 @@ def find_ends(rows: Sequence[Row], names: Sequence[str], table: Table, builder: 
     free = [place for place, name in enumerate(names) if not WEIGHT.fullmatch(name)]
     while len(free) > 2 and INDEX.fullmatch(names[free[0]]):
         del free[0]
-    if pair := None if are_made_up(names) else paired_columns(names):
+    has_real_names = bool(names) and not are_made_up(names)
+    if has_real_names and (pair := paired_columns(names)):
         return pair
     free = free if len(free) > 1 else [0, 1, 2]
-    if names and not are_made_up(names):
+    if has_real_names:
         is_in_doubt = len(free) > 2 and bool(MAYBE_INDEX.fullmatch(names[free[0]]))
     else:
         is_in_doubt = len(free) > 2 and not free[0] and counts_up(rows) and builder.choices.weight != "3"
@@ -36,7 +37,7 @@ def find_ends(rows: Sequence[Row], names: Sequence[str], table: Table, builder: 
     if not names and R_ROW_NAME.match(table.first_line) and len({f[0] for _, f in rows}) == len(rows):
         fit = Fit.LIKELY
     taken, other = (free[1:3], free[:2]) if fit == Fit.LIKELY else (free[:2], free[1:3])
-    if fit > Fit.POOR or taken != [0, 1] or (len(free) > 2 and names and not are_made_up(names)):
+    if fit > Fit.POOR or taken != [0, 1] or (len(free) > 2 and has_real_names):
         advice = f"{other[0] + 1},{other[1] + 1} takes those" if fit > Fit.POOR else "names others"
         builder.notes.append(f"took columns {taken[0] + 1} and {taken[1] + 1} as the ends; --ends {advice}")
     return taken[0], taken[1]
@@ -53,18 +54,19 @@ def _fit_of_an_index(rows: Sequence[Row], places: Sequence[int], is_named_so: bo
     if not rows or not all(len(fields) > places[-1] for _, fields in rows):
         return Fit.POOR
     first, second, third = ([fields[place] for _, fields in rows] for place in places)
-    if len(set(first)) < len(rows) or 2 * sum(map(eq, second, third)) > len(rows):
+    loops_as_end, loops_as_index = sum(map(eq, first, second)), sum(map(eq, second, third))
+    if len(set(first)) < len(rows) or 2 * loops_as_index > len(rows):
         return Fit.POOR
-    as_end, as_index, loops = _overlap(first, second), _overlap(second, third), sum(map(eq, first, second))
-    is_telling = len(rows) > 2 and as_index >= max(1 / 2, 2 * as_end) and sum(map(eq, second, third)) <= loops
+    as_end, as_index = _overlap(first, second), _overlap(second, third)
+    is_telling = len(rows) > 2 and as_index >= max(1 / 2, 2 * as_end) and loops_as_index <= loops_as_end
     if (
         (as_index >= as_end if is_named_so else is_telling)
         or not any(map(is_a_weight, second + third))
-        or 2 * loops > len(rows)
+        or 2 * loops_as_end > len(rows)
     ):
         return Fit.LIKELY
     has_a_fourth = len(rows[0].fields) > 3
-    is_possible = is_named_so or (as_index and (as_index >= as_end or loops or has_a_fourth))
+    is_possible = is_named_so or (as_index and (as_index >= as_end or loops_as_end or has_a_fourth))
     return Fit.POSSIBLE if is_possible else Fit.POOR
 
 

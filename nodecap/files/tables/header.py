@@ -31,7 +31,7 @@ def below_a_header(table: Table, builder: Builder) -> Reading | None:
         if repeats := len(rows) - place - 1 - len(below):  # Files that were joined repeat it.
             builder.notes.append(f"left out {repeats:,} more of the header's row")
         if _has_row_names(names, below, table):
-            if not builder.choices.ends and not table.first_line.startswith('"'):
+            if not builder.choices.ends and not table.is_quoted:
                 builder.notes.append(
                     "took the first column as the rows' names; --ends 1,2 takes it as an end"
                 )
@@ -52,12 +52,12 @@ def below_a_header(table: Table, builder: Builder) -> Reading | None:
 def _fit(names: Sequence[str], below: Sequence[Row], table: Table, builder: Builder) -> Fit:
     if len(names) < 2:
         return Fit.POOR
-    if any(map(NUMBER.fullmatch, names)) and not end_columns(names):
+    ends = end_columns(names)
+    if any(map(NUMBER.fullmatch, names)) and not ends:
         return _fit_of_numbers(names, below, table)
     chosen = {name.lower() for name in (*builder.choices.ends, builder.choices.weight) if name}
-    ends, lowered = end_columns(names), [name.lower() for name in names]
-    sure = Fit.CERTAIN if {"source", "target"} <= set(lowered) else Fit.LIKELY
-    if any(map(WEIGHT.fullmatch, names[2:])) or chosen.intersection(lowered):
+    sure = Fit.CERTAIN if _is_plain(names) else Fit.LIKELY
+    if any(map(WEIGHT.fullmatch, names[2:])) or chosen.intersection(map(str.lower, names)):
         return sure
 
     pair = ends or paired_columns(names)
@@ -81,10 +81,14 @@ def _fit(names: Sequence[str], below: Sequence[Row], table: Table, builder: Buil
         for place in range(min(len(names), len(below[0].fields)))
         if not is_a_weight(names[place])
     )
-    is_named = pair and (table.delimiter != BLANKS or table.first_line.startswith('"') or len(names) > 2)
+    is_named = pair and (table.delimiter != BLANKS or table.is_quoted or len(names) > 2)
     if has_numbers_below or is_named:
         return Fit.LIKELY
     return Fit.POOR if any(map(is_a_weight, names[2:3])) else Fit.POSSIBLE
+
+
+def _is_plain(names: Sequence[str]) -> bool:
+    return {"source", "target"} <= {name.lower() for name in names}
 
 
 def _fit_of_numbers(names: Sequence[str], below: Sequence[Row], table: Table) -> Fit:
@@ -106,7 +110,7 @@ def _has_row_names(names: Sequence[str], below: Sequence[Row], table: Table) -> 
     # The extra cell may also be a weight, or come of a decimal comma.
     is_no_title = end_columns(names) or paired_columns(names) or are_made_up(names)
     return len({fields[0] for _, fields in below}) == len(below) and bool(
-        table.first_line.startswith('"')
+        table.is_quoted
         or not all(map(is_a_weight, below[0].fields[2:]))
         or (table.delimiter != "," and (is_no_title or any(map(WEIGHT.fullmatch, names))))
     )
@@ -118,8 +122,9 @@ def _could_be_an_edge(fields: Sequence[str], header: Sequence[str]) -> bool:
         return bool(NUMBER.fullmatch(fields[0])) or (len(fields) > 2 and not end_columns(header))
     if all(map(NUMBER.fullmatch, fields[:2])):
         return True
-    is_plain = {"source", "target"} <= {name.lower() for name in header}
-    return len(header) == len(fields) <= 3 and all(map(NUMBER.fullmatch, fields[2:])) and not is_plain
+    return (
+        len(header) == len(fields) <= 3 and all(map(NUMBER.fullmatch, fields[2:])) and not _is_plain(header)
+    )
 
 
 def names_in_a_comment(table: Table) -> Sequence[str]:

@@ -54,8 +54,9 @@ def _matrix(rows: Sequence[Row], above: int, beside: int, table: Table, builder:
         for v, word in zip(targets, fields[beside:] + [""] * width, strict=False)
     }
     words = {pair: word for pair, (_, word) in cells.items()}
+    different = set(words.values())
     # A matrix that is plainly one gets an error at its broken cell.
-    if width < 2 or not (all(map(is_a_weight, set(words.values()))) or (is_padded and corner == [""])):
+    if width < 2 or not (all(map(is_a_weight, different)) or (is_padded and corner == [""])):
         return None
 
     def read() -> None:
@@ -67,7 +68,7 @@ def _matrix(rows: Sequence[Row], above: int, beside: int, table: Table, builder:
             if not is_mirrored and (weight := weight_of(word)):
                 builder.edge(u, v, weight)
 
-    is_binary = all(is_zero(word) or ONE.fullmatch(word) for word in set(words.values()))
+    is_binary = all(is_zero(word) or ONE.fullmatch(word) for word in different)
     agree = bool(above and beside) and set(sources) == set(columns)
     if set(sources) != set(targets):  # A cross table, whose rows and columns are different nodes.
         is_sparse = width > 2 and _is_sparse(list(words.values()))

@@ -16,12 +16,13 @@ PADDED = re.compile(r"[+-]?0[0-9].*")
 def respelt(sources: Sequence[str], targets: Sequence[str], builder: Builder) -> dict[str, str]:
     """The one spelling that each number gets, or nothing if the labels stay as they are written."""
     labels = {*sources, *targets}
-    unusual = sorted(label for label in labels if not PLAIN.fullmatch(label))
-    words = [label for label in unusual if not NUMERAL.fullmatch(label)]
+    unusual = {label for label in labels if not PLAIN.fullmatch(label)}
+    numerals = sorted(filter(NUMERAL.fullmatch, unusual))
+    words = unusual.difference(numerals)
     if gaps := words if len(words) == 1 < len(labels) - 1 else labels & GAPS:
         builder.notes.append(f"took {min(gaps)!r:.40} as a node, though it may stand for a missing one")
     spellings: dict[Decimal, list[str]] = defaultdict(list)
-    for label in filter(NUMERAL.fullmatch, unusual):
+    for label in numerals:
         spellings[Decimal(label.replace(",", "."))].append(label)
     whole = {number: str(int(number)) for number in spellings if number == int(number)}
     for number, plain in whole.items():
@@ -33,19 +34,23 @@ def respelt(sources: Sequence[str], targets: Sequence[str], builder: Builder) ->
 
     # 007 and 7, or 1.1 and 1.10, may be codes. They are if one column or one row has both.
     codes = [group for number, group in clashes if number not in whole or any(map(PADDED.fullmatch, group))]
-    sides, edges = (set(sources), set(targets)), set(zip(sources, targets, strict=True))
-    for first, second, *_ in codes if not asked else ():
-        if (
-            any(first in side and second in side for side in sides)
-            or {(first, second), (second, first)} & edges
-        ):
-            builder.notes.append(
-                f"took {first} and {second} as two nodes; --assume numeric-labels joins them"
-            )
-            return {}
+    if codes and not asked and (pair := _side_by_side(codes, sources, targets)):
+        builder.notes.append(f"took {pair[0]} and {pair[1]} as two nodes; --assume numeric-labels joins them")
+        return {}
     if not asked:
         first, second, *_ = clashes[0][1]
         builder.notes.append(
             f"took {first} and {second}, and the like, as one node; --assume text-labels keeps them apart"
         )
     return {label: whole.get(number, group[0]) for number, group in spellings.items() for label in group}
+
+
+def _side_by_side(
+    groups: Sequence[Sequence[str]], sources: Sequence[str], targets: Sequence[str]
+) -> tuple[str, str] | None:
+    """Two spellings that one column or one row has."""
+    sides, edges = (set(sources), set(targets)), set(zip(sources, targets, strict=True))
+    for first, second, *_ in groups:
+        if any({first, second} <= side for side in sides) or {(first, second), (second, first)} & edges:
+            return first, second
+    return None

@@ -25,6 +25,11 @@ class Table:
     first_line: str
     ends_cleanly: bool
 
+    @property
+    def is_quoted(self) -> bool:
+        """As R writes it."""
+        return self.first_line.startswith('"')
+
     @cached_property
     def widths(self) -> set[int]:
         return {len(fields) for _, fields in self.rows}
