@@ -10,7 +10,6 @@ import zlib
 from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import islice
-from pathlib import PurePosixPath
 from typing import IO
 
 from nodecap.base.errors import InputError
@@ -31,7 +30,7 @@ Members = Mapping[str, tuple[int, Callable[[], IO[bytes] | None]]]
 
 
 def graph_in(
-    archive: bytearray, name: str, is_named_as_a_graph: Callable[[str], bool]
+    archive: bytearray, name: str, graphs_among: Callable[[list[str]], list[str]]
 ) -> tuple[str, bytearray]:
     """The member's name, and its bytes."""
     try:
@@ -40,7 +39,7 @@ def graph_in(
             raise InputError(f"{name}: a workbook; save the sheet as CSV")
         candidates = [member for member in members if not ASIDE.search(member)]
         candidates = [m for m in candidates if not OF_NODES.fullmatch(m)] or candidates
-        candidates = [m for m in candidates if is_named_as_a_graph(PurePosixPath(m).name)] or candidates
+        candidates = graphs_among(candidates) or candidates
         if len(candidates) != 1:
             listed = f"{', '.join(candidates) or 'no file'!r:.120}"
             raise InputError(f"{name}: an archive must hold one graph, but this holds {listed}; unpack it")

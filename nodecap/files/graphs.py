@@ -30,6 +30,7 @@ from nodecap.files.formats import (
 from nodecap.files.output import FilePath
 from nodecap.files.tables.choice import ASSUMPTIONS
 from nodecap.files.tables.choice import parse as parse_table
+from nodecap.files.tables.edge_rows import MOST_COLUMNS
 from nodecap.files.text import ARCHIVES, as_text, copied, read_bytes
 from nodecap.graphs.catalogue import NAMED, generate, is_a_name
 from reference.model.collector import rare_collections
@@ -157,7 +158,7 @@ def read_graph(
     with rare_collections():
         data = read_bytes(name, file)
         if ARCHIVES.match(data):
-            member, data = graph_in(data, name, _is_named_as_a_graph)
+            member, data = graph_in(data, name, _graphs_among)
             name = f"{name}/{member}"
         text, builder = as_text(data, name, encoding), Builder(name, choices)
         del data
@@ -181,9 +182,12 @@ def _ending(name: str) -> str:
     return os.path.splitext(re.sub(r"\.(gz|bz2|xz)$", "", os.path.basename(name).lower()))[1][1:]
 
 
-def _is_named_as_a_graph(name: str) -> bool:
-    """KONECT's edge lists are called out.NAME."""
-    return _ending(name) in _BY_NAME or name.startswith("out.")
+def _graphs_among(members: list[str]) -> list[str]:
+    """By their names. KONECT's edge lists are called out.NAME."""
+    endings = set(_BY_NAME)
+    if any(_BY_NAME.get(_ending(member)) in ("edgelist", "csv", "tsv") for member in members):
+        endings |= {"txt", "dat"}  # Beside a table, it may hold more of the edges.
+    return [m for m in members if _ending(m) in endings or os.path.basename(m).startswith("out.")]
 
 
 def _recognise(text: str, builder: Builder) -> str:
@@ -201,6 +205,9 @@ def _recognise(text: str, builder: Builder) -> str:
     if graph6.is_graph6(text.lstrip().partition("\n")[0].strip()) and not re.search(r"[ \t,;]\S", text):
         return "graph6"
     if metis.is_metis(text):
-        builder.notes.append("read as METIS, because all its counts fit; --format edgelist reads it as rows")
+        if all(2 <= len(words) <= MOST_COLUMNS for words in builder.rows(text, "%")):
+            builder.line = 1
+            builder.fail("this may be METIS or a list of edges; give --format metis or --assume no-header")
+        builder.notes.append("read as METIS, because all its counts fit")
         return "metis"
     return "edgelist"

@@ -17,9 +17,11 @@ def parse(text: str, builder: Builder) -> None:
     signed = SIGNATURE.match(text)
     text = "\n" * signed[0].count("\n") + text[signed.end() :] if signed else text
     count_neighbours(text, builder)
-    table = split_table(text, builder, BLANKS if _is_closed(text) else None, has_comments=not signed)
-    # As a plain list this would be a star round 0, which would have a line of its own.
-    if not table.attributes and not all(fields[1:] == ["0"] for _, fields in table.rows):
+    table = split_table(
+        text, builder, BLANKS if _is_closed(text) else None, has_comments=not signed, is_ragged=True
+    )
+    # Had networkx written a star round 0 as a plain list, 0 would have a line of its own.
+    if not table.attributes and not (signed and all(fields[1:] == ["0"] for _, fields in table.rows)):
         return as_neighbours(table, builder).read()
 
     # The multi-line form has a node with its degree, and then a line for each neighbour.

@@ -21,7 +21,7 @@ def parse(text: str, builder: Builder) -> None:
     nested_weight = f".{weight_keys[0]}"  # An edge gets this key from a list inside it.
     weight_keys.append(nested_weight)
     # The lists that are open: each with its key, its line, and its plain values.
-    lists: list[tuple[str, int, dict[str, str]]] = []
+    lists: list[tuple[str, int, dict[str, list[str]]]] = []
     key = None
     for match in TOKEN.finditer(text.rstrip()):
         token = match[0]
@@ -35,10 +35,10 @@ def parse(text: str, builder: Builder) -> None:
                 lists[-1][2].setdefault(nested_weight, inner)
             if len(lists) == 1 and lists[0][0] == "graph" and builder.wants_graph(graphs):
                 if name == "node":
-                    graph.node(values.get("id"))
+                    graph.node(_first(values, "id"))
                 elif name == "edge":
-                    weight = next((values[key] for key in weight_keys if key in values), None)
-                    graph.edge(line, values.get("source"), values.get("target"), weight)
+                    weights = next((values[key] for key in weight_keys if key in values), [])
+                    graph.edge(line, _first(values, "source"), _first(values, "target"), weights)
             graphs += name == "graph" and not lists
         elif key is None:
             if not KEY.fullmatch(token):
@@ -52,13 +52,17 @@ def parse(text: str, builder: Builder) -> None:
         else:
             value = _value(key, token, builder)
             if lists:
-                # Only the first counts, as a later `id` or `source` is an attribute that shares its name.
-                lists[-1][2].setdefault(key, value)
+                lists[-1][2].setdefault(key, []).append(value)
             key = None
     if lists or key:
         builder.fail(f"cut off inside {key or lists[-1][0]!r:.40}")
     builder.graphs_in_file(graphs)
     graph.finish()
+
+
+def _first(values: dict[str, list[str]], key: str) -> str | None:
+    """A later `id` or `source` is an attribute that shares its name."""
+    return values[key][0] if key in values else None
 
 
 def _value(key: str, token: str, builder: Builder) -> str:

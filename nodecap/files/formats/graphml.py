@@ -29,6 +29,7 @@ class _GraphmlReader:
         self._is_the_weight: dict[str | None, bool] = {}  # by a declared key's id
         self._declares_the_weight = False
         self._text: list[str] = []
+        self._weights: list[str] = []  # of the edge that is open
 
     def _holds_the_weight(self, key: str | None) -> bool:
         """Gephi names its own attributes, and does not declare them."""
@@ -48,7 +49,9 @@ class _GraphmlReader:
             builder.fail(TOO_DEEP)
         self.path.append((name, attributes, builder.line))
         self._text = []
-        if name in ("key", "attribute"):
+        if name == "edge":
+            self._weights = []
+        elif name in ("key", "attribute"):
             title = attributes.get("attr.name") or attributes.get("title") or attributes.get("id", "")
             is_wanted = title.strip().lower() in (self._wanted, f"edge {self._wanted}")
             of = attributes.get("for") or self.path[-2][1].get("class") or "all"
@@ -57,7 +60,7 @@ class _GraphmlReader:
             if of in ("edge", "all") or (name == "key" and attributes.get("id") not in self._is_the_weight):
                 self._is_the_weight[attributes.get("id")] = is_wanted
         elif name == "attvalue" and len(self.path) > 2 and self._holds_the_weight(attributes.get("for")):
-            self.path[-3][1][self._wanted] = attributes.get("value", "")
+            self._weights.append(attributes.get("value", ""))
         elif parent in ("graph", "nodes") and builder.wants_graph(self.graphs):
             if name == "node":
                 self.graph.node(attributes.get("id"))
@@ -66,15 +69,16 @@ class _GraphmlReader:
 
     def _end(self, tag: str) -> None:
         name, attributes, line = self.path.pop()
-        parent, around, _ = self.path[-1] if self.path else ("", {}, 0)
+        parent = self.path[-1][0] if self.path else ""
         if name == "default" and parent in ("key", "attribute") and self._declares_the_weight:
             self.default = "".join(self._text).strip()
         elif name == "data" and parent == "edge" and self._holds_the_weight(attributes.get("key")):
-            around[self._wanted] = "".join(self._text).strip()
+            self._weights.append("".join(self._text).strip())
         elif name == "edge" and parent in ("graph", "edges") and self._builder.wants_graph(self.graphs):
-            self.graph.edge(
-                line, attributes.get("source"), attributes.get("target"), attributes.get(self._wanted)
-            )
+            weights = self._weights or [
+                value for key, value in attributes.items() if key.lower() == self._wanted
+            ]
+            self.graph.edge(line, attributes.get("source"), attributes.get("target"), weights)
         self.graphs += name == "graph" and len(self.path) == 1
 
 

@@ -10,9 +10,11 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
+from nodecap.base.errors import InputError
 from nodecap.base.nesting import TooDeep, parse_json
 from nodecap.files.builder import NUMBER, Builder
 from nodecap.files.formats.declared import DeclaredGraph
+from nodecap.files.json_input import without_repeats
 from nodecap.files.limits import MAX_NODES
 from nodecap.graphs.labels import INTEGER
 
@@ -28,11 +30,13 @@ def parse(text: str, builder: Builder) -> None:
     if text.count("{") > MAX_NODES:
         _count_ahead(text, builder)
     try:
-        document = parse_json(text)
+        # Of two equal keys the last would win. Looking for them in every object takes time.
+        may_repeat = any(text.count(f'"{key}"') > 1 for key in ("nodes", "links", "edges"))
+        document = parse_json(text, object_pairs_hook=without_repeats if may_repeat else None)
     except json.JSONDecodeError as error:
         builder.line = error.lineno
         builder.fail(f"not JSON, or cut off: {error.msg}")
-    except TooDeep as error:
+    except (TooDeep, InputError) as error:
         builder.fail(str(error))
     except ValueError:
         builder.fail("this JSON has too long a number")
@@ -40,6 +44,8 @@ def parse(text: str, builder: Builder) -> None:
     if graph.get("hyperedges"):
         builder.fail("hyperedges are no part of a plain graph")
     nodes, links = graph.get("nodes"), graph.get("links", graph.get("edges"))
+    if "links" in graph and _are_objects(links) and _are_objects(graph.get("edges")):
+        links = graph["links"] + graph["edges"]
     if isinstance(nodes, dict):  # JSON Graph's nodes are keyed by their ids.
         nodes = [{"id": id} for id in nodes]
     if not (_are_objects(nodes) and _are_objects(links)):
@@ -107,7 +113,7 @@ def _add(nodes: list[Object], links: list[Object], builder: Builder) -> None:
     if "" in weights:  # Parsed JSON has no lines to name.
         builder.notes.append(f"took 1 for each empty weight; the first is in edge {weights.index('') + 1}")
     for u, v, weight in zip(ends[::2], ends[1::2], weights, strict=True):
-        graph.edge(1, _label(u), _label(v), weight or None)
+        graph.edge(1, _label(u), _label(v), [weight] if weight else [])
     graph.finish()
 
 

@@ -33,7 +33,9 @@ DECLARED_DELIMITER = re.compile(r'\s*"?sep=(.)"?[ \t]*\n', re.IGNORECASE)
 DECIMAL_COMMA_ROW = re.compile(r"\S+ +\S+ +[+-]?[0-9.]+,[0-9]+([eE][+-]?[0-9]+)?( +[0-9]+)?")
 
 
-def split_table(text: str, builder: Builder, expected: str | None, has_comments: bool = True) -> Table:
+def split_table(
+    text: str, builder: Builder, expected: str | None, has_comments: bool = True, is_ragged: bool = False
+) -> Table:
     """`expected` is the delimiter that the file's name or format suggests. Blanks are taken on trust."""
     if declared := DECLARED_DELIMITER.match(text):
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
@@ -52,12 +54,15 @@ def split_table(text: str, builder: Builder, expected: str | None, has_comments:
             if GLUED_MARK.match(comment):
                 marked += [Row(number, fields) for _, fields in _split([comment], delimiter, builder, 2)]
     rows = _split(lines, delimiter, builder, 2 if has_comments else len(text))
-    if hashtags := edges_among(marked, rows, delimiter, attributes, builder):
+    if hashtags := edges_among(
+        marked, rows, attributes, is_ragged or "adjlist" in builder.choices.assume, builder
+    ):
         rows = sorted(rows + hashtags)
     rows = rows if delimiter == BLANKS else _aligned(rows, delimiter)
     above = [comment for comment in comments if not rows or comment.line < rows[0].line]
-    first_line = lines[rows[0].line - 1].strip() if rows else ""
-    return Table(delimiter, rows, above, attributes, first_line, text.endswith("\n"))
+    first, last = (lines[rows[place].line - 1] if rows else "" for place in (0, -1))
+    marks_row_names = last.startswith('"') or (first[:1].isspace() and not last[:1].isspace())
+    return Table(delimiter, rows, above, attributes, marks_row_names, text.endswith("\n"))
 
 
 def _take_out_comments(lines: list[str], also_glued: bool) -> list[Row]:

@@ -33,7 +33,7 @@ def count_edge_rows(text: str, builder: Builder, expected_delimiter: str | None)
         start = split_table("\n".join(islice(lines_of(text), SAMPLE_LINES)), scratch, expected_delimiter)
         first, *rows = start.rows
         is_a_header = builder.choices.ends or end_columns(first.fields) or not first.fields[0]
-        source, target = find_ends(rows, first.fields if is_a_header else (), start, scratch)
+        source, target = find_ends(rows, first.fields if is_a_header else (), scratch)
     except ValueError:  # Reading the whole table says what is wrong.
         return
     delimiter, last = None if start.delimiter == BLANKS else start.delimiter, max(source, target)

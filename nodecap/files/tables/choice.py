@@ -1,6 +1,7 @@
 """Which of a few candidate readings a table gets. Each says how well the whole file fits it.
 
-The best is taken, and a note or an error names the others that fit, with the flag that asks for them.
+Every row is an edge, unless the file shows that it is not. Where a reading fits that would leave out what may
+be an edge, reading stops. A note or an error names the readings that fit, with the flags that ask for them.
 pandas, networkx and `csv.Sniffer` each settle on one reading without a word, or skip lines.
 """
 
@@ -77,15 +78,13 @@ def parse(text: str, builder: Builder, expected_delimiter: str | None = None) ->
         return reading.read()
 
     readings = {name: found for name, candidate in CANDIDATES.items() if (found := candidate(table, builder))}
-    likely = [name for name, reading in readings.items() if reading.fit >= Fit.LIKELY]
-    taken = readings.pop(max(likely, key=lambda name: readings[name].fit, default="no-header"))
-    if likely:
-        readings.pop("adjlist", None)  # The first row has been accounted for.
-    others = "".join(
-        f"; {'--format' if name == 'adjlist' else '--assume'} {name} takes {reading.words}"
-        for name, reading in readings.items()
-        if reading.fit > Fit.POOR and taken.fit < Fit.CERTAIN
-    )
+    best = max(readings, key=lambda name: readings[name].fit)
+    if readings[best].fit >= Fit.LIKELY:
+        readings = {name: reading for name, reading in readings.items() if name != "adjlist" or name == best}
+    if readings[best].fit == Fit.IN_DOUBT:
+        builder.fail(f"the table can be read in more than one way{_advice(readings)}")
+    taken = readings.pop(best if readings[best].fit >= Fit.LIKELY else "no-header")
+    others = _advice(readings) if taken.fit < Fit.CERTAIN else ""
     if taken.fit == Fit.POOR and "header" in readings and readings["header"].fit == Fit.POSSIBLE:
         advice = f"; {table.advice_to_quote}" if max(table.widths) > 2 else ""
         builder.fail(f"this row may be a header or an edge{others}{advice}")
@@ -95,3 +94,11 @@ def parse(text: str, builder: Builder, expected_delimiter: str | None = None) ->
         return taken.read()
     except InputError as error:
         raise InputError(f"{error}{others}") from None
+
+
+def _advice(readings: dict[str, TableReading]) -> str:
+    return "".join(
+        f"; {'--format' if name == 'adjlist' else '--assume'} {name} takes {reading.words}"
+        for name, reading in readings.items()
+        if reading.fit > Fit.POOR
+    )

@@ -1,77 +1,52 @@
 """Which columns of a table hold the two ends of an edge, and which its weight."""
 
-import re
 from collections.abc import Sequence
-from operator import eq
 
 from nodecap.files.builder import Builder
 from nodecap.files.tables.names import INDEX, MAYBE_INDEX, WEIGHT, are_made_up, end_columns, paired_columns
 from nodecap.files.tables.numbers import is_a_weight
-from nodecap.files.tables.table import BLANKS, Fit, Row, Table
-
-# R quotes a row's name, and no other number.
-R_ROW_NAME = re.compile(r'"[0-9]+"[ \t,;][0-9]+[ \t,;][0-9]')
+from nodecap.files.tables.table import BLANKS, Row, Table
 
 
-def find_ends(rows: Sequence[Row], names: Sequence[str], table: Table, builder: Builder) -> tuple[int, int]:
-    """`names` is empty if there is no header."""
+def find_ends(rows: Sequence[Row], names: Sequence[str], builder: Builder) -> tuple[int, int]:
+    """`names` is empty if there is no header. Only its name can make a column be passed over."""
     if builder.choices.ends:
         source, target = (_chosen(names, chosen, rows, builder) for chosen in builder.choices.ends)
         if source == target:
             builder.fail("--ends names one column twice")
         return source, target
-    if named := end_columns(names):
+    has_real_names = bool(names) and not are_made_up(names)
+    if named := end_columns(names) or (has_real_names and paired_columns(names)):
         return named
     free = [place for place, name in enumerate(names) if not WEIGHT.fullmatch(name)]
-    while len(free) > 2 and INDEX.fullmatch(names[free[0]]):
-        del free[0]
-    has_real_names = bool(names) and not are_made_up(names)
-    if has_real_names and (pair := paired_columns(names)):
-        return pair
-    free = free if len(free) > 1 else [0, 1, 2]
-    if has_real_names:
-        is_in_doubt = len(free) > 2 and bool(MAYBE_INDEX.fullmatch(names[free[0]]))
-    else:
-        is_in_doubt = len(free) > 2 and not free[0] and counts_up(rows) and builder.choices.weight != "3"
-    fit = _fit_of_an_index(rows, free[:3], bool(names)) if is_in_doubt else Fit.POOR
-    if not names and R_ROW_NAME.match(table.first_line) and len({f[0] for _, f in rows}) == len(rows):
-        fit = Fit.LIKELY
-    taken, other = (free[1:3], free[:2]) if fit == Fit.LIKELY else (free[:2], free[1:3])
-    if fit > Fit.POOR or taken != [0, 1] or (len(free) > 2 and has_real_names):
-        advice = f"{other[0] + 1},{other[1] + 1} takes those" if fit > Fit.POOR else "names others"
-        builder.notes.append(f"took columns {taken[0] + 1} and {taken[1] + 1} as the ends; --ends {advice}")
-    return taken[0], taken[1]
+    kept = [place for place in free if not INDEX.fullmatch(names[place])]
+    source, target, *others = kept if len(kept) > 1 else free if len(free) > 1 else [0, 1]
+    if has_real_names and others and _may_be_no_end(rows, names[source], (source, target, others[0])):
+        flags = f"--ends {source + 1},{target + 1} or --ends {target + 1},{others[0] + 1}"
+        builder.fail(f"the column {names[source]!r:.40} may or may not hold an end of the edge; give {flags}")
+    if (source, target) != (0, 1) or (has_real_names and others):
+        builder.notes.append(f"took columns {source + 1} and {target + 1} as the ends; --ends names others")
+    elif not has_real_names and not builder.choices.weight and _are_numbered(rows):
+        advice = "the first column counts the rows; if it is no end of the edge, give --ends 2,3"
+        if not all(is_a_weight(fields[2]) or not fields[2] for _, fields in rows):
+            builder.fail(advice)
+        builder.notes.append(advice)
+    return source, target
 
 
-def counts_up(rows: Sequence[Row]) -> bool:
+def _are_numbered(rows: Sequence[Row]) -> bool:
     return len(rows) > 1 and any(
-        all(fields[0] == str(number) for number, (_, fields) in enumerate(rows, first)) for first in (0, 1)
+        all(fields[0] == str(number) and len(fields) > 2 for number, (_, fields) in enumerate(rows, first))
+        for first in (0, 1)
     )
 
 
-def _fit_of_an_index(rows: Sequence[Row], places: Sequence[int], is_named_so: bool) -> Fit:
-    """A tree's first column may have no repeats either. But ends share labels, and differ in a row."""
-    if not rows or not all(len(fields) > places[-1] for _, fields in rows):
-        return Fit.POOR
-    first, second, third = ([fields[place] for _, fields in rows] for place in places)
-    loops_as_end, loops_as_index = sum(map(eq, first, second)), sum(map(eq, second, third))
-    if len(set(first)) < len(rows) or 2 * loops_as_index > len(rows):
-        return Fit.POOR
-    as_end, as_index = _overlap(first, second), _overlap(second, third)
-    is_telling = len(rows) > 2 and as_index >= max(1 / 2, 2 * as_end) and loops_as_index <= loops_as_end
-    if (
-        (as_index >= as_end if is_named_so else is_telling)
-        or not any(map(is_a_weight, second + third))
-        or 2 * loops_as_end > len(rows)
-    ):
-        return Fit.LIKELY
-    has_a_fourth = len(rows[0].fields) > 3
-    is_possible = is_named_so or (as_index and (as_index >= as_end or loops_as_end or has_a_fourth))
-    return Fit.POSSIBLE if is_possible else Fit.POOR
-
-
-def _overlap(first: Sequence[str], second: Sequence[str]) -> float:
-    return len(set(first) & set(second)) / len({*first, *second})
+def _may_be_no_end(rows: Sequence[Row], name: str, places: Sequence[int]) -> bool:
+    """The first of three columns is called like an index and has no repeats, or the other two share names."""
+    first, second, third = ({word for _, fields in rows for word in fields[p : p + 1]} for p in places)
+    if MAYBE_INDEX.fullmatch(name) and len(first) == len(rows):
+        return True
+    return first.isdisjoint(second) and not all(map(is_a_weight, second & third))
 
 
 def find_weight(

@@ -1,9 +1,11 @@
 """A table that begins with the numbers of its nodes and edges, as rudy and programming contests write it."""
 
+from collections.abc import Sequence
+
 from nodecap.files.builder import Builder
 from nodecap.files.limits import MAX_NODES
 from nodecap.files.tables.edge_rows import ROWS_TYPED_BY_HAND, read_edges
-from nodecap.files.tables.table import BLANKS, Fit, Table, TableReading
+from nodecap.files.tables.table import Fit, Row, Table, TableReading
 from reference.model.words import counted
 
 
@@ -17,9 +19,10 @@ def below_counts(table: Table, builder: Builder) -> TableReading | None:
         return None
     has_a_third = len(words) == 3 and (words[0] != words[1] or int(words[2]) != len(rows))
     n, m = int(words[0]), int(words[1 if has_a_third else -1])
-    counts_the_rows = len(rows) in (m, 2 * m)  # Each edge may be listed from both ends.
-    # A first row that is as wide as the others is an edge, unless much speaks against that.
-    stands_out = len(table.rows[0].fields) < min((len(fields) for _, fields in rows[:2]), default=2)
+    width = len(table.rows[0].fields)
+    whole_rows = rows[:-1] if len(rows) > ROWS_TYPED_BY_HAND else rows  # The last may be cut off.
+    stands_out = width == 1 or (bool(rows) and all(width < len(fields) for _, fields in whole_rows))
+    counts_the_rows = len(rows) == m or (len(rows) == 2 * m and _are_mirrored(rows))
     if not (counts_the_rows or stands_out or builder.assumed("counts")):
         return None
 
@@ -42,18 +45,39 @@ def below_counts(table: Table, builder: Builder) -> TableReading | None:
         for u in range(first, first + declared):
             builder.node(str(u))
 
-    if len(table.rows[0].fields) == 1:
-        fit = Fit.LIKELY if counts_the_nodes or counts_the_rows else Fit.POOR
-    elif stands_out:
-        is_likely = counts_the_nodes and (counts_the_rows or m > len(rows) > ROWS_TYPED_BY_HAND)
-        fit = Fit.LIKELY if is_likely else Fit.POSSIBLE if counts_the_nodes or counts_the_rows else Fit.POOR
-    elif counts_the_nodes and len(rows) == m > 1:
-        is_plausible = n <= 2 * len(labels) and table.delimiter == BLANKS and not has_a_third
-        is_likely = is_plausible and not builder.choices.format
-        fit = Fit.LIKELY if is_likely else Fit.POSSIBLE
-    else:
+    if stands_out:
+        is_cut_off = m > len(rows) > ROWS_TYPED_BY_HAND
+        is_likely = width == 1 or (counts_the_nodes and (counts_the_rows or is_cut_off))
+        fit = (
+            Fit.POOR
+            if not (counts_the_nodes or counts_the_rows)
+            else Fit.LIKELY
+            if is_likely
+            else Fit.POSSIBLE
+        )
+    elif not (rows and counts_the_nodes and counts_the_rows):
         fit = Fit.POOR
+    elif len(labels) == n and not has_a_third and _is_no_edge(words, labels, table):
+        fit = Fit.LIKELY
+    elif labels >= set(words[:2]) or (m > 1 and n <= 2 * len(labels) and not has_a_third):
+        fit = Fit.POSSIBLE if builder.choices.format == "edgelist" else Fit.IN_DOUBT
+    else:
+        fit = Fit.POSSIBLE
     return TableReading(fit, f"line {table.rows[0].line}{' and the next' * (lines > 1)} as counts", read)
+
+
+def _is_no_edge(counts: Sequence[str], labels: set[str], table: Table) -> bool:
+    """The nodes have names, or m lies far beyond their numbers, or only this row has a third number."""
+    if not any(map(_is_a_count, labels)):
+        return True
+    if len(counts) == 3:
+        return all(len(fields) == 2 for _, fields in table.rows[1:])
+    return all(_is_a_count(node) and int(node) + 1 < int(counts[1]) for node in (counts[0], *labels))
+
+
+def _are_mirrored(rows: Sequence[Row]) -> bool:
+    """Whether each edge is listed from both ends."""
+    return {tuple(fields[:2]) for _, fields in rows} == {tuple(fields[1::-1]) for _, fields in rows}
 
 
 def _is_a_count(word: str) -> bool:

@@ -24,7 +24,7 @@ KONECT_COUNTS = re.compile(r"%\s*([0-9]{1,18})\s+[0-9]+\s+[0-9]+\s*")
 
 def read_edges(rows: Sequence[Row], names: Sequence[str], table: Table, builder: Builder) -> None:
     """`names` is empty if there is no header."""
-    ends = find_ends(rows, names, table, builder)
+    ends = find_ends(rows, names, builder)
     place = None if table.attributes else find_weight(rows, names, ends, table, builder)
     _check_widths(rows, names, ends, table, builder)
     _check_declared_count(table, len(rows), builder)
@@ -93,7 +93,7 @@ def _check_widths(
         if len(rows) > ROWS_TYPED_BY_HAND:
             builder.fail(f"cut off: the last row {signs}")
         builder.notes.append(f"line {builder.line} {signs}; is it cut off?")
-    if widths == {4} and table.delimiter == "," and not names and not is_chosen and ends == (0, 1):
+    if 4 in widths and not names and not is_chosen:
         builder.notes.append("took the third column as the weight; --weight 4 takes the fourth")
 
 

@@ -8,7 +8,7 @@ from itertools import chain, combinations, compress, product
 
 from nodecap.files.builder import NUMBER, Builder
 from nodecap.files.tables.edge_rows import MOST_COLUMNS
-from nodecap.files.tables.names import are_made_up
+from nodecap.files.tables.names import are_made_up, end_columns
 from nodecap.files.tables.numbers import is_a_weight, is_zero, number_reader
 from nodecap.files.tables.table import BLANKS, Fit, Row, Table, TableReading
 
@@ -89,11 +89,17 @@ def _matrix(
     agree = bool(above and beside) and set(sources) == set(columns)
     if set(sources) != set(targets):  # A cross table, whose rows and columns are different nodes.
         is_sparse = width > 2 and _is_sparse((_spelt(word), count) for word, count in counts.items())
-        fit = Fit.POOR if not is_sparse else Fit.LIKELY if is_binary or width > MOST_COLUMNS else Fit.POSSIBLE
+        is_wide = width > MOST_COLUMNS
+        fit = Fit.POOR if not is_sparse else Fit.LIKELY if is_binary or is_wide else Fit.POSSIBLE
+        may_be_edges = not is_binary and any(corner)
     elif agree and not are_made_up(columns) and (corner or not NUMBER.fullmatch(columns[0])):
-        fit = Fit.LIKELY
+        fit, may_be_edges = Fit.LIKELY, False
     else:
         fit = _fit_of_a_square(matrix, is_binary, agree)
+        is_narrow = all(len(fields) <= MOST_COLUMNS for _, fields in table.rows)
+        may_be_edges = is_narrow and all(len(f) > 1 and all(map(is_a_weight, f)) for _, f in table.rows)
+    if fit == Fit.LIKELY and (may_be_edges or (end_columns(header) and not agree)):
+        fit = Fit.IN_DOUBT
     read = partial(_read, matrix, table, builder)
     return TableReading(fit, "the rows as an adjacency matrix, in which a zero is no edge", read)
 

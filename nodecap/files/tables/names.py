@@ -13,10 +13,9 @@ TARGET = re.compile(
 )
 WEIGHT = re.compile(r"(edge[ _]?)?weights?\b.*", re.IGNORECASE)
 # A column that numbers the rows. The first kind is never an end, and the second may be.
-INDEX = re.compile(
-    r"|unnamed: \d+|\.\.\.1|(edge|link|row|e)[ _.]?(id|index|names?|no|number)?", re.IGNORECASE
-)
-MAYBE_INDEX = re.compile(r"id|idx|index|key|no\.?|nr\.?|x", re.IGNORECASE)
+INDEX = re.compile(r"|unnamed: \d+|\.\.\.1|(edge|link|row|e)[ _.]?(id|index|names?|no|number)", re.IGNORECASE)
+MAYBE_INDEX = re.compile(r"id|idx|index|key|no\.?|nr\.?|(?-i:X)|e|edge|link|row", re.IGNORECASE)
+PAIRS = "u v", "i j", "row col", "row column", "rowid colid", "rowindex colindex"
 
 
 def end_columns(names: Sequence[str]) -> tuple[int, int] | None:
@@ -32,9 +31,9 @@ def end_columns(names: Sequence[str]) -> tuple[int, int] | None:
 
 def paired_columns(names: Sequence[str]) -> tuple[int, int] | None:
     """Two such as u and v, or gene1 and gene2. Nodes are called so too."""
-    for place, (first, second) in enumerate(pairwise(name.lower() for name in names)):
+    for place, (first, second) in enumerate(pairwise(re.sub("[ _.]", "", name).lower() for name in names)):
         is_numbered = first[:-1] == second[:-1] != "" and first[-1] + second[-1] in ("12", "ab")
-        if (first, second) in (("u", "v"), ("i", "j")) or (is_numbered and not first[0].isdigit()):
+        if f"{first} {second}" in PAIRS or (is_numbered and not first[0].isdigit()):
             return place, place + 1
     return None
 

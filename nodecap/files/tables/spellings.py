@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from nodecap.files.builder import Builder
 
-NUMERAL = re.compile(r"[+-]?[0-9]{1,40}(,0|\.[0-9]{0,40})?([eE][+-]?[0-9]{1,2})?")
+NUMERAL = re.compile(r"[+-]?[0-9]{1,40}(,0|\.[0-9]{0,40})?([eE][+-][0-9]{1,2})?")
 PLAIN = re.compile(r"0|-?[1-9][0-9]*")
 GAPS = {"NA", "NaN", "nan", "N/A", "#N/A", "<NA>", "NULL", "None"}
 PADDED = re.compile(r"[+-]?0[0-9].*")
@@ -33,25 +33,18 @@ def respelt(sources: Sequence[str], targets: Sequence[str], builder: Builder) ->
     if not clashes or asked == "text-labels":
         return {}
 
-    # 007 and 7, or 1.1 and 1.10, may be codes. They are if one column or one row has both.
-    codes = [group for number, group in clashes if number not in whole or any(map(PADDED.fullmatch, group))]
-    if codes and not asked and (pair := _side_by_side(codes, sources, targets)):
-        builder.notes.append(f"took {pair[0]} and {pair[1]} as two nodes; --assume numeric-labels joins them")
-        return {}
     if not asked:
-        first, second, *_ = clashes[0][1]
+        # 007 and 7, or 1.1 and 1.10, may be codes.
+        codes = [
+            group for number, group in clashes if number not in whole or any(map(PADDED.fullmatch, group))
+        ]
+        first, second, *_ = codes[0] if codes else clashes[0][1]
+        if codes:
+            builder.notes.append(
+                f"took {first} and {second} as two nodes; --assume numeric-labels joins them"
+            )
+            return {}
         builder.notes.append(
             f"took {first} and {second}, and the like, as one node; --assume text-labels keeps them apart"
         )
     return {label: whole.get(number, group[0]) for number, group in spellings.items() for label in group}
-
-
-def _side_by_side(
-    groups: Sequence[Sequence[str]], sources: Sequence[str], targets: Sequence[str]
-) -> tuple[str, str] | None:
-    """Two spellings that one column or one row has."""
-    sides, edges = (set(sources), set(targets)), set(zip(sources, targets, strict=True))
-    for first, second, *_ in groups:
-        if any({first, second} <= side for side in sides) or {(first, second), (second, first)} & edges:
-            return first, second
-    return None

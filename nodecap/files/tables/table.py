@@ -16,19 +16,17 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """`comments` are those above the rows. `attributes` has networkx's dicts, by line."""
+    """`comments` are those above the rows. `attributes` has networkx's dicts, by line.
+
+    `marks_row_names` if the rows begin with a quote, as in R, or only the first is indented, as in pandas.
+    """
 
     delimiter: str
     rows: list[Row]
     comments: list[Row]
     attributes: dict[int, str]
-    first_line: str
+    marks_row_names: bool
     ends_cleanly: bool
-
-    @property
-    def is_quoted(self) -> bool:
-        """As R writes it."""
-        return self.first_line.startswith('"')
 
     @property
     def advice_to_quote(self) -> str:
@@ -46,7 +44,8 @@ class Fit(IntEnum):
     POOR = 0  # Taken only if it is asked for.
     POSSIBLE = 1  # Mentioned to the user.
     LIKELY = 2  # Taken, with a note.
-    CERTAIN = 3
+    IN_DOUBT = 3  # It fits, but would leave out what may be an edge. The user must choose.
+    CERTAIN = 4
 
 
 class TableReading(NamedTuple):

@@ -66,9 +66,9 @@ SMALL_INPUTS = [
     ("p tw 3 2 / 1 2 / c between / 2 3", (3, 2, 2)),
     ("p ocr 2 2 2 / 1 3 / 2 4", (4, 2, 2)),
     ("% metis / 4 2 / 2 / 1 4 /  / 2 / ", (4, 2, 2)),
-    ("3 3 / 2 3 / 1 3 / 1 2 / ", (3, 3, 2)),
+    ("4 4 / 2 3 4 / 1 3 / 1 2 / 1 / ", (4, 4, 3)),
     ("3 2 011 2 / 9 9 2 5 / % between / 9 9 1 5 3 6 / 9 9 2 6 / ", (3, 2, 11)),
-    ("2 1 100 / 7 2 / 7 1 / ", (2, 1, 1)),
+    ("3 1 100 / 7 2 / 7 1 / 7 / ", (3, 1, 1)),
     (MTX + "coordinate real general / % c /  / 3 3 3 / 1 2 1.5D0 / 2 1 -.5 / 3 3 1", (3, 1, -0.5)),
     (MTX + "coordinate integer skew-symmetric / 2 2 1 / 2 1 3", (2, 1, -3)),
     (MTX + "array real general / 2 2 / 0 / 4 / 0 / 0", (2, 1, 4)),
@@ -104,7 +104,7 @@ TABLES = [
     "source,target,weight / a,b,2.5 / source,target,weight / b,c,3",
     "# source, target, id, weight / a,b,7,2.5 / b,c,8,3",
     "#python,#rust,2.5 / # a comment, with, commas / #rust,#c,3",
-    "source\ttarget\tweight / #python\trust\t2.5 / #1\t2\t9 / rust\tc\t3",
+    "source\ttarget\tweight / #python\trust\t2.5 / rust\tc\t3",
     "a b {'weight': 2.5, 'colour': 'x, y'} / b c {'weight': np.int64(3)}",
 ]
 
@@ -184,8 +184,9 @@ def test_a_broken_file_gets_its_name_line_and_cause(name, content, message):
     [
         ("u,v / 1,2", "1 2"),
         ("u v", "u v"),
-        ("u v / a b", "a b u v"),
-        ("u,v / a,b", "a b"),
+        ("u v / a u", "a u v"),
+        ("u,v / Ann,Bo", "Ann Bo"),
+        ("source,target / source,a", "a source target"),
         ("Source Target / a b", "a b"),
         ("start end / end a", "a end start"),
         ("Room 1\tRoom 2", "Room 1 Room 2"),
@@ -347,7 +348,8 @@ WRITERS = {
 @pytest.mark.parametrize("format", WRITERS)
 @given(weighted_graphs())
 def test_what_is_written_is_read_back(format, graph):
-    assert edges(read(WRITERS[format](graph).encode())) == edges(graph)
+    name = "g.metis" if format == "metis" else "g"  # Nothing in its text says what it is.
+    assert edges(read(WRITERS[format](graph).encode(), name)) == edges(graph)
 
 
 @pytest.mark.parametrize("write", [nx.write_graph6, nx.write_sparse6, nx.write_adjlist])

@@ -101,6 +101,7 @@ REFUSED = {
     "cut.json": ('{"nodes": [{"id": 1},\n{"id"', "line 2: not JSON"),
     "stranger.json": ('{"nodes": [{"id": 1}], "links": [{"source": 1, "target": 2}]}', "not declared"),
     "two.zip": (zipped({"a.gml": GML, "b.gml": GML}), "a.gml, b.gml"),
+    "in-parts.zip": (zipped({"a.csv": "1,2", "b.txt": "2,3"}), "a.csv, b.txt"),
     "empty.tgz": (tarred({"README": b""}), "no file"),
     "sheet.xlsx": (zipped({"[Content_Types].xml": "", "xl/workbook.xml": ""}), "workbook"),
     "cut.zip": (zipped({"g.gml": GML})[:-30], "cannot be read"),

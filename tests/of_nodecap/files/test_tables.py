@@ -29,9 +29,12 @@ def spelt(graph):
 # Nothing is said of these.
 PLAIN = {
     "0 1 / 1 2": "0-1 1-2",
-    "0,1 / 1,2": "0-1 1-2",
-    "1 2 5 / 2 3 6 / 3 4 7": "1-2:5 2-3:6 3-4:7",
-    "1 0 0 / 2 0 0 / 3 0 0": "0-1:0 0-2:0 0-3:0",
+    "1,2 / 2,3": "1-2 2-3",
+    "1 2 5 / 3 2 6 / 3 4 7": "1-2:5 2-3:6 3-4:7",
+    "1 0 0 / 3 0 0 / 2 0 0": "0-1:0 0-2:0 0-3:0",
+    " source target / 0 5 6 / 1 6 7": "5-6 6-7",
+    "row,col,weight / 0,1,5 / 1,2,6": "0-1:5 1-2:6",
+    "1e3 a / 1000 b": "1000-b 1e3-a",
     "1.0 2.0 / 2.0 3.0": "1.0-2.0 2.0-3.0",
     "#by hand / %sym unweighted / 1 2 #first / 2 3": "1-2 2-3",
     "a b / b c": "a-b b-c",
@@ -47,7 +50,7 @@ IN_DOUBT = [
     ("1,2.0,5 / 2,3.0,6 / 3,1.0,7", "1-2:5 1-3:7 2-3:6", "--assume text-labels", "1-2.0:5 1.0-3:7 2-3.0:6"),
     ("100000 2 / 7.0 1e+05", "100000-2 100000-7", "--assume text-labels", "100000-2 1e+05-7.0"),
     ("1;2,0 / 2;3,0", "1-2 2-3", "--assume text-labels", "1-2,0 2-3,0"),
-    ("1 02 / 2 03", "1-2 2-3", "--assume text-labels", "02-1 03-2"),
+    ("1 02 / 2 01", "01-2 02-1", "--assume numeric-labels", "1-2"),
     ("007 a / 7 b", "007-a 7-b", "--assume numeric-labels", "7-a 7-b"),
     ("1.1 1.10 / 1.1 2", "1.1-1.10 1.1-2", "--assume numeric-labels", "1.1-2"),
 
@@ -55,8 +58,6 @@ IN_DOUBT = [
     ("source,target / #100days,bob / #c++,bob", "#100days-bob #c++-bob", "--assume comments", ""),
     ("a\tb / %C3%89ire\tb", "%C3%89ire-b a-b", "--assume comments", "a-b"),
     ("#rust ann / ann bob", "#rust-ann ann-bob", "--assume comments", "ann-bob"),
-    ("#my friends / ann bob", "ann-bob", "--assume hashtags", "#my-friends ann-bob"),
-    ("a b 1 / #b c 2", "a-b", "--assume hashtags", "#b-c:2 a-b"),
     ("1 2 / #7 3", "1-2", "--assume hashtags", "#7-3 1-2"),
 
     (",p,q,r / p,0,2,0 / q,2,0,0 / r,0,0,0", "p-q:2 r", "adjacency matrix", None),
@@ -70,7 +71,6 @@ IN_DOUBT = [
     ("Who knows whom,,, / ,a,b,c / a,-,x,x / b,x,-, / c,x,,-", "a-b a-c", "adjacency matrix", None),
     ("3 / 0 1 1 / 1 0 1 / 1 1 0", "0-1 0-2 1-2", "adjacency matrix", None),
     ("1 0.5 inf / 0.5 1 0.3 / inf 0.3 1", "0-1:0.5 1-2:0.3", "adjacency matrix", None),
-    ("0,1,0 / 0,0,1 / 1,0,0", "0-1 0-2 1-2", "--assume no-header", "0-1:0"),
     ("0 1 4 / 2 0 5 / 1 2 0", "0-1:4 0-2:5 1-2:0", "--assume matrix", "0-1 0-2 1-2:2"),
 
     ("5 3 / 1 2 5 / 2 3 6 / 1 4 7", "1-2:5 1-4:7 2-3:6 5", "--assume no-header", "1-2:5 1-4:7 2-3:6 3-5"),
@@ -78,9 +78,7 @@ IN_DOUBT = [
     ("4 / 1 2 / 2 3", "1-2 2-3 4", "line 1 as counts", None),
     ("3 3 2 / 2 1 / 3 1", "1-2 1-3", "--assume no-header", "1-2 1-3"),
     ("3 2 / a b / b c", "a-b b-c", "--assume no-header", "2-3 a-b b-c"),
-    ("4 3 / 1 2 / 2 3 / 1 3", "1-2 1-3 2-3 4", "--assume no-header", "1-2 1-3 2-3 3-4"),
     ("4 2 1 / 1 2 5 / 2 3 6", "1-2:5 2-3:6 2-4", "--assume counts", "1-2:5 2-3:6 4"),
-    ("4 2 / 1 2 5 / 2 3 6 / 1 3", "1-2:5 1-3 2-3:6 2-4", "--assume counts", None),
     ("7 2 / 1 2 / 2 3", "1-2 2-3 2-7", "--assume counts", "1-2 2-3 4 5 6 7"),
 
     ("Hero,Comic / ann,bob", "Comic-Hero ann-bob", "--assume header", "ann-bob"),
@@ -97,23 +95,54 @@ IN_DOUBT = [
     (",0,1,2 / 0,10,11,5 / 1,11,12,6 / 2,12,10,7", "10-11:5 10-12:7 11-12:6", "--weight", None),
     ('"V1" "V2" / "1" 10 11 / "2" 11 12', "10-11 11-12", "--ends", None),
     ("edge_id,u,v,length / 0,10,11,5 / 1,11,12,6", "10-11 11-12", "--weight", None),
-    (",index,a,b / 0,4,x,y / 1,7,y,z", "x-y y-z", "--ends 2,3", "4-x 7-y"),
-    ("id,parent,km / 2,1,7 / 3,2,8", "1-2 2-3", "--ends 2,3", "1-7 2-8"),
-    ("0,10,11 / 1,11,12 / 2,12,10", "10-11 10-12 11-12", "--ends 1,2", "0-10:11 1-11:12 12-2:10"),
+    ("0,5,6 / 1,6,7 / 2,7,8 / 3,8,9", "0-5:6 1-6:7 2-7:8 3-8:9", "--ends 2,3", "5-6 6-7 7-8 8-9"),
+    ("0,10,20 / 1,30,40 / 2,50,60", "0-10:20 1-30:40 2-50:60", "--ends 2,3", "10-20 30-40 50-60"),
+    ('"1" 5 6 / "2" 6 7', "1-5:6 2-6:7", "--ends 2,3", "5-6 6-7"),
+    ("0 1 / 0 5 6 / 1 6 7", "0-1 0-5:6 1-6:7", "empty weight", None),
+    ("\t0\t1 / 0\t3\t1 / 1\t1\t0", "0-1 1-3", "as a header", None),
+    ("V1,V2 / a,b", "a-b", "--assume no-header", "V1-V2 a-b"),
+    ("0,1 / 1,2", "0-1 1-2", "--assume header", "1-2"),
+    ("1 2 5 1999 / 3 2 6 2001", "1-2:5 2-3:6", "--weight 4", "1-2:1999 2-3:2001"),
+    ("row,col,value / 0,1,5 / 1,2,6", "0-1 1-2", "--weight", None),
+    (",,km / a,b,5 / b,c,6", "a-b b-c", "--weight", None),
+    ("4 6 / 1 2 / 1 3 / 1 4 / 2 3 / 2 4 / 3 4", "1-2 1-3 1-4 2-3 2-4 3-4", "line 1 as counts", None),
     ("0 1 2 / 1 2 3 / 2 3 4", "0-1:2 1-2:3 2-3:4", "--ends 2,3", "1-2 2-3 3-4"),
-    ("from to / 1 2 5 / 2 3 6", "2-5 3-6", "--ends 1,2", "1-2:5 2-3:6"),
-    ('"2" 1 2 / "5" 2 3', "1-2 2-3", "--ends 1,2", "1-2:2 2-5:3"),
     ("year,seller,buyer,weight / 2020,DE,FR,5", "2020-DE:5", "--ends", None),
     (",,Looks / Vertex 1,Vertex 2,Edge Weight / a,b,2", "a-b:2", "as a title", None),
     ("1: 2 3 / 2: 1 / 3: 1 / 4:", "1-2 1-3 4", "a node and its neighbours", None),
-    (" source target / 0 5 6 / 1 6 7", "5-6 6-7", "--ends 1,2", "0-5:6 1-6:7"),
     ("#Id\tGene A\tGene B / 103\t6416\t2318", "2318-6416", "--weight", None),
-    ("1 a b 4 / 2 b c 5", "a-b:4 b-c:5", "--ends", None),
     ("0 0 1 / 1 0 2 / 2 2 3 / 3 1 4", "0-1:2 1-3:4 2", "--ends 2,3", "0-1 0-2 1-4 2-3"),
 
     ("a;b;1,234", "a-b:1.234", "--assume decimal-point", "a-b:1234"),
     ("a;b;1.234", "a-b:1.234", "--assume decimal-comma", "a-b:1234"),
 ]
+
+# A guess might drop an edge or a column. With the flags that the message names, and what each gives.
+AMBIGUOUS = {
+    "3 2 / 1 2 / 1 3": {"--assume counts": "1-2 1-3", "--assume no-header": "1-2 1-3 2-3"},
+    "3,2 / 1,2 / 1,3": {"--assume counts": "1-2 1-3", "--assume no-header": "1-2 1-3 2-3"},
+    "3 2 / 0 1 / 1 2": {"--assume counts": "0-1 1-2", "--assume no-header": "0-1 1-2 2-3"},
+    "3 2 7 / 1 2 5 / 1 3 6": {"--assume counts": "1-2:5 1-3:6", "--assume no-header": "1-2:5 1-3:6 2-3:7"},
+    "3 2 / 1 2 5 / 1 3": {"--assume counts": "1-2:5 1-3", "--assume no-header": "1-2:5 1-3 2-3"},
+    "3 2 / 1 2 / 2 1 / 1 3 / 3 1": {"--assume counts": "1-2 1-3", "--assume no-header": "1-2 1-3 2-3"},
+    "4 3 / 1 2 / 2 3 / 1 3": {"--assume counts": "1-2 1-3 2-3 4", "--assume no-header": "1-2 1-3 2-3 3-4"},
+    "3 3 / 2 3 / 1 3 / 1 2": {"--format metis": "1-2 1-3 2-3", "--assume no-header": "1-2 1-3 2-3"},
+    "0,1,0 / 0,0,1 / 1,0,0": {"--assume matrix": "0-1 0-2 1-2", "--assume no-header": "0-1:0"},
+    "0 1 2 / 1 0 3 / 2 3 0": {"--assume matrix": "0-1 0-2:2 1-2:3", "--assume no-header": "0-1:2 2-3:0"},
+    "from,to,km / 0,1,2 / 1,0,3 / 2,3,0": {"--assume header": "0-1 2-3"},
+    "u,v / a,b": {"--assume header": "a-b", "--assume no-header": "a-b u-v"},
+    "room1 room2 / hall den": {"--assume header": "den-hall", "--assume no-header": "den-hall room1-room2"},
+    "start end 5 / a b 3": {"--assume header": "a-b:3", "--assume no-header": "a-b:3 end-start:5"},
+    "a,b / source,target / x,y": {"--assume header": "x-y", "--assume no-header": "a-b source-target x-y"},
+    "a,x / source,target,weight / x,y,2": {"--assume header": "x-y:2"},
+    "#my friends / ann bob": {"--assume comments": "ann-bob", "--assume hashtags": "#my-friends ann-bob"},
+    "a b 1 / #b c 2": {"--assume comments": "a-b", "--assume hashtags": "#b-c:2 a-b"},
+    "id,parent,km / 2,1,7 / 3,2,8": {"--ends 1,2": "1-2 2-3", "--ends 2,3": "1-7 2-8"},
+    ",index,a,b / 0,4,x,y / 1,7,y,z": {"--ends 2,3": "4-x 7-y", "--ends 3,4": "x-y y-z"},
+    "day,seller,buyer / 9,DE,FR / 9,FR,IT": {"--ends 1,2": "9-DE 9-FR", "--ends 2,3": "DE-FR FR-IT"},
+    "from to / 1 2 5 / 2 3 6": {"--ends 1,2": "1-2:5 2-3:6", "--ends 2,3": "2-5 3-6"},
+    "1 a b 4 / 2 b c 5": {"--ends 2,3": "a-b:4 b-c:5"},
+}
 
 REFUSED = [
     ("1 2 3 5 8 / 2 1 / 3 1", {}, "5 columns.*--format adjlist"),
@@ -151,6 +180,35 @@ def test_a_note_says_what_was_taken_and_its_flag_gives_the_other(caplog, content
         assert spelt(read(content, **{name: value})) == other and flag not in caplog.text
 
 
+@pytest.mark.parametrize("content", AMBIGUOUS)
+def test_no_guess_drops_an_edge_or_a_column(content):
+    with pytest.raises(nodecap.InputError) as caught:
+        read(content)
+    for flag, expected in AMBIGUOUS[content].items():
+        name, value = flag.removeprefix("--").split()
+        assert flag in str(caught.value) and spelt(read(content, **{name: value})) == expected
+
+
+@given(st.integers(2, 3), st.sampled_from(" ,\t;"), st.data())
+@settings(max_examples=300)
+def test_a_table_of_numbers_is_read_as_networkx_reads_it(width, delimiter, data):
+    row = st.lists(st.sampled_from("01234"), min_size=width, max_size=width)
+    rows = data.draw(st.lists(row, min_size=1, max_size=5))
+    lines = [delimiter.join(row) for row in rows]
+    listed = nx.parse_edgelist(lines, delimiter=delimiter, create_using=nx.MultiGraph, data=[("weight", int)])
+    try:
+        graph = read(" / ".join(lines))
+    except nodecap.InputError as error:
+        assert "--assume no-header" in str(error)
+        graph = read(" / ".join(lines), assume="no-header")
+    assert set(graph) == set(listed)
+    assert {frozenset(edge): weight for *edge, weight in graph.edges(data="weight")} == {
+        frozenset((u, v)): min(data.get("weight", 1) for data in listed[u][v].values())
+        for u, v in listed.edges()
+        if u != v
+    }
+
+
 @pytest.mark.parametrize(("content", "options", "cause"), REFUSED)
 def test_a_refusal_names_its_cause(content, options, cause):
     with pytest.raises(nodecap.InputError, match=cause):
@@ -186,9 +244,12 @@ def test_a_label_may_hold_another_delimiter_in_an_adjacency_list(labels, delimit
     assert spelt(nodecap.read_graph("g")) == "-".join(labels)
 
 
-def test_no_row_of_an_adjacency_list_is_dropped_in_silence(caplog):
-    assert spelt(read("#a #b c / c", format="adjlist")) == "c" and "--assume hashtags" in caplog.text
+def test_no_row_of_an_adjacency_list_is_dropped():
+    with pytest.raises(nodecap.InputError, match="--assume hashtags"):
+        read("#a #b d / c", format="adjlist")
     assert spelt(read("#a #b c / c", format="adjlist", assume="hashtags")) == "#a-#b #a-c"
+    assert spelt(read("c / #a #b c", format="adjlist")) == "#a-#b #a-c"
+    assert spelt(read("1 0 / 2 0", format="adjlist")) == "0-1 0-2"
 
 
 @given(st.integers(3, 8), st.integers(0, 999), st.sampled_from(" ,"))
@@ -196,7 +257,8 @@ def test_numpys_matrices_are_read_back(n, seed, delimiter):
     graph = nx.gnp_random_graph(n, 0.5, seed)
     nx.set_edge_attributes(graph, {(u, v): (u + v) / 4 for u, v in graph.edges}, "weight")
     np.savetxt("g", nx.to_numpy_array(graph), delimiter=delimiter)
-    assert spelt(nodecap.read_graph("g")) == spelt(graph)
+    # Up to four columns may be a list of edges.
+    assert spelt(nodecap.read_graph("g", assume="matrix" if n < 5 else None)) == spelt(graph)
 
 
 @given(

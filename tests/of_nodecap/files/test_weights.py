@@ -52,6 +52,36 @@ def test_a_nested_weight_is_read(caplog, text):
     assert edges(text) == edges(text.replace("weight", "km"), weight="KM") == PATH and not caplog.text
 
 
+def in_xml(root, edge):
+    nodes = '<node id="a"/><node id="b"/>'
+    return f'<{root}><graph>{nodes}<edge source="a" target="b"{edge}</edge></graph></{root}>'
+
+
+@pytest.mark.parametrize("weights", [(2, 9), (9, 2)])
+@pytest.mark.parametrize(
+    "text",
+    [
+        in_xml(
+            "gexf",
+            ' weight="1"><attvalues><attvalue for="weight" value="{}" start="1"/>'
+            '<attvalue for="weight" value="{}" start="2"/></attvalues>',
+        ),
+        in_xml("graphml", '><data key="weight">{}</data><data key="weight">{}</data>'),
+        'graph [ node [ id "a" ] node [ id "b" ] edge [ source "a" target "b" weight {} weight {} ] ]',
+    ],
+    ids=["GEXF", "GraphML", "GML"],
+)
+def test_several_weights_count_as_a_repeated_edge(caplog, text, weights):
+    assert edges(text.format(*weights)) == [("a", "b", 2)] and "1 repeated edge" in caplog.text
+
+
+def test_json_loses_no_list_of_edges():
+    text = '{"nodes":{"a":{},"b":{},"c":{}},"links":[{"from":"a","to":"b"}],"edges":[{"from":"b","to":"c"}]}'
+    assert edges(text) == [("a", "b", 1), ("b", "c", 1)]
+    with pytest.raises(nodecap.InputError, match="'edges' appears 2 times"):
+        edges(text.replace("links", "edges"))
+
+
 def test_a_number_under_another_name_is_pointed_out(caplog):
     text = RUSTWORKX.replace("weight", "km")
     assert edges(text) == [("0", "1", 1), ("1", "2", 1)] and "such as 'data.km'" in caplog.text
