@@ -1,7 +1,6 @@
 """The one place where a user's file becomes text."""
 
 import bz2
-import codecs
 import gzip
 import io
 import lzma
@@ -9,7 +8,7 @@ import os
 import re
 import sys
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from itertools import chain
 from typing import IO, Any
@@ -19,25 +18,20 @@ from nodecap.base.text import note
 from nodecap.files.limits import MAX_BYTES, MAX_LINE_BYTES
 from nodecap.files.output import FilePath
 
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+UNICODE = "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"
+# A few labels are not enough to tell one code page from another.
+USUAL_ENCODINGS = *UNICODE, "cp1252"
 UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9]1AY": bz2.open,
     rb"\xfd7zXZ": lzma.open,
 }
 ARCHIVES = re.compile(rb"PK\x03\x04|\xd0\xcf\x11\xe0|.{257}ustar[\0 ]", re.DOTALL)
-XML_ENCODING = re.compile(rb"<\?xml[^>]{0,100}encoding=[\"']([\w.-]+)")
 CONTROL_CHARACTER = re.compile("[\0-\x08\x0e-\x19\x1c-\x1f]")
 
 # `zipfile` unpacks as many packed bytes as it is asked for, all at once, and LZMA may grow 7,000-fold.
 CHUNK_BYTES = 1 << 14
+SAMPLE_BYTES = 1 << 12
 PIECE_CHARACTERS = 1 << 20
 
 
@@ -95,8 +89,7 @@ def start_of(name: str) -> str:
     """Enough of a file to tell what it is."""
     with _opened(name) as stream:
         start = stream.read(CHUNK_BYTES)
-    is_wide = (encoding := _declared_encoding(start[:1024]) or "").startswith("utf")
-    return start.decode(encoding if is_wide else "utf-8", "replace").lstrip("\ufeff")
+    return start.decode(_encoding_of(start, UNICODE), "replace").lstrip("\ufeff")
 
 
 def read_text(path: FilePath, encoding: str | None = None) -> str:
@@ -115,37 +108,38 @@ def as_text(data: bytearray, name: str, encoding: str | None) -> str:
     return text
 
 
-def _declared_encoding(start: bytes) -> str | None:
-    for mark, encoding in MARKS:
-        if start.startswith(mark):
-            return encoding
-    # With no mark, UTF-16 shows by the zero beside every digit, blank and line end.
-    even, odd = start[::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) // 16 and min(even, odd) * 8 <= max(even, odd):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    # An editor that saves as UTF-8 leaves a declaration of UTF-16 standing.
-    declared = XML_ENCODING.match(start)
-    return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
-
-
-def _decode(data: bytearray, name: str, encoding: str | None) -> str:
-    encoding = encoding or _declared_encoding(bytes(data[:1024]))
+def _encoding_of(data: bytes | bytearray, candidates: Sequence[str] | None) -> str:
+    """chardet takes a tenth of a second to start, so it is shown only what is not UTF-8."""
+    start, place = data[:SAMPLE_BYTES], 0
     try:
-        try:
-            return data.decode(encoding or "utf-8")
-        except UnicodeDecodeError as error:
-            # Where other letters are sound UTF-8, a code page would garble them.
-            if encoding or "end of data" in error.reason or _is_mostly_utf_8(data):
-                raise
-        text = data.decode("cp1252")
+        if b"\0" not in start:
+            data.decode()
+            return "utf-8"
+    except UnicodeDecodeError as error:
+        place = error.start
+    import chardet
+
+    sample = start + data[max(SAMPLE_BYTES, place - SAMPLE_BYTES) : place + SAMPLE_BYTES]
+    found = chardet.detect(sample, include_encodings=candidates, no_match_encoding="utf-8")
+    return found["encoding"] or "utf-8"
+
+
+def _decode(data: bytearray, name: str, chosen: str | None) -> str:
+    # XML may declare any encoding.
+    encoding = chosen or _encoding_of(data, None if data.startswith(b"<?xml") else USUAL_ENCODINGS)
+    is_a_guess = not chosen and not encoding.lower().startswith("utf")
+    if is_a_guess and _is_mostly_utf_8(data):  # A code page would garble the sound letters.
+        encoding = "utf-8"
+    try:
+        text = data.decode(encoding)
     except LookupError:
         raise InputError(f"{name}: there is no text encoding {encoding!r}") from None
     except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding or "latin-1", "replace").count("\n") + 1
-        cause = f"not {(encoding or 'utf-8').upper()} text, or cut off; save it as UTF-8, or give --encoding"
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        cause = f"not {encoding.upper()} text, or cut off; save it as UTF-8, or give --encoding"
         raise InputError(f"{name}, line {line}: {cause}") from None
-    if not CONTROL_CHARACTER.search(text):
-        note(name, "not UTF-8, so read as Windows-1252; --encoding names another code page")
+    if is_a_guess:
+        note(name, f"not UTF-8, so read as {encoding}; --encoding names another code page")
     return text
 
 
@@ -175,8 +169,7 @@ def _pieces(text: str) -> Iterator[str]:
 def stream_lines(name: str) -> Iterator[str]:
     """The lines with their ends, of a file of any length."""
     with _opened(name) as stream:
-        encoding = _declared_encoding(stream.peek(1024)[:1024]) or "utf-8"
-        text = io.TextIOWrapper(stream, encoding, errors="replace")
+        text = io.TextIOWrapper(stream, _encoding_of(stream.peek(SAMPLE_BYTES), UNICODE), errors="replace")
         try:
             while line := text.readline(MAX_LINE_BYTES):
                 if len(line) == MAX_LINE_BYTES:

@@ -1,4 +1,8 @@
-"""GML. networkx's reader refuses repeated edges and text beyond ASCII, which published files have."""
+"""GML.
+
+With networkx's reader, the weight 1e-05 would be 1. It also refuses repeated edges and a second graph, which
+`--index` may ask for, and names no line for an edge to an undeclared node.
+"""
 
 import html
 import re

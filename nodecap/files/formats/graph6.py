@@ -1,8 +1,9 @@
-"""graph6 and sparse6. networkx's readers take a step for each pair of nodes, or build the graph twice."""
+"""graph6 and sparse6. networkx reads them, once the line is known to be within the limits."""
 
-import math
+import io
 import re
-from collections.abc import Iterator
+
+import networkx as nx
 
 from nodecap.files.builder import Builder
 from nodecap.files.limits import MAX_EDGES, MAX_NODES
@@ -10,7 +11,6 @@ from reference.model.words import counted
 
 HEADER = re.compile(r">>(graph6|sparse6|digraph6)<<")
 SIX_BITS = bytes.maketrans(bytes(range(63, 127)), bytes(range(64)))
-DIGITS = [f"{value:06b}" for value in range(64)]
 
 
 def node_count(code: str) -> tuple[int, int]:
@@ -41,33 +41,13 @@ def parse(text: str, builder: Builder) -> None:
     if not is_graph6(code) or len(code.removeprefix(":")) < used:
         builder.fail(f"the line has the wrong length for {counted(n, 'node')}; is it cut off?")
     bits = code.removeprefix(":")[used:].encode().translate(SIX_BITS)
-    edges = sorted(_sparse_pairs(bits, n, builder) if code[0] == ":" else _pairs(bits, n, builder))
-    for u in range(n):
+    if code[0] == ":":
+        # Each step is a bit and a node. At most n of them are no edge.
+        builder.expect_edges(6 * len(bits) // (1 + max(1, (n - 1).bit_length())) - n)
+    else:
+        builder.count(str(int.from_bytes(bits).bit_count()), "edges", MAX_EDGES)
+    graph = (nx.read_sparse6 if code[0] == ":" else nx.read_graph6)(io.BytesIO(code.encode()))
+    for u in graph:
         builder.node(str(u))
-    for u, v in edges:
+    for u, v in graph.edges():
         builder.edge(str(u), str(v))
-
-
-def _pairs(bits: bytes, n: int, builder: Builder) -> Iterator[tuple[int, int]]:
-    """There is a bit for each of (0, 1), (0, 2), (1, 2), (0, 3) and so on, and six are in a byte."""
-    builder.count(str(int.from_bytes(bits).bit_count()), "edges", MAX_EDGES)
-    for found in re.finditer(rb"[^\0]", bits):
-        for place, bit in enumerate(DIGITS[ord(found[0])], start=6 * found.start()):
-            if bit == "1" and (v := (1 + math.isqrt(1 + 8 * place)) // 2) < n:
-                yield place - v * (v - 1) // 2, v
-
-
-def _sparse_pairs(bits: bytes, n: int, builder: Builder) -> Iterator[tuple[int, int]]:
-    """Each step is a bit that moves v on by one, and a node: a later one is the next v, any other its end."""
-    width = 1 + max(1, (n - 1).bit_length())
-    builder.expect_edges(6 * len(bits) // width - n)
-    digits, v = bits.decode().translate(DIGITS), 0
-    for start in range(0, len(digits) - width + 1, width):
-        v += int(digits[start])
-        u = int(digits[start + 1 : start + width], 2)
-        if max(u, v) >= n:  # The rest is padding.
-            return
-        if u > v:
-            v = u
-        else:
-            yield u, v

@@ -1,4 +1,8 @@
-"""GraphML, and GEXF, which differs only in names. networkx's readers ignore defaults and name no line."""
+"""GraphML, and GEXF, which differs only in names.
+
+networkx's readers would lose the edges of a nested graph, the default of a key for all elements, and the
+smallest of Gephi's dynamic weights. They also add undeclared nodes, expand entities, and take no `--index`.
+"""
 
 import re
 from xml.parsers import expat

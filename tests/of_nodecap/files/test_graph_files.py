@@ -50,7 +50,11 @@ SMALL_INPUTS = [
     ('*Vertices 3 / 1 "a" / 2 "b" / 3 "c" / *Arcs :1 "bus" / 1 2 / *Arcs :2 "rail" / 2 3', (3, 2, 2)),
     ("%MatrixMarket matrix coordinate pattern symmetric / 4 4 2 / 2 1 / 3 2", (4, 2, 2)),
     ("\ufeffSource,Target,Weight\r\na,b,2\r\nb,c,3\r\n", (3, 2, 5)),
+    ("graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 weight 1e-05 ] ]", (2, 1, 1e-5)),
     (GRAPHML, (3, 3, 5)),
+    (GRAPHML.replace('for="edge"', 'for="all"').replace(">2<", ">9<"), (3, 3, 10)),
+    (GRAPHML.replace("<graph>", '<graph><node id="g"><graph>').replace("</graph>", "</graph></node></graph>"),
+     (4, 3, 5)),
     (GRAPHML.replace(">2<", ">9<"), (3, 3, 10)),
     (">>graph6<<Ch\n", (4, 3, 3)),
     ("1 2 5 / 2 3 5 / 3 4 5 / 4 1 5", (4, 4, 15)),
@@ -154,7 +158,7 @@ BROKEN = [
     ("g.s6", ":~~~~~~~~", "line 1: it declares"),
     ("g", b"a b\nc\x81 b", "line 2: not UTF-8"),
     ("g", "é ö\nc".encode() + b"\xe9 b", "line 2: not UTF-8"),
-    ("g", b"\x00\x01\x02\x03" * 9 + b"\x00" * 9, "line 1: the control character"),
+    ("g", b"a b\x01\x02\x03", "line 1: the control character"),
     ("g", gzip.compress(b"1 2\n" * 99, mtime=0)[:-9], "the compressed data is cut off"),
     ("g.xlsx", b"PK\x03\x04", "an archive or a workbook"),
 ]
@@ -225,6 +229,20 @@ def test_any_encoding_and_line_end(caplog, encoding, end):
     assert edges(graph) == [("b", "c", 0), ("b", "é", 3)] and "x" in graph
     assert "1 self-loop" in caplog.text and "1 repeated edge" in caplog.text
     assert ("Windows-1252" in caplog.text) == (encoding == "cp1252")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_a_letter_far_down_the_file(encoding):
+    assert "é" in read(("# " + "x" * 300_000 + "\nb é").encode(encoding))
+
+
+@pytest.mark.parametrize(
+    ("declared", "label"), [("windows-1251", "Тверь"), ("ISO-8859-2", "Łódź"), ("ISO-8859-1", "Köln")]
+)
+def test_xml_declares_its_encoding(declared, label):
+    document = f'<?xml version="1.0" encoding="{declared}"?>'
+    document += f'<graphml><graph><node id="{label}"/></graph></graphml>'
+    assert list(read(document.encode(declared))) == list(read(document.encode())) == [label]
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, bytes])
