@@ -62,6 +62,7 @@ class Builder:
         self.notes: list[str] = []
         self.declared = 0
         self.nodes: dict[str, str] = {}  # Each label to itself, so that all edges share one copy.
+        self._first_spellings: dict[str, str] = {}
         self._edges: dict[tuple[str, str], float] = {}
 
     def fail(self, cause: str) -> NoReturn:
@@ -122,6 +123,8 @@ class Builder:
         return weight
 
     def node(self, label: str) -> str:
+        if not label.isascii():  # Unicode spells é as one character or as two, and both are the same name.
+            label = self._first_spellings.setdefault(unicodedata.normalize("NFC", label), label)
         if len(self.nodes) == MAX_NODES and label not in self.nodes:
             self.expect_nodes(MAX_NODES + 1)
         return self.nodes.setdefault(label, label)

@@ -48,18 +48,18 @@ _OF_TABLES = "weight", "ends", "assume"
 
 # A format's name and its other names are also the endings of its files.
 FORMATS = {
-    "edgelist": Format(parse_table, ("edges", "el", "snap", "konect", "edge-list"), _OF_TABLES),
+    "edgelist": Format(parse_table, ("edges", "el", "snap", "konect"), _OF_TABLES),
     "csv": Format(partial(parse_table, expected_delimiter=","), (), _OF_TABLES),
     "tsv": Format(partial(parse_table, expected_delimiter="\t"), ("tab",), _OF_TABLES),
-    "mtx": Format(matrix_market.parse, ("mm", "matrix-market")),
-    "dimacs": Format(dimacs.parse, ("col", "gr", "clq", "pace", "dimacs-col", "dimacs-sp", "pace-gr")),
+    "mtx": Format(matrix_market.parse, ("mm",)),
+    "dimacs": Format(dimacs.parse, ("col", "gr", "clq", "pace")),
     "metis": Format(metis.parse, ("graph", "mgraph")),
     "gml": Format(gml.parse, (), ("weight", "index")),
     "graphml": Format(graphml.parse, ("gexf",), ("weight", "index")),
     "pajek": Format(pajek.parse, ("net", "paj"), ("index",)),
     "graph6": Format(graph6.parse, ("g6", "sparse6", "s6"), ("index",)),
     "adjlist": Format(adjacency_list.parse, (), ("weight", "assume")),
-    "json": Format(node_link.parse, ("node-link",), ("weight", "index")),
+    "json": Format(node_link.parse, (), ("weight", "index")),
     "stp": Format(steinlib.parse, ("steinlib",)),
 }
 _BY_NAME = {other: name for name, format in FORMATS.items() for other in (name, *format.other_names)}

@@ -25,7 +25,7 @@ def without_a_header(table: Table, builder: Builder) -> TableReading:
         2 <= len(fields) <= MOST_COLUMNS and all(fields[:2]) and all(map(is_a_weight, fields[2:3]))
         for _, fields in table.rows[:2]
     )
-    read = partial(read_edges, table.rows, names_in_a_comment(table), table, builder)
+    read = partial(read_edges, table.rows, names_in_a_comment(table, builder), table, builder)
     return TableReading(Fit.POSSIBLE if fits else Fit.POOR, "every row as an edge", read)
 
 
@@ -45,7 +45,9 @@ def as_neighbours(table: Table, builder: Builder) -> TableReading:
     is_uneven = len(table.widths) > 1 or table.widths - {2, 3, 4} or (third and not is_a_weight(third))
     is_possible = (
         is_uneven
-        and not (table.attributes or names_in_a_comment(table) or (is_a_weight(third) and "." in third))
+        and not (
+            table.attributes or names_in_a_comment(table, builder) or (is_a_weight(third) and "." in third)
+        )
         and len({fields[0] for _, fields in rows}) == len(rows)
     )
     # Without colons, a damaged edge list looks the same.

@@ -45,24 +45,17 @@ def below_counts(table: Table, builder: Builder) -> TableReading | None:
         for u in range(first, first + declared):
             builder.node(str(u))
 
-    if stands_out:
-        is_cut_off = m > len(rows) > ROWS_TYPED_BY_HAND
-        is_likely = width == 1 or (counts_the_nodes and (counts_the_rows or is_cut_off))
-        fit = (
-            Fit.POOR
-            if not (counts_the_nodes or counts_the_rows)
-            else Fit.LIKELY
-            if is_likely
-            else Fit.POSSIBLE
-        )
-    elif not (rows and counts_the_nodes and counts_the_rows):
-        fit = Fit.POOR
+    fits = counts_the_nodes and counts_the_rows
+    is_cut_off = counts_the_nodes and m > len(rows) > ROWS_TYPED_BY_HAND
+    if stands_out and (fits or is_cut_off or (width == 1 and (counts_the_nodes or counts_the_rows))):
+        fit = Fit.LIKELY
+    elif not (rows and fits):
+        fit = Fit.POSSIBLE if stands_out and (counts_the_nodes or counts_the_rows) else Fit.POOR
     elif len(labels) == n and not has_a_third and _is_no_edge(words, labels, table):
         fit = Fit.LIKELY
-    elif labels >= set(words[:2]) or (m > 1 and n <= 2 * len(labels) and not has_a_third):
-        fit = Fit.POSSIBLE if builder.choices.format == "edgelist" else Fit.IN_DOUBT
     else:
-        fit = Fit.POSSIBLE
+        is_plausible = labels >= set(words[:2]) or (m > 1 and n <= 2 * len(labels) and not has_a_third)
+        fit = Fit.IN_DOUBT if is_plausible and builder.choices.format != "edgelist" else Fit.POSSIBLE
     return TableReading(fit, f"line {table.rows[0].line}{' and the next' * (lines > 1)} as counts", read)
 
 

@@ -23,7 +23,10 @@ def below_a_header(table: Table, builder: Builder) -> TableReading | None:
         if repeats := len(rows) - place - 1 - len(below):  # Files that were joined repeat it.
             builder.notes.append(f"left out {repeats:,} more of the header's row")
         if _has_row_names(names, below, table, builder):
-            return read_edges(below, ["", *names], table, builder)
+            # If the first column is an end after all, the header lacks the last one's name.
+            last = "weight" if len(names) == 2 else ""
+            whole = [*names, last] if "1" in builder.choices.ends else ["", *names]
+            return read_edges(below, whole, table, builder)
         if len(names) == 2 and WEIGHT.fullmatch(names[1]):
             builder.fail("the header has a weight, but not two columns of nodes")
         is_a_title = (
@@ -69,9 +72,7 @@ def _fit(names: Sequence[str], below: Sequence[Row], table: Table, builder: Buil
         return sure
 
     pair = ends or paired_columns(names)
-    edges = (
-        fields for _, fields in below if not (ends and fields == names)
-    )  # Joined files repeat the header.
+    edges = [fields for _, fields in below if not (ends and fields == names)]  # Joined files repeat it.
     labels = {fields[place] for fields in edges for place in pair or (0, 1) if place < len(fields)}
     first, second = (names[place] for place in pair or (0, 1))
     # `start end` is an edge if such nodes come again, and so is `node1 node2` above `node3 node4`.
@@ -84,25 +85,20 @@ def _fit(names: Sequence[str], below: Sequence[Row], table: Table, builder: Buil
         return Fit.IN_DOUBT if has_a_weight else sure
     if not below or any(map(MISSING.fullmatch, names[2:3])):
         return Fit.POOR
-    if any(
-        _holds_only_numbers(place, names, below) for place in range(min(len(names), len(below[0].fields)))
-    ):
+    if any(_is_a_word_above_numbers(place, names, below) for place in range(len(below[0].fields))):
         return Fit.LIKELY
     if any(map(is_a_weight, names[2:3])):
         return Fit.POOR
     if not pair:
         return Fit.POSSIBLE
     # No edge has a word as its weight, V1 is R's, and u and v are no nodes among those with longer names.
-    is_no_edge = (
-        len(names) > 2 or first == "V1" or (len(first) == 1 and all(len(label) > 1 for label in labels))
-    )
+    is_no_edge = names[2:] or first == "V1" or (len(first) == 1 and all(len(label) > 1 for label in labels))
     return Fit.LIKELY if is_no_edge else Fit.IN_DOUBT
 
 
-def _holds_only_numbers(place: int, names: Sequence[str], below: Sequence[Row]) -> bool:
-    """Below a word."""
+def _is_a_word_above_numbers(place: int, names: Sequence[str], below: Sequence[Row]) -> bool:
     cells = (cell for _, fields in below if fields != names for cell in fields[place : place + 1] if cell)
-    return not is_a_weight(names[place]) and all(map(is_a_weight, cells))
+    return place < len(names) and not is_a_weight(names[place]) and all(map(is_a_weight, cells))
 
 
 def _fit_of_numbers(names: Sequence[str], below: Sequence[Row], table: Table) -> Fit:
@@ -122,10 +118,13 @@ def _has_row_names(names: Sequence[str], below: Sequence[Row], table: Table, bui
         return False
     if len({fields[0] for _, fields in below}) < len(below):
         return False
-    if table.marks_row_names or builder.choices.ends or not all(map(is_a_weight, below[0].fields[2:])):
+    if table.marks_row_names or not all(map(is_a_weight, below[0].fields[2:])):
         return True
-    # The extra cell may also be a weight, or come of a decimal comma.
-    if end_columns(names) or paired_columns(names) or are_made_up(names):
+    if table.delimiter == ",":  # The extra cell may come of a decimal comma.
+        return False
+    if builder.choices.ends and all(map(str.isdigit, builder.choices.ends)):
+        return True
+    if end_columns(names) or paired_columns(names) or are_made_up(names):  # It may also be a weight.
         builder.fail("the rows have one column more than the header; give --ends 1,2 or --ends 2,3")
     return False
 
@@ -139,13 +138,15 @@ def _could_be_an_edge(fields: Sequence[str], header: Sequence[str], below: Seque
     return len(fields) >= len(header) and all(map(NUMBER.fullmatch, fields[2:3]))
 
 
-def names_in_a_comment(table: Table) -> Sequence[str]:
+def names_in_a_comment(table: Table, builder: Builder) -> Sequence[str]:
     """Some collections, and NumPy, put the header in the last comment."""
     for _, (comment,) in table.comments[-1:] if table.rows else ():
         by_blanks = "\t" if comment.count("\t") + 1 == len(table.rows[0].fields) else None
         words = comment.lstrip("#% \t").split(by_blanks if table.delimiter == BLANKS else table.delimiter)
         names = [word.strip() for word in words]
-        is_prose = len(names) != len(table.rows[0].fields) or names[0].endswith(":")
-        if (end_columns(names) or paired_columns(names)) and not is_prose:
-            return names
+        ends = end_columns(names) or paired_columns(names)
+        if ends and len(names) == len(table.rows[0].fields) and not names[0].endswith(":"):
+            # A mere comment does not take the weight from `u v weight`.
+            is_plain = ends == (0, 1) and len(names) == 3 and is_a_weight(table.rows[0].fields[2])
+            return () if is_plain and not (builder.choices.weight or builder.choices.ends) else names
     return ()

@@ -15,6 +15,7 @@ from nodecap.files.tables.table import BLANKS, Fit, Row, Table, TableReading
 # What R, pandas and people write in place of a number.
 SPELT_OUT = dict.fromkeys(("", "-", "na", "nan", "inf", "false"), "0") | {"true": "1", "x": "1"}
 ONE = re.compile(r"1([.,]0*(e\+0+)?)?")
+TOTALS = re.compile("(grand )?totals?|sum|all", re.IGNORECASE)  # pandas calls them All.
 FRACTION = re.compile(r"[^.]*\.[0-9]*[1-9][0-9]*")
 
 
@@ -105,6 +106,9 @@ def _matrix(
 
 
 def _read(matrix: _Matrix, table: Table, builder: Builder) -> None:
+    for label in ([*matrix.rows][-1], [*matrix.places][-1]):
+        if TOTALS.fullmatch(label) and not builder.assumed("matrix"):
+            builder.fail(f"{label!r} may hold sums; delete it, or give --assume matrix if it is a node")
     edges = sum(count for word, count in matrix.counts.items() if not is_zero(_spelt(word)))
     builder.expect_edges(edges - len(matrix.rows))  # The diagonal holds none.
     first_lines: dict[str, int] = {}

@@ -252,9 +252,14 @@ def test_packed_and_on_standard_input(cli, monkeypatch, pack):
     assert len(read(pack(b"3 1\n2\n1"), "g.graph.gz")) == 3
 
 
-@pytest.mark.parametrize("other", ["ZOË A", "Zoe\u0308 A", "Zoë\xa0A"])
+@pytest.mark.parametrize("other", ["ZOË A", "Zoë\xa0A"])
 def test_two_spellings_of_a_name_are_pointed_out(caplog, other):
     assert len(read(f"Zoë A,b / b,{other}")) == 3 and "are different nodes" in caplog.text
+
+
+def test_an_accent_may_be_a_character_of_its_own():
+    assert edges(read("Zoë a / b Zoe\u0308")) == [("Zoë", "a", 1), ("Zoë", "b", 1)]
+    assert edges(read(",Zoë,a,b / Zoe\u0308,0,1,0 / a,1,0,0 / b,0,0,0")) == [("Zoe\u0308", "a", 1)]
 
 
 def test_the_options_override(caplog):

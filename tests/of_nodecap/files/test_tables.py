@@ -34,6 +34,7 @@ PLAIN = {
     "1 0 0 / 3 0 0 / 2 0 0": "0-1:0 0-2:0 0-3:0",
     " source target / 0 5 6 / 1 6 7": "5-6 6-7",
     "row,col,weight / 0,1,5 / 1,2,6": "0-1:5 1-2:6",
+    "# from,to,km / 5,2,7 / 2,3,8": "2-3:8 2-5:7",
     "1e3 a / 1000 b": "1000-b 1e3-a",
     "1.0 2.0 / 2.0 3.0": "1.0-2.0 2.0-3.0",
     "#by hand / %sym unweighted / 1 2 #first / 2 3": "1-2 2-3",
@@ -130,6 +131,7 @@ AMBIGUOUS = {
     "0,1,0 / 0,0,1 / 1,0,0": {"--assume matrix": "0-1 0-2 1-2", "--assume no-header": "0-1:0"},
     "0 1 2 / 1 0 3 / 2 3 0": {"--assume matrix": "0-1 0-2:2 1-2:3", "--assume no-header": "0-1:2 2-3:0"},
     "from,to,km / 0,1,2 / 1,0,3 / 2,3,0": {"--assume header": "0-1 2-3"},
+    ",p,q,r / p,0,1,0 / q,1,0,0 / r,0,0,0 / Sum,1,1,0": {"--assume matrix": "Sum-p Sum-q p-q r"},
     "u,v / a,b": {"--assume header": "a-b", "--assume no-header": "a-b u-v"},
     "room1 room2 / hall den": {"--assume header": "den-hall", "--assume no-header": "den-hall room1-room2"},
     "start end 5 / a b 3": {"--assume header": "a-b:3", "--assume no-header": "a-b:3 end-start:5"},
@@ -141,6 +143,7 @@ AMBIGUOUS = {
     ",index,a,b / 0,4,x,y / 1,7,y,z": {"--ends 2,3": "4-x 7-y", "--ends 3,4": "x-y y-z"},
     "day,seller,buyer / 9,DE,FR / 9,FR,IT": {"--ends 1,2": "9-DE 9-FR", "--ends 2,3": "DE-FR FR-IT"},
     "from to / 1 2 5 / 2 3 6": {"--ends 1,2": "1-2:5 2-3:6", "--ends 2,3": "2-5 3-6"},
+    "from;to / 1;2;5 / 2;3;6": {"--ends 1,2": "1-2:5 2-3:6", "--ends 2,3": "2-5 3-6"},
     "1 a b 4 / 2 b c 5": {"--ends 2,3": "a-b:4 b-c:5"},
 }
 
