@@ -27,6 +27,7 @@ FATAL_CHECKS = (
     "identification.second-step",
     "primitive.same-call",
     "graph.symmetric",
+    "graph.same-edges",
     "answer.form",
     "answer.nodes",
 )
@@ -41,6 +42,7 @@ MONITOR_CHECKS = (
 )
 
 _COMMON_START = {"primitive.common-start": primitives.common_start}
+_MEMBERS_COUNT_ONCE = {"primitive.repeated-member": primitives.members_count_once}
 
 # Checked, in this order, in the round in which all nodes report the event.
 EVENT_CHECKS: dict[type[events.Event], dict[str, Checker]] = {
@@ -48,23 +50,28 @@ EVENT_CHECKS: dict[type[events.Event], dict[str, Checker]] = {
     events.Broadcast: {**_COMMON_START, "broadcast.delivery": primitives.broadcast_delivery},
     events.Gathered: {**_COMMON_START, "gather.delivery": primitives.gather_delivery},
     events.Aggregated: {
-        "primitive.load-bound": primitives.aggregation_load,
+        "primitive.load-bound": primitives.keeps_the_load_bound,
         "aggregation.fold": primitives.aggregation_fold,
     },
     events.TreesBuilt: {"trees.shape": butterfly.tree_shape, "trees.congestion": butterfly.tree_congestion},
     events.Multicast: {
         **_COMMON_START,
-        "primitive.load-bound": primitives.multicast_load,
+        "primitive.load-bound": primitives.keeps_the_load_bound,
         "multicast.delivery": primitives.multicast_delivery,
     },
-    events.MultiAggregated: {**_COMMON_START, "multi-aggregation.fold": primitives.multi_aggregation_fold},
+    events.MultiAggregated: {
+        **_COMMON_START,
+        **_MEMBERS_COUNT_ONCE,
+        "multi-aggregation.fold": primitives.multi_aggregation_fold,
+    },
     events.GroupsBuilt: {"trees.congestion": butterfly.tree_congestion},
     events.ManyMulticast: {
-        "primitive.load-bound": primitives.many_groups_load,
+        "primitive.load-bound": primitives.keeps_the_load_bound,
         "multicast.delivery": primitives.many_multicasts_delivery,
     },
     events.ManyAggregated: {
-        "primitive.load-bound": primitives.many_groups_load,
+        "primitive.load-bound": primitives.keeps_the_load_bound,
+        **_MEMBERS_COUNT_ONCE,
         "multi-aggregation.fold": primitives.many_aggregations_fold,
     },
     events.LightestEdgeFound: {

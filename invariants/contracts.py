@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from reference.model.aggregates import unchanged
+from reference.model.aggregates import keep_payload, unchanged
 from reference.model.events import GroupMapping
 
 # By id, each node's arguments as attributes.
@@ -42,14 +42,30 @@ class Contract:
         return list(map(self.result, self.inboxes(calls)))
 
     def inboxes(self, calls: Calls) -> Sequence[Inbox]:
+        return self.inboxes_of(calls, self.inputs(calls))
+
+    def inputs(self, calls: Calls) -> Sequence[Delivery]:
+        """The deliveries, with each value as it enters an aggregate."""
+        if self.delivers_as_given(calls):
+            return self.deliveries(calls)
+        lift = calls[0].function.lift
+        return [(receiver, key, tuple(lift(value))) for receiver, key, value in self.deliveries(calls)]
+
+    def delivers_as_given(self, calls: Calls) -> bool:
+        """Whether no mapping and no `lift` changes a value on its way."""
+        return not self.aggregates or (
+            calls[0].function.lift is unchanged and getattr(calls[0], "mapping", keep_payload) is keep_payload
+        )
+
+    def inboxes_of(self, calls: Calls, inputs: Sequence[Delivery]) -> Sequence[Inbox]:
         inboxes: list[dict[int, Any]] = [{} for _ in calls]
         if self.aggregates:
-            lift, combine = calls[0].function.lift, calls[0].function.combine
-            for receiver, key, value in self.deliveries(calls):
-                inbox, value = inboxes[receiver], value if lift is unchanged else lift(value)
-                inbox[key] = tuple(combine(inbox[key], value) if key in inbox else value)
+            combine = calls[0].function.combine
+            for receiver, key, value in inputs:
+                inbox = inboxes[receiver]
+                inbox[key] = tuple(combine(inbox[key], value)) if key in inbox else value
         else:
-            for receiver, key, value in self.deliveries(calls):
+            for receiver, key, value in inputs:
                 inboxes[receiver][key] = value
         return inboxes[:1] * len(calls) if self.to_everyone else inboxes
 

@@ -12,6 +12,7 @@ from invariants.catalog import EVENT_CHECKS
 from invariants.findings import Witness
 from invariants.instance import Instance
 from invariants.other_edges import GraphsOfCalls
+from invariants.primitives import require_room_for_values
 from invariants.problems import COLORING, SPECIFICATIONS, Specified, specification_of
 from invariants.rounds import primitive_rounds, theorem_rounds
 from invariants.scorecard import Scorecard
@@ -63,7 +64,7 @@ class Monitor:
                 self._check_collective(kind, reports, now)
         # After the checks, as the last phase of one call may end in the round in which the next call begins.
         for u, call in round.reports.get(Called, ()):
-            self._note_a_call(u, call)
+            self._note_a_call(u, call, now)
         # A run that has passed its bound may never end, so it is stopped here.
         if self._problem and now - 1 > self._rounds_known_to_pass:
             measure = theorem_rounds(self._problem, self._instance, now - 1)
@@ -86,6 +87,8 @@ class Monitor:
             steps = self._completed(kind, reports)
         for events in steps:
             judged_on = self._instance_for(events, now)
+            if issubclass(kind, PrimitiveEnded):
+                require_room_for_values(instance, events, now)
             for name, checker in self._checks_of(events[0]).items():
                 if name not in self._scorecard.skip:
                     require(name, checker(judged_on, events), now)
@@ -99,10 +102,12 @@ class Monitor:
             waiting[u].append(event)
         return [[events.popleft() for events in waiting] for _ in range(min(map(len, waiting)))]
 
-    def _note_a_call(self, u: int, call: Called) -> None:
+    def _note_a_call(self, u: int, call: Called, now: int) -> None:
         self._calling[call.problem][u] = call
         if len(self._calling[call.problem]) == self._instance.n:
-            self._last_call[call.problem] = CallInstance.of(self._instance, self._calling.pop(call.problem))
+            instance = CallInstance.of(self._instance, self._calling.pop(call.problem))
+            self._graphs.require_the_nodes_edges(instance, now)
+            self._last_call[call.problem] = instance
 
     def _instance_for(self, events: Sequence[Event], now: int) -> Instance:
         """That of the call to which the events belong. A problem's own invariants are about its input."""

@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from operator import is_
 
+from invariants.calls import CallInstance
 from invariants.findings import Witness
 from invariants.instance import Instance
 from invariants.scorecard import Scorecard
 from reference.model.events import Event, OnOtherEdges, PrimitiveEnded
 from reference.model.graph import Graph
+from reference.model.words import made_for_other_edges
 
 # By id, each node's neighbours with the weights of their edges.
 Adjacency = Sequence[Mapping[int, int]]
@@ -29,6 +31,21 @@ def ends_agree(adjacency: Adjacency) -> Witness | None:
     return None
 
 
+def _one_way_edge(call: CallInstance) -> Witness | None:
+    heard = {pair for report in call.calls.values() for pair in report.edges}
+    for u, v, _ in call.graph.edges:
+        if (u, v) not in heard or (v, u) not in heard:
+            reason = (
+                f"the trees join nodes {u} and {v} one way only; make the trees anew, with broadcast_trees"
+            )
+            return Witness(reason, [u, v])
+    return None
+
+
+def _pairs(graph: Graph) -> frozenset[tuple[int, int]]:
+    return frozenset((u, v) for u, v, _ in graph.edges)
+
+
 class GraphsOfCalls:
     """Knows on which edges each event was reported, until that event has been judged."""
 
@@ -37,6 +54,7 @@ class GraphsOfCalls:
         self._scorecard = scorecard
         self._unjudged: dict[tuple[int, int], OnOtherEdges] = {}  # by the node, and the event's identity
         self._recent: deque[tuple[Adjacency, Instance]] = deque(maxlen=GRAPHS_KEPT)
+        self._made: set[int] = set()  # a hash of the edges of each graph so far
 
     def note(self, reports: Sequence[tuple[int, OnOtherEdges]], now: int) -> None:
         """A primitive reads no edge, so it may be that only some nodes call it on other edges."""
@@ -65,4 +83,24 @@ class GraphsOfCalls:
         edges = [(u, v, weight) for u, row in enumerate(adjacency) for v, weight in row.items() if u < v]
         instance = replace(self._whole, graph=Graph(self._whole.n, edges))
         self._recent.append((adjacency, instance))
+        self._made.add(hash(_pairs(instance.graph)))
         return instance
+
+    def require_the_nodes_edges(self, call: CallInstance, now: int) -> None:
+        """The trees or the orientation that one of the six gets must be those of the nodes that call it.
+
+        On the input's own nodes, a program may also give what it has put together from no graph's edges.
+        """
+        edges, problem = self.take([call.calls[u] for u in range(call.n)]), call.calls[0].problem
+        if problem in ("mis", "matching"):
+            self._require(_one_way_edge(call), now)
+        if edges is None and not (self._made and hash(_pairs(call.graph)) in self._made):
+            return
+        own = _pairs((self._whole if edges is None else self.instance_on(edges, now)).graph)
+        if differing := own ^ _pairs(call.graph):
+            pair, what = min(differing), "orientation" if problem == "coloring" else "trees"
+            self._require(Witness(made_for_other_edges(what, *pair, pair in own), pair), now)
+
+    def _require(self, witness: Witness | None, now: int) -> None:
+        if witness:
+            self._scorecard.require("graph.same-edges", witness, now)

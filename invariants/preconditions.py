@@ -1,13 +1,15 @@
 """Checkers of what a contract requires of all nodes' calls."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from operator import attrgetter
+from types import SimpleNamespace
 
-from invariants.contracts import Calls, Contract
+from invariants.contracts import Calls, Contract, Inbox
 from invariants.findings import Witness
-from reference.model.aggregates import unchanged
-from reference.model.message import size_in_bits
-from reference.model.violation import Violation
+from reference.model.aggregates import IDEMPOTENT
+from reference.model.events import Membership
 from reference.model.words import counted
 
 
@@ -46,22 +48,29 @@ def load_bound(contract: Contract, calls: Calls, loads: Sequence[int]) -> Witnes
     return Witness(f"node {node} has {counted(most, 'group')}, but the bound given is {bounds[0]}", [node])
 
 
-def require_values_that_fit(calls: Calls, limit: int) -> None:
-    """Without the header that the protocol would add, so the network may still refuse one."""
-    if hasattr(calls[0], "function") and calls[0].function.lift is not unchanged:
-        return
-    for name in {"value", "payload", "item", "values", "payloads", "items"}.intersection(calls[0]._fields):
-        for id, held in enumerate(map(attrgetter(name), calls[:1] if name == "items" else calls)):
-            if not held:
-                continue
-            for value in (
-                held.values() if name in ("values", "payloads") else held if name == "items" else (held,)
-            ):
-                for number in value:
-                    if type(number) is not int and type(number) is not bool:
-                        raise Violation(
-                            "message.form", f"node {id} gives {value!r:.80}, no flat tuple of ints", [id]
-                        )
-                if (bits := size_in_bits(value)) > limit:
-                    reason = f"node {id} gives a value of {bits} bits; the limit is {limit}"
-                    raise Violation("message.size", reason, [id])
+def repeated_member(contract: Contract, calls: Calls) -> Witness | None:
+    """A group is a set, but a multi-aggregation takes an input for each node that has enrolled a member."""
+    if calls[0].function.combine in IDEMPOTENT:
+        return None
+    enrolled = list(chain.from_iterable(call.joined for call in calls))
+    if len(set(enrolled)) == len(enrolled):
+        return None
+    names = [name for name in ("function", "mapping", "payload", "payloads") if hasattr(calls[0], name)]
+    others = [SimpleNamespace(joined=(), **{name: getattr(call, name) for name in names}) for call in calls]
+
+    def inboxes(memberships: Iterable[Membership]) -> Sequence[Inbox]:
+        others[0].joined = memberships
+        return contract.inboxes(others)
+
+    times = Counter(enrolled)
+    for member, (got, right) in enumerate(zip(inboxes(enrolled), inboxes(times), strict=True)):
+        for key in (key for key in got if got[key] != right[key]):
+            repeated = [pair for pair in times if pair.member == member and times[pair] > 1]
+            pair = next(pair for pair in repeated if key in inboxes([pair])[member])
+            first, second, *_ = (u for u, call in enumerate(calls) if pair in call.joined)
+            reason = (
+                f"nodes {first} and {second} both enrol node {member} in the group of {pair.source}, so it "
+                f"gets {got[key]!r:.60} in place of {right[key]!r:.60}; let one node enrol each member"
+            )
+            return Witness(reason, [first, second], {"source": pair.source, "member": member})
+    return None

@@ -7,20 +7,37 @@ from invariants import contracts
 from invariants.contracts import Contract
 from invariants.findings import Witness
 from invariants.instance import Instance
-from invariants.preconditions import load_bound
+from invariants.preconditions import load_bound, repeated_member
+from invariants.values import require_values_that_fit
 from reference.model.aggregates import AggregateFunction
 from reference.model.events import (
     Aggregated,
     AggregatedAndBroadcast,
     Broadcast,
     Gathered,
+    GroupsBuilt,
     ManyAggregated,
     ManyMulticast,
     MultiAggregated,
     Multicast,
     PrimitiveEnded,
+    TreesBuilt,
 )
 from reference.model.message import Payload
+from reference.model.violation import Violation
+
+_CONTRACTS: dict[type[PrimitiveEnded], Contract] = {
+    AggregatedAndBroadcast: contracts.AGGREGATE_AND_BROADCAST,
+    Broadcast: contracts.BROADCAST,
+    Gathered: contracts.GATHER,
+    Aggregated: contracts.AGGREGATION,
+    TreesBuilt: contracts.TREE_SETUP,
+    GroupsBuilt: contracts.TREE_SETUP,
+    Multicast: contracts.MULTICAST,
+    MultiAggregated: contracts.MULTI_AGGREGATION,
+    ManyMulticast: contracts.MANY_MULTICASTS,
+    ManyAggregated: contracts.MANY_AGGREGATIONS,
+}
 
 
 def fold(function: AggregateFunction, values: Sequence[Payload]) -> Payload | None:
@@ -45,6 +62,20 @@ def common_start(instance: Instance, reports: Sequence[PrimitiveEnded]) -> Witne
             )
             return Witness(reason, [0, node])
     return None
+
+
+def require_room_for_values(instance: Instance, reports: Sequence[PrimitiveEnded], now: int) -> None:
+    """The network has carried them, but perhaps only since the coins fell well."""
+    if contract := _CONTRACTS.get(type(reports[0])):
+        limit = instance.parameters.message_bits(instance.n)
+        try:
+            require_values_that_fit(contract, reports, contract.inputs(reports), limit)
+        except Violation as found:
+            raise Violation(found.check, found.reason, found.nodes, now, found.evidence) from None
+
+
+def members_count_once(instance: Instance, reports: Sequence[PrimitiveEnded]) -> Witness | None:
+    return repeated_member(_CONTRACTS[type(reports[0])], reports)
 
 
 def aggregate_and_broadcast_fold(
@@ -81,20 +112,8 @@ def many_aggregations_fold(instance: Instance, reports: Sequence[ManyAggregated]
     return first_difference([r.results for r in reports], contracts.MANY_AGGREGATIONS.results(reports))
 
 
-def many_groups_load(instance: Instance, reports: Sequence[ManyMulticast | ManyAggregated]) -> Witness | None:
-    aggregates = isinstance(reports[0], ManyAggregated)
-    return _known_bound(contracts.MANY_AGGREGATIONS if aggregates else contracts.MANY_MULTICASTS, reports)
-
-
-def aggregation_load(instance: Instance, reports: Sequence[Aggregated]) -> Witness | None:
-    return _known_bound(contracts.AGGREGATION, reports)
-
-
-def multicast_load(instance: Instance, reports: Sequence[Multicast]) -> Witness | None:
-    return _known_bound(contracts.MULTICAST, reports)
-
-
-def _known_bound(contract: Contract, reports: Sequence[PrimitiveEnded]) -> Witness | None:
+def keeps_the_load_bound(instance: Instance, reports: Sequence[PrimitiveEnded]) -> Witness | None:
+    contract = _CONTRACTS[type(reports[0])]
     keys: list[set[int]] = [set() for _ in reports]
     for receiver, key, _ in contract.deliveries(reports):
         keys[receiver].add(key)

@@ -19,6 +19,7 @@ from invariants.findings import Check, Witness
 from invariants.instance import Instance
 from invariants.judge import Judgement, judge_run
 from invariants.problems import Specified
+from invariants.values import require_values_that_fit
 from reference.model.events import Event, Membership, PhaseEnded, PrimitiveEnded
 from reference.model.graph import Graph
 from reference.model.network import Network
@@ -191,9 +192,12 @@ class ContractEngine(Network[Output]):
         self._require("primitive.same-call", preconditions.same_arguments(contract, calls))
         if contract.common_start:
             self._require("primitive.common-start", preconditions.none_early(contract, early, n))
-        preconditions.require_values_that_fit(calls, self.stats.message_bits)
         try:
-            inboxes = contract.inboxes(calls)
+            inputs = contract.inputs(calls)
+            require_values_that_fit(contract, calls, inputs, self.stats.message_bits)
+            inboxes = contract.inboxes_of(calls, inputs)
+        except Violation:
+            raise
         except Exception as error:  # in the program's own function or mapping
             self._scheduler.blame(0, error)
             raise
@@ -201,6 +205,8 @@ class ContractEngine(Network[Output]):
             self._require(
                 "primitive.load-bound", preconditions.load_bound(contract, calls, list(map(len, inboxes)))
             )
+        if contract.aggregates and hasattr(calls[0], "joined"):
+            self._require("primitive.repeated-member", preconditions.repeated_member(contract, calls))
         self._results = list(map(contract.result, inboxes))
         self._work.calls[contract.name] += 1
         if contract is contracts.TREE_SETUP:

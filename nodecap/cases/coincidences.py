@@ -6,8 +6,8 @@ from dataclasses import replace
 from random import Random
 
 from nodecap.cases.case import Case
-from nodecap.cases.coins import Forced
-from reference.model.randomness import HASH, WORD_BITS, Address
+from nodecap.cases.coins import Forced, function_of
+from reference.model.randomness import HASH, IN_A_LATER_CALL, WORD_BITS, Address
 
 # A whole tie shows most faults, and its bits are thinned out later. Others need the remaining bits to differ.
 _BITS = [(0, WORD_BITS)] * 8 + [(0, 16), (0, 28), (0, 32), (48, 64), (36, 64), (32, 64), (11, 64)]
@@ -20,13 +20,18 @@ _MOST_ROWS = 4
 SHARED_KEY = "shared key"
 
 
+def purpose_of(address: Address) -> str:
+    """As the code names it, in whichever call of an algorithm."""
+    return str(address[0]).partition(IN_A_LATER_CALL)[0]
+
+
 def with_a_coincidence(case: Case, drawn: Sequence[Address], random: Random) -> Case:
     """The case itself if nothing was drawn."""
     # The coins that play one part at all nodes, or the values of one function.
     rows: dict[str, dict[object, list[Address]]] = defaultdict(lambda: defaultdict(list))
     for address in drawn:
-        if address[0] != SHARED_KEY:
-            rows[address[0]][address[1] if address[0] == HASH else address[2:]].append(address)
+        if purpose_of(address) != SHARED_KEY:
+            rows[purpose_of(address)][function_of(address) or (address[0], *address[2:])].append(address)
     if not rows:
         return replace(case, coins=())
     # All hash functions share one purpose, so it gets a second chance.

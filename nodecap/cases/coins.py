@@ -11,7 +11,7 @@ from operator import xor
 from typing import Any
 
 from nodecap.base.errors import InputError
-from reference.model.randomness import HASH, WORD_BITS, WORD_MASK, Address
+from reference.model.randomness import A_PROGRAMS_OWN_KEY, HASH, WORD_BITS, WORD_MASK, Address
 
 # A failure that needs a coincidence this rare, or rarer, is no fault: the paper's algorithms have such too.
 TOLERATED_BITS = 30
@@ -25,8 +25,9 @@ class Forced:
     """Some bits of one coin, forced to be those of other coins, or all zeros or ones.
 
     Args:
-        coin: `(purpose, node, *counters)` for `node.coin`, or `("@hash", number, argument)` for a value of
-            the shared hash function that was drawn as that number.
+        coin: `(purpose, node, *counters)` for `node.coin`, or `("@hash", number, argument, key)` for a
+            value of the shared hash function that was drawn as that number. `key` counts the calls of
+            `share_randomness` from 1. Without it, the value is forced under every key.
         like: The coins whose XOR it agrees with, as they would have fallen. With none, its bits are zeros.
         flipped: Take the opposite bits, so ones in place of zeros.
         low, high: The bits from `low` and below `high` are forced, counted from the least.
@@ -67,7 +68,7 @@ class Forced:
             raise InputError(f"`one_in` must be a whole number of at least 1, not {self.one_in!r:.30}")
         if type(self.flipped) is not bool:
             raise InputError(f"`flipped` must be true or false, not {self.flipped!r:.30}")
-        if any(other == self.coin or _source(other) != _source(self.coin) for other in self.like):
+        if any(other == self.coin or function_of(other) != function_of(self.coin) for other in self.like):
             raise InputError("a coin can be like other coins, and a hash value like others of its function")
 
     @property
@@ -78,6 +79,16 @@ class Forced:
     @property
     def nodes(self) -> list[int]:
         return [] if self.coin[0] == HASH else [address[1] for address in (self.coin, *self.like)]
+
+    @property
+    def is_under_every_key(self) -> bool:
+        return self.coin[0] == HASH and len(self.coin) == 3
+
+    def under(self, keys: Iterable[int]) -> list[Forced]:
+        """One for each of these keys, if it names none."""
+        if not self.is_under_every_key:
+            return [self]
+        return [replace(self, coin=(*self.coin, key), like=[(*a, key) for a in self.like]) for key in keys]
 
     def applied(self, word: int, draw: Callable[[Address], int]) -> int:
         wanted = reduce(xor, map(draw, self.like), WORD_MASK * self.flipped ^ self.word)
@@ -119,19 +130,21 @@ def _address(given: object) -> Address:
         or list(map(type, given)) != [str] + [int] * (len(given) - 1)
     ):
         raise InputError(f"a coin is [purpose, node, counters…], not {given!r:.60}")
-    if given[0] == HASH and len(given) != 3:
-        raise InputError(f'a hash value is ["{HASH}", number of the function, argument], not {given!r:.60}')
+    if given[0] == HASH and len(given) not in (3, 4):
+        raise InputError(f'a hash value is ["{HASH}", function, argument, key], not {given!r:.60}')
     return tuple(given)
 
 
-def _source(address: Address) -> int | None:
-    return address[1] if address[0] == HASH else None
+def function_of(address: Address) -> Address | None:
+    """What the values of one hash function have in common. None for a node's coin."""
+    return (address[1], *address[3:]) if address[0] == HASH else None
 
 
 def _in_words(address: Address) -> str:
     purpose, owner, *counters = address
     if purpose == HASH:
-        return f"hash function {owner} at {counters[0]}"
+        argument, *key = counters
+        return f"hash function {owner}{f' of key {key[0]}' if key and key != [1] else ''} at {argument}"
     return f"coin({', '.join(map(repr, (purpose, *counters)))}) of node {owner}"
 
 
@@ -157,15 +170,20 @@ class Forcing:
             self._by_address.setdefault(forced.coin, []).append(forced)
 
     def __call__(self, address: Address, draw: Callable[[Address], int]) -> int:
-        if len(self.drawn) < ADDRESSES_NOTED and all(type(part) is int for part in address[1:]):
+        forcing = self._by_address.get(address, [])
+        if address[0] == HASH:
+            forcing = self._by_address.get(address[:3], []) + forcing
+        # A key that the program has made up need not be random, so no chance can be put on its values.
+        is_random = address[0] != HASH or address[3:] != (A_PROGRAMS_OWN_KEY,)
+        if len(self.drawn) < ADDRESSES_NOTED and is_random and all(type(part) is int for part in address[1:]):
             self.drawn[address] = None
             # Two frames up, beyond `node.coin` or a hash function, is the code that draws.
             if self.spy and not sys._getframe(2).f_globals.get("__name__", "").startswith("reference."):
                 self.own.add(address[0])
         word = draw(address)
-        for forced in self._by_address.get(address, ()):
+        for forced in forcing:
             word = forced.applied(word, draw)
-        return _Spy.of(word, 0, self.moduli) if self.spy and address in self._by_address else word
+        return _Spy.of(word, 0, self.moduli) if self.spy and forcing else word
 
 
 class _Spy(int):

@@ -202,6 +202,7 @@ HELP: dict[object, str] = {
             children: For each tree and level in this node's column, the columns in which the tree goes on.
             leaves: By source, the members to which this node hands on what that source sends.
             may_repeat: Whether some node has enrolled a pair of two other nodes.
+            neighbors: In broadcast trees, those of the node for which they were made. Otherwise None.
 
         Example:
             >>> async def program(node):

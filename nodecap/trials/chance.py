@@ -59,6 +59,8 @@ def with_fewest_forced_bits(try_case: TryCase, case: Case, trial: Trial, roughly
         return Thinned(case, trial)  # No coin excuses these.
     if fails(unforced := replace(case, coins=())):
         return Thinned(unforced, try_case(unforced, "once"))
+    if any(forced.is_under_every_key for forced in case.coins):
+        case = _under_the_keys_that_matter(case, fails)
     # A search that chose whole words has measured their chance, so no bit is to be set free.
     is_measured = any(forced.one_in for forced in case.coins)
     if is_measured and roughly and bits_of(case.coins) <= SURELY_LIKELY_BITS:
@@ -85,6 +87,23 @@ def with_fewest_forced_bits(try_case: TryCase, case: Case, trial: Trial, roughly
     if chance * rate > 2**-TOLERATED_BITS:
         return Thinned(thin, replace(trial, finding=amended(finding, fails_with_it=round(rate, 2))))
     return Thinned(thin, replace(trial, finding=None), Note(thin, finding, chance * rate))
+
+
+def _under_the_keys_that_matter(case: Case, fails: Callable[[Case], bool]) -> Case:
+    """A hash value that is forced under several keys is a coincidence under each of them."""
+
+    def under(keys: Sequence[int]) -> Case:
+        return replace(case, coins=[one for forced in case.coins for one in forced.under(keys)])
+
+    # Each key costs a bit at least, so a failure that needs them all is too rare to count.
+    keys = list(range(2 * TOLERATED_BITS))
+    if not fails(under(keys)):
+        return under(keys)
+    keys = keys[: bisect_left(range(len(keys)), True, key=lambda count: fails(under(keys[:count])))]
+    for key in keys[:-1]:
+        if fails(under(fewer := [other for other in keys if other != key])):
+            keys = fewer
+    return under(keys)
 
 
 def _thinned(case: Case, moduli: Sequence[tuple[int, int]], fails: Callable[[Case], bool]) -> Case:

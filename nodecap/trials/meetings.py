@@ -12,7 +12,7 @@ from itertools import count
 from operator import attrgetter
 
 from nodecap.cases.case import Case
-from nodecap.cases.coincidences import SHARED_KEY
+from nodecap.cases.coincidences import SHARED_KEY, purpose_of
 from nodecap.cases.coins import TOLERATED_BITS, Forced
 from nodecap.trials.trial import Sample, Trial, TryCase
 from reference.model.randomness import HASH, Address, coin
@@ -43,8 +43,9 @@ def coins_of_one_part(probe: Trial, turn: int = 0) -> list[list[Address]]:
     """
     by_purpose: dict[str, dict[int, list[Address]]] = defaultdict(lambda: defaultdict(list))
     for address in probe.drawn:
-        if address[0] not in (HASH, SHARED_KEY) and (address[0] in probe.own or not probe.own - {HASH}):
-            by_purpose[address[0]][address[1]].append(address)
+        purpose = purpose_of(address)
+        if purpose not in (HASH, SHARED_KEY) and (address[0] in probe.own or not probe.own - {HASH}):
+            by_purpose[purpose][address[1]].append(address)
     later = turn // 2 if turn % 2 else 0
     parts = [[own[later % len(own)] for own in by_node.values()] for by_node in by_purpose.values()]
     parts = [coins for coins in parts if len(coins) > 1]

@@ -16,13 +16,14 @@ async def breadth_first_search(node: Node, trees: MulticastTrees, source: int) -
     active = node.id == source
     visit: Visit | None = (0, None) if active else None
     phase = 0
-    while await anyone(node, active):
-        phase += 1
-        with node.phase(f"bfs {phase}"):
-            smallest = await multi_aggregate(node, trees, MIN, (node.id,) if active else None)
-            # The paper records the visit one phase later, as δ = i − 1.
-            active = False
-            if visit is None and smallest is not None:
-                active, visit = True, (phase, smallest[0])
-            node.emit(PhaseEnded("bfs", phase, visit))
+    with node.fresh_coins("bfs"):
+        while await anyone(node, active):
+            phase += 1
+            with node.phase(f"bfs {phase}"):
+                smallest = await multi_aggregate(node, trees, MIN, (node.id,) if active else None)
+                # The paper records the visit one phase later, as δ = i − 1.
+                active = False
+                if visit is None and smallest is not None:
+                    active, visit = True, (phase, smallest[0])
+                node.emit(PhaseEnded("bfs", phase, visit))
     return visit

@@ -3,7 +3,7 @@
 from reference.algorithms.orientation import orient
 from reference.model.node import Node
 from reference.primitives.shared_randomness import share_randomness
-from reference.primitives.trees import MulticastTrees, set_up_trees
+from reference.primitives.trees import MulticastTrees, for_the_edges_of, set_up_trees
 
 
 async def broadcast_trees(node: Node) -> MulticastTrees:
@@ -12,4 +12,5 @@ async def broadcast_trees(node: Node) -> MulticastTrees:
     out_neighbors = (await orient(node, shared)).out_neighbors
     # An edge's tail injects both of its memberships, so even a hub injects only O(a) packets.
     with node.phase("broadcast trees"):
-        return await set_up_trees(node, shared, out_neighbors, [(node.id, v) for v in out_neighbors])
+        trees = await set_up_trees(node, shared, out_neighbors, [(node.id, v) for v in out_neighbors])
+    return for_the_edges_of(node, trees)

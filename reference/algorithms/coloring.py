@@ -30,36 +30,37 @@ async def color_by_levels(node: Node, shared: SharedRandomness, orientation: Ori
     """This node's colour, below max(1, ⌈2(1+ε)â⌉). O((a + log n) log^(3/2) n) rounds."""
     out_neighbors = orientation.out_neighbors
     node.emit(Called("coloring", [(v, node.id) for v in out_neighbors], level_count=orientation.level_count))
-    rival_bound = await maximum(node, max(len(orientation.same_level_neighbors), len(out_neighbors)))  # â
-    to_in_neighbors = await set_up_trees(node, shared, out_neighbors)
-    palette_size = node.parameters.palette_size(rival_bound)
-    palette = list(range(palette_size))  # C(u)
-    color: int | None = None
-    repetition = 0  # counted through all levels
+    with node.fresh_coins("coloring"):
+        rival_bound = await maximum(node, max(len(orientation.same_level_neighbors), len(out_neighbors)))  # â
+        to_in_neighbors = await set_up_trees(node, shared, out_neighbors)
+        palette_size = node.parameters.palette_size(rival_bound)
+        palette = list(range(palette_size))  # C(u)
+        color: int | None = None
+        repetition = 0  # counted through all levels
 
-    # Phase i colours level T − i + 1. Erratum 6: go on until the first level is coloured.
-    for level in range(orientation.level_count, 0, -1):
-        with node.phase(f"coloring level {level}"):
-            while await anyone(node, drawing := orientation.level == level and color is None):
-                repetition += 1
-                node.emit(PaletteRemains(palette_size, tuple(palette) if drawing else None, color))
+        # Phase i colours level T − i + 1. Erratum 6: go on until the first level is coloured.
+        for level in range(orientation.level_count, 0, -1):
+            with node.phase(f"coloring level {level}"):
+                while await anyone(node, drawing := orientation.level == level and color is None):
+                    repetition += 1
+                    node.emit(PaletteRemains(palette_size, tuple(palette) if drawing else None, color))
 
-                # Uncoloured nodes of this level draw cᵤ, and tell their in-neighbours.
-                drawn = (node.step(draw_color)(node, repetition, palette),) if drawing else None
-                rivals = await multicast(node, to_in_neighbors, drawn, max_groups=rival_bound)
-                kept = None
-                if drawn and node.step(keeps_color)(drawn[0], [rival for (rival,) in rivals.values()]):
-                    kept, color = drawn, drawn[0]
-                elif drawn:
-                    node.emit(Reached("colour drawn again"))
+                    # Uncoloured nodes of this level draw cᵤ, and tell their in-neighbours.
+                    drawn = (node.step(draw_color)(node, repetition, palette),) if drawing else None
+                    rivals = await multicast(node, to_in_neighbors, drawn, max_groups=rival_bound)
+                    kept = None
+                    if drawn and node.step(keeps_color)(drawn[0], [rival for (rival,) in rivals.values()]):
+                        kept, color = drawn, drawn[0]
+                    elif drawn:
+                        node.emit(Reached("colour drawn again"))
 
-                # A kept colour goes to the in-neighbours by multicast, to the out-neighbours by aggregation.
-                from_out = await multicast(node, to_in_neighbors, kept, max_groups=rival_bound)
-                groups = {(v, kept[0]): (1,) for v in out_neighbors} if kept else {}
-                from_in = await aggregate(node, shared, OR, groups, max_targets=palette_size)
-                taken = {*from_in, *(taken for (taken,) in from_out.values())}
-                palette = node.step(narrow_palette)(palette, taken)
-                node.emit(PhaseEnded("coloring", repetition, color))
+                    # A kept colour goes to in-neighbours by multicast, to out-neighbours by aggregation.
+                    from_out = await multicast(node, to_in_neighbors, kept, max_groups=rival_bound)
+                    groups = {(v, kept[0]): (1,) for v in out_neighbors} if kept else {}
+                    from_in = await aggregate(node, shared, OR, groups, max_targets=palette_size)
+                    taken = {*from_in, *(taken for (taken,) in from_out.values())}
+                    palette = node.step(narrow_palette)(palette, taken)
+                    node.emit(PhaseEnded("coloring", repetition, color))
     if color is None:
         raise ValueError(f"node {node.id} is on level {orientation.level}, which is not one of the levels")
     return color

@@ -25,17 +25,18 @@ async def maximal_independent_set(node: Node, trees: MulticastTrees) -> bool:
     node.emit(Called("mis", trees.joined))
     in_set: bool | None = None  # None while undecided, which the paper calls active
     phase = 0
-    while await anyone(node, in_set is None):
-        phase += 1
-        with node.phase(f"mis {phase}"):
-            # Local minima join.
-            own = node.step(mis_priority)(node, phase) if in_set is None else None
-            lowest = await multi_aggregate(node, trees, MIN, own)
-            joins = own is not None and node.step(mis_joins)(own, lowest)
+    with node.fresh_coins("mis"):
+        while await anyone(node, in_set is None):
+            phase += 1
+            with node.phase(f"mis {phase}"):
+                # Local minima join.
+                own = node.step(mis_priority)(node, phase) if in_set is None else None
+                lowest = await multi_aggregate(node, trees, MIN, own)
+                joins = own is not None and node.step(mis_joins)(own, lowest)
 
-            # Their neighbours retire.
-            covered = await multi_aggregate(node, trees, OR, (1,) if joins else None)
-            if in_set is None and (joins or covered):
-                in_set = joins
-            node.emit(PhaseEnded("mis", phase, in_set))
+                # Their neighbours retire.
+                covered = await multi_aggregate(node, trees, OR, (1,) if joins else None)
+                if in_set is None and (joins or covered):
+                    in_set = joins
+                node.emit(PhaseEnded("mis", phase, in_set))
     return bool(in_set)

@@ -26,42 +26,43 @@ async def minimum_spanning_forest(node: Node) -> list[int]:
     """
     if any(node.weight(v) < 1 for v in node.neighbors):  # FindMin searches the keys from 0 on.
         raise ValueError("the MST needs weights of at least 1; with weights=ranks, any will do")
-    shared = await share_randomness(node)
-    # W, which the paper takes as known.
-    max_weight = await maximum(node, max(map(node.weight, node.neighbors), default=1))
-    component = Component(node.id, await set_up_trees(node, shared, []))
-    marks: list[int] = []
+    with node.fresh_coins("mst"):
+        shared = await share_randomness(node)
+        # W, which the paper takes as known.
+        max_weight = await maximum(node, max(map(node.weight, node.neighbors), default=1))
+        component = Component(node.id, await set_up_trees(node, shared, []))
+        marks: list[int] = []
 
-    for phase in count(1):
-        with node.phase(f"mst {phase}"):
-            # Every leader flips a coin for its component.
-            heads = await hear_leader(node, component, (node.coin("mst", phase) % 2,)) == (1,)
+        for phase in count(1):
+            with node.phase(f"mst {phase}"):
+                # Every leader flips a coin for its component.
+                heads = await hear_leader(node, component, (node.coin("mst", phase) % 2,)) == (1,)
 
-            # Every component finds its lightest outgoing edge {u, v}.
-            with node.phase("find min"):
-                edges_remain, v = await find_lightest_edge(node, component, max_weight)
-            if not edges_remain:
-                break  # A disconnected graph never becomes one component.
+                # Every component finds its lightest outgoing edge {u, v}.
+                with node.phase("find min"):
+                    edges_remain, v = await find_lightest_edge(node, component, max_weight)
+                if not edges_remain:
+                    break  # A disconnected graph never becomes one component.
 
-            # In a tails component, u joins the group of v to learn its coin and its leader.
-            asks = [] if heads or v is None else [v]
-            across = await set_up_trees(node, shared, asks)
-            answers = await multicast(node, across, (int(heads), component.leader))
+                # In a tails component, u joins the group of v to learn its coin and its leader.
+                asks = [] if heads or v is None else [v]
+                across = await set_up_trees(node, shared, asks)
+                answers = await multicast(node, across, (int(heads), component.leader))
 
-            # If that is heads, u marks the edge, and the new leader's id goes round by way of the old.
-            await look_up(node, None if v is None else component.leader)
-            marked = None
-            for neighbor, (other_heads, other_leader) in answers.items():
-                if node.step(merges)(heads, bool(other_heads)):
-                    marked = neighbor
-                    marks.append(neighbor)
-                    node.send(component.leader, (other_leader,), NEW_LEADER)
-            news = await node.next_round(NEW_LEADER)
-            announced = await hear_leader(node, component, news[0].payload if news else None)
-            leader = component.leader if announced is None else announced[0]
-            node.emit(ComponentsMerged(component.leader, leader, marked))
+                # If that is heads, u marks the edge, and the new leader's id goes round by way of the old.
+                await look_up(node, None if v is None else component.leader)
+                marked = None
+                for neighbor, (other_heads, other_leader) in answers.items():
+                    if node.step(merges)(heads, bool(other_heads)):
+                        marked = neighbor
+                        marks.append(neighbor)
+                        node.send(component.leader, (other_leader,), NEW_LEADER)
+                news = await node.next_round(NEW_LEADER)
+                announced = await hear_leader(node, component, news[0].payload if news else None)
+                leader = component.leader if announced is None else announced[0]
+                node.emit(ComponentsMerged(component.leader, leader, marked))
 
-            # The components' trees are built anew.
-            component = Component(leader, await set_up_trees(node, shared, {leader} - {node.id}))
-            node.emit(PhaseEnded("mst", phase, (leader, marked)))
+                # The components' trees are built anew.
+                component = Component(leader, await set_up_trees(node, shared, {leader} - {node.id}))
+                node.emit(PhaseEnded("mst", phase, (leader, marked)))
     return sorted(marks)

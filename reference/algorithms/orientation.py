@@ -40,39 +40,44 @@ async def orient(node: Node, shared: SharedRandomness) -> Orientation:
     same_level: frozenset[int] = frozenset()
     degree_bound = 0  # d*
 
-    for phase in count(1):
-        with node.phase(f"orientation {phase}"):
-            # Stage 1: inactive nodes count themselves off at their out-neighbours, which gives dᵢ(u).
-            with node.phase("stage 1"):
-                counted = await aggregate(node, shared, SUM, {(v, 0): (1,) for v in out_neighbors or ()})
-                residual_degree = len(node.neighbors) - counted.get(0, (0,))[0]
-                mine = None if level else (residual_degree, int(residual_degree > 0))
-                totals = await aggregate_and_broadcast(node, SUM, mine)
-            if totals is None:
-                break  # Every node has a level.
-            active = not level and node.step(is_active)(residual_degree, *totals)
-            node.emit(ActivityDecided(None if level else residual_degree, active))
-            if active and node.neighbors and not residual_degree:
-                node.emit(Reached("all neighbours left first"))
+    with node.fresh_coins("orientation"):
+        for phase in count(1):
+            with node.phase(f"orientation {phase}"):
+                # Stage 1: inactive nodes count themselves off at their out-neighbours, which gives dᵢ(u).
+                with node.phase("stage 1"):
+                    counted = await aggregate(node, shared, SUM, {(v, 0): (1,) for v in out_neighbors or ()})
+                    residual_degree = len(node.neighbors) - counted.get(0, (0,))[0]
+                    mine = None if level else (residual_degree, int(residual_degree > 0))
+                    totals = await aggregate_and_broadcast(node, SUM, mine)
+                if totals is None:
+                    break  # Every node has a level.
+                active = not level and node.step(is_active)(residual_degree, *totals)
+                node.emit(ActivityDecided(None if level else residual_degree, active))
+                if active and node.neighbors and not residual_degree:
+                    node.emit(Reached("all neighbours left first"))
 
-            # Stage 2: all learn dᵢ* and d*, and active nodes which neighbours are not inactive.
-            phase_degree_bound = await maximum(node, residual_degree if active else 0)  # dᵢ*
-            degree_bound = max(degree_bound, phase_degree_bound)
-            red = active_neighbors = frozenset[int]()
-            if phase_degree_bound:  # Otherwise there is no edge to direct.
-                standing = Standing(active, out_neighbors, residual_degree, phase_degree_bound, degree_bound)
-                with node.phase("stage 2"):
-                    red = await find_red_neighbors(node, shared, standing)
-                # Stage 3: they learn which of those are active too.
-                with node.phase("stage 3"):
-                    stage_3 = node.step(find_active_neighbors)
-                    active_neighbors = await stage_3(node, shared, red, phase_degree_bound)
+                # Stage 2: all learn dᵢ* and d*, and active nodes which neighbours are not inactive.
+                phase_degree_bound = await maximum(node, residual_degree if active else 0)  # dᵢ*
+                degree_bound = max(degree_bound, phase_degree_bound)
+                red = active_neighbors = frozenset[int]()
+                if phase_degree_bound:  # Otherwise there is no edge to direct.
+                    standing = Standing(
+                        active, out_neighbors, residual_degree, phase_degree_bound, degree_bound
+                    )
+                    with node.phase("stage 2"):
+                        red = await find_red_neighbors(node, shared, standing)
+                    # Stage 3: they learn which of those are active too.
+                    with node.phase("stage 3"):
+                        stage_3 = node.step(find_active_neighbors)
+                        active_neighbors = await stage_3(node, shared, red, phase_degree_bound)
 
-            if active:
-                level, same_level = phase, active_neighbors
-                outwards = node.step(points_to)
-                out_neighbors = tuple(v for v in sorted(red) if outwards(node.id, v, v in active_neighbors))
-            node.emit(PhaseEnded("orientation", phase, out_neighbors))
+                if active:
+                    level, same_level = phase, active_neighbors
+                    outwards = node.step(points_to)
+                    out_neighbors = tuple(
+                        v for v in sorted(red) if outwards(node.id, v, v in active_neighbors)
+                    )
+                node.emit(PhaseEnded("orientation", phase, out_neighbors))
 
     node.emit(Oriented(level, out_neighbors or ()))
     return Orientation(level, phase - 1, out_neighbors or (), same_level)

@@ -13,6 +13,11 @@ def unchanged(value: Payload) -> Payload:
     return value
 
 
+def keep_payload(source: int, member: int, payload: Payload) -> Payload:
+    """The mapping of a multi-aggregation that maps nothing."""
+    return payload
+
+
 @dataclass(frozen=True)
 class AggregateFunction:
     """`lift` is the paper's f on a single input and `combine` its g on two results (erratum 14).
@@ -40,6 +45,9 @@ def inclusive_or(left: Payload, right: Payload) -> Payload:
 def xor_and_count(left: Payload, right: Payload) -> Payload:
     return left[0] ^ right[0], left[1] + right[1]
 
+
+# To these, a second copy of an input makes no difference.
+IDEMPOTENT = min, max, inclusive_or
 
 # MIN and MAX compare whole tuples; SUM, XOR and OR work place by place.
 MIN = AggregateFunction("min", min)

@@ -1,6 +1,7 @@
 """All that a node program can see and do."""
 
 from collections.abc import Callable, Container, Coroutine, Generator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,7 +9,7 @@ from types import coroutine
 from typing import Any, Final, NoReturn, TypeVar, cast
 
 from reference.model.costs import Meter
-from reference.model.events import Collective, Event, OnOtherEdges
+from reference.model.events import Called, Collective, Event, OnOtherEdges
 from reference.model.graph import edges_of_a_node, log_n
 from reference.model.knowledge import contacts_of
 from reference.model.message import (
@@ -92,6 +93,7 @@ class Node:
     __slots__ = ("__dict__", "capacity", "id", "input", "log_n", "n", "neighbors", "parameters", "round")
 
     has_overlay = False  # until `build_overlay` has run
+    has_other_edges = False  # whether `with_edges` has made it
 
     def __init__(
         self,
@@ -138,13 +140,18 @@ class Node:
         """This node's 64-bit coin at the given address. The same address gives the same coin."""
         port = PORTS[self]
         if port.coins is not None:
-            return port.coins((purpose, port.id, *counters), lambda address: coin(port.seed, *address))
+            address = purpose + port.purpose_ending, port.id, *counters
+            return port.coins(address, lambda address: coin(port.seed, *address))
         state = port.coin_keys.get(purpose)
         if state is None:
-            state = port.coin_keys[purpose] = coin(port.seed, purpose, port.id)
+            state = port.coin_keys[purpose] = coin(port.seed, purpose + port.purpose_ending, port.id)
         for counter in counters:
             state = splitmix(state, counter)
         return state
+
+    def fresh_coins(self, algorithm: str) -> AbstractContextManager[None]:
+        """In a `with` block around an algorithm, each later call of it has other coins than the first."""
+        return PORTS[self].fresh_coins(algorithm)
 
     @cached_property
     def contacts(self) -> tuple[int, ...]:
@@ -287,17 +294,19 @@ class _NodeWithOtherEdges(Node):
 
     _FIXED = "id", "n", "log_n", "parameters", "capacity", "input"
     _MAIL = "send", "send_local", "take", "wait", "sleep_until", "next_round", "receive"
+    _OTHERS = "coin", "fresh_coins", "phase", "primitive", "step", "with_edges"
 
+    has_other_edges = True
     round, has_overlay, contacts = map(_of_the_original, ("round", "has_overlay", "contacts"))
 
     def __init__(self, original: Node, weights: dict[int, int]) -> None:
         self.original, self._weights = original, weights
-        for name in (*self._FIXED, *self._MAIL, "coin", "phase", "primitive", "step", "with_edges"):
+        for name in (*self._FIXED, *self._MAIL, *self._OTHERS):
             setattr(self, name, getattr(original, name))
         self.neighbors = tuple(weights)  # type: ignore[misc]
 
     def emit(self, event: Event) -> None:
-        if isinstance(event, Collective):
+        if isinstance(event, (Collective, Called)):
             self.original.emit(OnOtherEdges(event, self._weights))
         self.original.emit(event)
 

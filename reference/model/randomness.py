@@ -14,9 +14,14 @@ from reference.model.graph import log_n
 WORD_BITS = 64
 WORD_MASK = (1 << WORD_BITS) - 1
 
-# (purpose, node, *counters) of a coin, or (HASH, number of the function, argument) of a shared hash value.
+# A coin has the address (purpose, node, *counters). A shared hash value has (HASH, number of the function,
+# argument, number of the key), where the keys that `share_randomness` makes count from 1.
 Address = tuple[Any, ...]
 HASH = "@hash"
+A_PROGRAMS_OWN_KEY = 0
+
+# In a later call of an algorithm, a coin's purpose goes on with this, as in "mis @ call 2 of mis".
+IN_A_LATER_CALL = " @ call "
 
 # Lets a test decide how coins fall. It gets an address, and the function that draws any address as usual.
 Coins = Callable[[Address, Callable[[Address], int]], int]

@@ -19,6 +19,15 @@ def some_nodes(ids: Collection[int]) -> str:
     return f"node{'' if len(ids) == 1 else 's'} {', '.join(map(str, sorted(ids)[:4]))}{more}"
 
 
+def made_for_other_edges(what: str, u: int, v: int, is_an_edge: bool) -> str:
+    """`what` is "trees" or "orientation"."""
+    fault = "that is missing from" if is_an_edge else "only in"
+    return (
+        f"nodes {u} and {v} have an edge {fault} the {what}; "
+        f"make the {what} anew, from the very node that this call gets"
+    )
+
+
 def shortened(text: str) -> str:
     """The middle goes, since a message begins with the place and ends with the cause or the advice."""
     text = LONG_WORD.sub(lambda word: f"{word[1]}…{word[2]}", text)

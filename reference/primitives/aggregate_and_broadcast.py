@@ -18,7 +18,8 @@ async def aggregate_and_broadcast(
 
     Nodes may call it in different rounds. All return in the same round.
     """
-    call = node.round, snapshots.of_aggregate(function), snapshots.of_value(value)
+    value = snapshots.of_value(value)
+    call = node.round, snapshots.of_aggregate(function), value
     with node.primitive("aggregate-and-broadcast"):
         result = await node.step(run_aggregate_and_broadcast)(node, function, value)
     node.emit(AggregatedAndBroadcast(*call, snapshots.of_value(result)))
@@ -29,7 +30,7 @@ async def run_aggregate_and_broadcast(
     node: Node, function: AggregateFunction, value: Payload | None
 ) -> Payload | None:
     parent, children, slack = tree_position(node.id, node.n)
-    total = None if value is None else function.lift(value)
+    total = None if value is None else tuple(function.lift(value))
 
     # Aggregation phase: hear every child. A leading 1 marks a value; an empty message is a bare token.
     missing = len(children)
@@ -39,7 +40,7 @@ async def run_aggregate_and_broadcast(
             missing -= 1
             if message.payload:
                 part = message.payload[1:]
-                total = part if total is None else function.combine(total, part)
+                total = part if total is None else tuple(function.combine(total, part))
     word = () if total is None else (1, *total)
 
     # Broadcast phase: the root's word replaces this node's own.

@@ -35,7 +35,8 @@ async def aggregate(
     """
     for group in values:
         group_number(node, *group)  # A stand-in for the step need not refuse a wrong one.
-    call = node.round, snapshots.of_aggregate(function), snapshots.of_values(values), max_targets
+    values = snapshots.of_values(values)
+    call = node.round, snapshots.of_aggregate(function), dict(values), max_targets
     with node.primitive("aggregation"):
         results = await node.step(run_aggregation)(node, shared, function, values, max_targets)
     node.emit(Aggregated(*call, snapshots.of_values(results)))

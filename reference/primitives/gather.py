@@ -14,7 +14,8 @@ TO_COLUMN = "@to-column"
 
 async def gather_and_broadcast(node: Node, item: Payload | None) -> dict[int, Payload]:
     """Give every node all items, by the id of their owner. All nodes must call it in the same round."""
-    call = node.round, snapshots.of_value(item)
+    item = snapshots.of_value(item)
+    call = node.round, item
     with node.primitive("gather-and-broadcast"):
         received = await node.step(run_gather)(node, item)
     node.emit(Gathered(*call, snapshots.of_values(received)))

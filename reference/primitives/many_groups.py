@@ -30,7 +30,7 @@ from reference.primitives.routing import (
 )
 from reference.primitives.shared_randomness import SharedRandomness
 from reference.primitives.transfer import deliver, inject
-from reference.primitives.trees import MulticastTrees, run_tree_setup
+from reference.primitives.trees import MulticastTrees, memberships_in, run_tree_setup
 
 
 def keep_tag(source: int, tag: int, member: int, payload: Payload) -> tuple[int, Payload]:
@@ -54,7 +54,8 @@ async def multicast_many(
 
     O(C + (k + ℓ̂)/log n + log n) rounds, if no node has more than k payloads.
     """
-    call = node.round, tuple(trees.joined), snapshots.of_values(payloads), max_groups
+    payloads = _by_tag(node, payloads)
+    call = node.round, memberships_in(node, trees), dict(payloads), max_groups
     with node.primitive("multicast of many"):
         received = await node.step(run_multicast_many)(node, trees, payloads, max_groups)
     node.emit(ManyMulticast(*call, snapshots.of_values(received)))
@@ -84,7 +85,8 @@ async def multi_aggregate_many(
     O(C + (k + ℓ̂)/log n + log n) rounds, if no node has more than k payloads or ℓ̂ keys.
     """
     functions = snapshots.of_aggregate(function), snapshots.of_function(mapping)
-    call = node.round, tuple(trees.joined), snapshots.of_values(payloads), *functions, max_targets
+    payloads = _by_tag(node, payloads)
+    call = node.round, memberships_in(node, trees), dict(payloads), *functions, max_targets
     with node.primitive("multi-aggregation of many"):
         step = node.step(run_multi_aggregation_many)
         results = await step(node, trees, function, payloads, max_targets, mapping)
@@ -105,6 +107,12 @@ async def run_multi_aggregation_many(
         key, value = mapping(source, tag, member, payload)
         inputs.append((group_number(node, member, key), *function.lift(value)))
     return await aggregate_inputs(node, trees.shared, function, inputs, 1, max_targets)
+
+
+def _by_tag(node: Node, payloads: Mapping[int, Payload]) -> dict[int, Payload]:
+    for tag in payloads:
+        group_number(node, node.id, tag)  # A stand-in for the step need not refuse a wrong one.
+    return snapshots.of_values(payloads)
 
 
 async def _spread_many(

@@ -1,17 +1,13 @@
 """The Multi-Aggregation Algorithm (Appendix B.5). O(C + log n) rounds."""
 
 from reference.model import snapshots
-from reference.model.aggregates import AggregateFunction
+from reference.model.aggregates import AggregateFunction, keep_payload
 from reference.model.events import LeafMapping, MultiAggregated
 from reference.model.message import Payload
 from reference.model.node import Node
 from reference.primitives.aggregation import aggregate_inputs
 from reference.primitives.multicast import spread_to_leaves
-from reference.primitives.trees import MulticastTrees
-
-
-def keep_payload(source: int, member: int, payload: Payload) -> Payload:
-    return payload
+from reference.primitives.trees import MulticastTrees, memberships_in
 
 
 async def multi_aggregate(
@@ -27,7 +23,8 @@ async def multi_aggregate(
     so it may use only its arguments and what all nodes know. All nodes must call this in the same round.
     """
     functions = snapshots.of_aggregate(function), snapshots.of_function(mapping)
-    call = node.round, tuple(trees.joined), *functions, snapshots.of_value(payload)
+    payload = snapshots.of_value(payload)
+    call = node.round, memberships_in(node, trees), *functions, payload
     with node.primitive("multi-aggregation"):
         result = await node.step(run_multi_aggregation)(node, trees, function, payload, mapping)
     node.emit(MultiAggregated(*call, snapshots.of_value(result)))

@@ -15,7 +15,7 @@ from reference.primitives.routing import (
     spread_packets,
 )
 from reference.primitives.transfer import deliver
-from reference.primitives.trees import MulticastTrees
+from reference.primitives.trees import MulticastTrees, memberships_in
 
 TO_ROOT = "@to-root"
 
@@ -28,7 +28,8 @@ async def multicast(
     No node is a member of more than `max_groups` groups (ℓ̂), a number on which all agree.
     All nodes must call it in the same round.
     """
-    call = node.round, tuple(trees.joined), snapshots.of_value(payload), max_groups
+    payload = snapshots.of_value(payload)
+    call = node.round, memberships_in(node, trees), payload, max_groups
     with node.primitive("multicast"):
         received = await node.step(run_multicast)(node, trees, payload, max_groups)
     node.emit(Multicast(*call, snapshots.of_values(received)))

@@ -143,4 +143,6 @@ async def route(
 
 def _store(packets: dict[int, Packet], packet: Packet, combine: Combine) -> None:
     held = packets.get(packet[GROUP])
-    packets[packet[GROUP]] = packet if held is None else held[HEADER] + combine(held[VALUE], packet[VALUE])
+    if held is not None:
+        packet = held[HEADER] + tuple(combine(held[VALUE], packet[VALUE]))
+    packets[packet[GROUP]] = packet

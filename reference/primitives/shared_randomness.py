@@ -9,7 +9,7 @@ from reference.model.events import Broadcast
 from reference.model.graph import butterfly_dimension
 from reference.model.message import Payload
 from reference.model.node import Node
-from reference.model.port import as_set_for
+from reference.model.port import as_set_for, number_the_key, port_of
 from reference.model.randomness import WORD_BITS, splitmix
 from reference.primitives.broadcast import broadcast
 from reference.primitives.hash_families import FIELD_BITS, PRIME, polynomial, powering
@@ -52,7 +52,7 @@ class SharedRandomness:
             polynomials = [partial(polynomial, words[index::count]) for index in range(count)]
             return [partial(_of_all_digits, function, PRIME) for function in polynomials]
         first, self.drawn = self.drawn, self.drawn + count
-        return [as_set_for(node, index, _pseudorandom(self.key, index)) for index in range(first, self.drawn)]
+        return [as_set_for(node, self.key, i, _pseudorandom(self.key, i)) for i in range(first, self.drawn)]
 
     async def parity_hash(self, node: Node, trials: int) -> HashFunction:
         """A fresh function whose bit t is the one-bit hash of trial t in a parity sketch (erratum 11)."""
@@ -77,8 +77,11 @@ class SharedRandomness:
 
     async def _fresh_words(self, node: Node, count: int) -> list[int]:
         """Node 0's next `count` coins, sent log n a round down the binary tree of ids (Section 4.3)."""
-        first, self.drawn = self.drawn, self.drawn + count
-        indices = range(first, self.drawn) if node.id == 0 else ()
+        self.drawn += count
+        # They are counted through the run, or every key would get the same polynomials.
+        port = port_of(node)
+        first, port.coefficients = port.coefficients, port.coefficients + count
+        indices = range(first, first + count) if node.id == 0 else ()
         own: list[Payload] = [(node.coin("coefficient", index),) for index in indices]
         started, depth = node.round, (node.id + 1).bit_length() - 1
         batches = range(0, count, node.log_n)
@@ -100,4 +103,5 @@ async def share_randomness(node: Node) -> SharedRandomness:
     """Agree on a key. All nodes must call it in the same round. O(log n) rounds."""
     with node.primitive("shared randomness"):
         [(key,)] = await broadcast(node, [(node.coin("shared key", node.round),)] if node.id == 0 else [])
+    number_the_key(node, key)
     return SharedRandomness(key)

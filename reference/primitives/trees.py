@@ -5,6 +5,9 @@ from dataclasses import dataclass, replace
 
 from reference.model.events import Membership, TreesBuilt
 from reference.model.node import Node
+from reference.model.port import port_of
+from reference.model.violation import Violation
+from reference.model.words import made_for_other_edges
 from reference.primitives.aggregate_and_broadcast import barrier_with_a_flag
 from reference.primitives.routing import DESTINATION, Children, combine_packets, keep_either, make_packet
 from reference.primitives.shared_randomness import HashFunction, SharedRandomness
@@ -18,6 +21,7 @@ class MulticastTrees:
     `placement` is the set-up's hash function, which a multicast must reuse to find the roots.
     `leaves` maps a source to the members u whose leaf l(i, u) is in this column.
     `may_repeat` says that one membership may have many leaves, as many nodes may have enrolled it.
+    `neighbors` are those of the node whose edges the trees stand for, if they are broadcast trees.
     """
 
     shared: SharedRandomness
@@ -26,6 +30,21 @@ class MulticastTrees:
     children: Children
     leaves: dict[int, list[int]]
     may_repeat: bool = False
+    neighbors: tuple[int, ...] | None = None
+
+
+def for_the_edges_of(node: Node, trees: MulticastTrees) -> MulticastTrees:
+    """Mark the trees as this node's broadcast trees."""
+    return replace(trees, neighbors=node.neighbors)
+
+
+def memberships_in(node: Node, trees: MulticastTrees) -> tuple[Membership, ...]:
+    """What this node has enrolled. A call on other edges must not run on the old edges' broadcast trees."""
+    if node.has_other_edges and trees.neighbors not in (None, node.neighbors):
+        other = min(set(node.neighbors).symmetric_difference(trees.neighbors or ()))
+        reason = made_for_other_edges("trees", node.id, other, other in node.neighbors)
+        port_of(node).post.refuse(Violation("graph.same-edges", reason, [node.id, other], node.round))
+    return tuple(trees.joined)
 
 
 async def set_up_trees(

@@ -130,6 +130,12 @@ async def multicasts_with_too_low_a_bound(node):
     )
 
 
+async def enrols_at_both_ends(node):
+    shared, pairs = await nodecap.share_randomness(node), [(node.id, v) for v in node.neighbors]
+    trees = await nodecap.set_up_trees(node, shared, node.neighbors, pairs)
+    await nodecap.multi_aggregate(node, trees, nodecap.COUNT, ())
+
+
 # All on the path 0-1-2-3.
 WRONG_PROGRAMS = [
     ("butterfly.one-packet-per-edge", packets(1, 1)),
@@ -140,6 +146,7 @@ WRONG_PROGRAMS = [
     ),
     ("primitive.load-bound", understates_its_load),
     ("primitive.load-bound", multicasts_with_too_low_a_bound),
+    ("primitive.repeated-member", enrols_at_both_ends),
     ("primitive.common-start", reporting(lambda u: [events.Broadcast(u, (), ())])),
     ("run.lockstep", reporting(lambda u: [events.PhaseEnded("mis", 1, None)] * (u % 2 * 2))),
     (

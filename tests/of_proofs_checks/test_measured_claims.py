@@ -30,7 +30,7 @@ WEAK_FIRST_STEP = (
 )
 SAME_FUNCTIONS = (
     "shared_randomness",
-    "_pseudorandom(self.key, index))",
+    "_pseudorandom(self.key, i))",
     "_pseudorandom(self.key, first))",
 )
 
@@ -76,7 +76,8 @@ FAULTS = {
     "the orientation idles at its end": (
         "orientation", "orientation", *idling("    node.emit(Oriented("), "in no part"),
     "an orientation phase idles": (
-        "orientation-phase", "orientation", *idling("            red = active_neighbors = "), "in no part"),
+        "orientation-phase", "orientation", *idling("                red = active_neighbors = "),
+        "in no part"),
     "stage 1 declares n targets": (
         "stage-1", "orientation", "for v in out_neighbors or ()})", "for v in out_neighbors or ()}, node.n)",
         "targets"),
@@ -120,13 +121,14 @@ FAULTS = {
         "broadcast-trees", "broadcast_trees", "out_neighbors, [(node.id, v) for v in out_neighbors])",
         "node.neighbors)", "members of tree-setup"),
     "bfs idles in each phase": (
-        "bfs", "bfs", *idling("            active = False", 1), "bfs: rounds in no part"),
+        "bfs", "bfs", *idling("                active = False", 1), "bfs: rounds in no part"),
     "the mis idles at its end": (
         "mis", "mis", *idling("    return bool(in_set)", "4 * node.n**2"), "mis: rounds in no part"),
     "the mis joins only every third phase": (
         "mis", "mis", "joins = own is not None", "joins = phase % 3 == 0 and own is not None", "twin"),
     "matching has a barrier too many": (
-        "matching", "matching", *before("            picks = {} if", "await anyone(node, True)"), "calls"),
+        "matching", "matching", *before("                picks = {} if", "await anyone(node, True)"),
+        "calls"),
     "colouring declares nine times its targets": (
         "coloring", "coloring", "max_targets=palette_size", "max_targets=9 * palette_size", "targets"),
     "injection sends a third of a batch": (
@@ -240,17 +242,17 @@ WRONG_MODELS = {
         "        return [_pseudorandom(self.key, first + index) for index in range(count)]\n"
         "        return [as_set_for(", "values that occur twice"),
     "the functions come round again": (
-        "preprocessing", "shared_randomness", "_pseudorandom(self.key, index))",
-        "_pseudorandom(self.key, index % 256))", "values that occur twice"),
+        "preprocessing", "shared_randomness", "_pseudorandom(self.key, i))",
+        "_pseudorandom(self.key, i % 256))", "values that occur twice"),
     "the functions ignore the key": (
-        "preprocessing", "shared_randomness", "_pseudorandom(self.key, index))", "_pseudorandom(0, index))",
+        "preprocessing", "shared_randomness", "_pseudorandom(self.key, i))", "_pseudorandom(0, i))",
         "values that occur twice"),
     "a function is the one before, shifted": (
-        "preprocessing", "shared_randomness", "_pseudorandom(self.key, index))",
-        "lambda x, index=index: splitmix(self.key, (index << 20) + x))", "values that occur twice"),
+        "preprocessing", "shared_randomness", "_pseudorandom(self.key, i))",
+        "lambda x, index=i: splitmix(self.key, (index << 20) + x))", "values that occur twice"),
     "a function is another but for a constant": (
-        "preprocessing", "shared_randomness", "_pseudorandom(self.key, index))",
-        "lambda x, index=index: splitmix(self.key, x) ^ splitmix(1, index))", "values that occur twice"),
+        "preprocessing", "shared_randomness", "_pseudorandom(self.key, i))",
+        "lambda x, index=i: splitmix(self.key, x) ^ splitmix(1, index))", "values that occur twice"),
     "the polynomials of a draw share coefficients": (
         "preprocessing", "shared_randomness", "words[index::count]", "words[index : index + independence]",
         "coefficients that occur twice"),

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nodecap
-from nodecap import COUNT, Parameters
+from nodecap import Parameters
 
 CONTACTS = Parameters(knowledge="contacts")
 ENGINES = "network", "contracts"
@@ -39,7 +39,7 @@ def test_both_engines_agree_on_repeated_memberships(n, seed):
         trees = await trees_of(node, [0], [(random.randrange(n) // 2, random.randrange(n)) for _ in range(5)])
         heard = await nodecap.multicast(node, trees, (node.id,), max_groups=n)
         [h] = await trees.shared.hash_functions(node, 1)
-        return heard, await nodecap.multi_aggregate(node, trees, COUNT, ()), h(0)
+        return heard, await nodecap.multi_aggregate(node, trees, nodecap.MIN, (node.id,)), h(0)
 
     network, contracts = (nodecap.simulate(nx.empty_graph(n), program, seed, engine=e) for e in ENGINES)
     assert network.outputs == contracts.outputs

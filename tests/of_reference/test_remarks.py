@@ -203,7 +203,7 @@ def test_many_groups_agree_on_both_engines(primitive, data):
         ("multi_aggregation_many", "group_number(node, member, key)", "member", "multi-aggregation.fold"),
         (
             "multicast_many",
-            "snapshots.of_values(payloads), max_groups",
+            "dict(payloads), max_groups",
             "dict(payloads), 1",
             "primitive.load-bound",
         ),

@@ -13,6 +13,7 @@ from hypothesis import given, settings
 import nodecap
 from nodecap import Node, Parameters
 from reference.algorithms.programs import PROGRAMS, program_for
+from reference.model.randomness import purpose_key
 from reference.primitives import shared_randomness
 
 ENGINES = "network", "contracts"
@@ -99,7 +100,7 @@ def test_it_is_the_same_node_in_all_but_its_edges():
         again = other.with_edges({})
         other.send((node.id + 1) % 4, (node.id,))
         await again.sleep_until(3)
-        own = {"neighbors", "weight", "emit"}
+        own = {"neighbors", "weight", "emit", "has_other_edges"}
         for name in (name for name in dir(Node) if not name.startswith("_") and name not in own):
             assert getattr(other, name) == getattr(node, name) == getattr(again, name), name
         assert isinstance(other, Node) and other.round == 3 and again.neighbors == ()
@@ -231,7 +232,8 @@ def test_memory_does_not_grow_with_the_calls():
         for call in range(61):
             await PROGRAMS["orientation"](node.with_edges(dict.fromkeys(node.neighbors, call + 1)))
             if node.id == 0 and call % 30 == 0:
-                shared_randomness._pseudorandom.cache_clear()  # It takes longer than this to fill up.
+                shared_randomness._pseudorandom.cache_clear()  # They take longer than this to fill up.
+                purpose_key.cache_clear()
                 gc.collect()
                 used.append(tracemalloc.get_traced_memory()[0])
 

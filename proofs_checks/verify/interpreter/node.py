@@ -10,7 +10,7 @@ import z3
 
 from proofs_checks.verify.interpreter.expressions import Text
 from proofs_checks.verify.interpreter.frames import constant
-from proofs_checks.verify.interpreter.statements import PHASE_BLOCK
+from proofs_checks.verify.interpreter.statements import COINS_BLOCK, PHASE_BLOCK
 from proofs_checks.verify.symbolic.containers import (
     all_nodes,
     at_most,
@@ -159,6 +159,7 @@ def _coin(context: Context, node: Value, purpose: Value, *counters: Value) -> Te
     # One function for each purpose, of which nothing is known but its range. So a proof is for all coins,
     # and the same address still gives the same coin.
     name = f"coin_{len(counters)}_" + "".join(c if c in ascii_letters else f"_{ord(c)}_" for c in purpose)
+    name += context.coins_of and f"!{context.coins_of}"
     coin = z3.Function(name, NODE, *[INT] * (len(counters) + 1))
     context.coins[name] = purpose
     word = coin(own_id(context, node), *(as_int(number(context, counter)) for counter in counters))
@@ -175,6 +176,12 @@ def _phase(context: Context, node: Value, name: Value) -> Value:
     if not all(type(option) in (str, Text) for _, option in options(name)):
         raise Unfollowable("a phase whose name is no string")
     return PHASE_BLOCK
+
+
+def _fresh_coins(context: Context, node: Value, algorithm: Value) -> Value:
+    if type(algorithm) is not str:
+        raise Unfollowable("fresh coins for an algorithm whose name is not a plain string")
+    return COINS_BLOCK
 
 
 def as_a_payload(context: Context, value: Value) -> Value:
@@ -254,6 +261,7 @@ def _is_for_me(context: Context, to: Term, variables: Sequence[Term]) -> Term:
 METHODS: dict[Any, Builtin] = {
     Node.weight: Builtin(_weight),
     Node.coin: Builtin(_coin),
+    Node.fresh_coins: Builtin(_fresh_coins),
     Node.emit: Builtin(_emit),
     Node.phase: Builtin(_phase),
     Node.primitive: Builtin(_phase),

@@ -10,7 +10,7 @@ import z3
 
 from invariants import contracts
 from invariants.contracts import Contract
-from proofs_checks.verify.interpreter.node import EDGES, METHODS, Edges, as_a_payload, own_id
+from proofs_checks.verify.interpreter.node import EDGES, INPUT_EDGES, METHODS, Edges, as_a_payload, own_id
 from proofs_checks.verify.solving.obligations import proved_query
 from proofs_checks.verify.solving.queries import Queries
 from proofs_checks.verify.symbolic.containers import (
@@ -68,7 +68,7 @@ from reference.primitives.gather import gather_and_broadcast
 from reference.primitives.multi_aggregation import multi_aggregate
 from reference.primitives.multicast import multicast
 from reference.primitives.shared_randomness import SharedRandomness, share_randomness
-from reference.primitives.trees import MulticastTrees, set_up_trees
+from reference.primitives.trees import MulticastTrees, for_the_edges_of, set_up_trees
 
 # The call that made a `shared` or a family of trees. No program can name this field.
 ORIGIN = "its origin"
@@ -133,7 +133,28 @@ def _set_up_trees(
     joined = replace(make_set(context, set, wanted), kind=tuple)
     if elements(context, on_behalf).parts:
         _note_the_plain_memberships(context, node.fields[EDGES], joined)
-    return Record(MulticastTrees, {"shared": shared, "joined": joined, ORIGIN: context.symbol("trees", INT)})
+    origin = context.symbol("trees", INT)
+    return Record(MulticastTrees, {"shared": shared, "joined": joined, "neighbors": None, ORIGIN: origin})
+
+
+def _for_the_edges_of(context: Context, node: Value, trees: Value) -> Record:
+    return Record(MulticastTrees, {**trees.fields, "neighbors": node.fields["neighbors"]})
+
+
+def _require_the_nodes_edges(context: Context, node: Value, made_for: Value) -> None:
+    """`made_for` are the neighbours for which broadcast trees were made, or None for other trees."""
+    if node.fields[EDGES] is not INPUT_EDGES and made_for not in (None, node.fields["neighbors"]):
+        v = context.variable(NODE)
+        are_alike = among(v, made_for.parts) == node.fields[EDGES].adjacent(U, v)
+        context.require(for_all([v], are_alike), "makes the trees anew for other edges")
+
+
+def _of_all_nodes(context: Context, joined: Collection) -> tuple[Part, ...]:
+    enroller = context.variable(NODE)
+    return tuple(
+        replace(substituted(part, [(U, enroller)]), variables=(enroller, *part.variables))
+        for part in joined.parts
+    )
 
 
 def _note_the_plain_memberships(context: Context, edges: Edges, joined: Collection) -> None:
@@ -142,11 +163,7 @@ def _note_the_plain_memberships(context: Context, edges: Edges, joined: Collecti
     So trees in which each node has its neighbours' groups, each once, are as if it had joined those itself.
     That is far easier on the solver. It is used only if it is soon shown, and is then an obligation.
     """
-    enroller, source = context.variable(NODE), context.variable(NODE)
-    everyones = tuple(
-        replace(substituted(part, [(U, enroller)]), variables=(enroller, *part.variables))
-        for part in joined.parts
-    )
+    everyones, source = _of_all_nodes(context, joined), context.variable(NODE)
     are_the_edges = for_all([source], among((source, U), everyones) == edges.adjacent(U, source))
     claim = context.closed(
         implies(all_of(*context.guard), all_of(negated(overlap(everyones)), are_the_edges))
@@ -222,11 +239,17 @@ def _primitive(
     handles = {name: arguments[name] for name in ("shared", "trees") if name in arguments}
     # Nodes that meet here also have a common start: followed code waits only where all nodes do, and every
     # primitive returns at all nodes in one round.
-    common = meet(context, arguments.pop("node"), what, **handles)
+    node = arguments.pop("node")
+    common = meet(context, node, what, **handles)
     fold = _fold_of(arguments["function"]) if contract.aggregates else chosen
     if "trees" in arguments:
         joined = arguments["trees"].fields["joined"]
         arguments["joined"] = context.plain_memberships.get(joined, joined) if kind_of(joined) else joined
+        context.each(arguments["trees"].fields["neighbors"], partial(_require_the_nodes_edges, context, node))
+        if contract.aggregates and arguments["function"].fields["combine"] not in aggregates.IDEMPOTENT:
+            enrolled = elements(context, arguments["joined"])
+            if not all(part.element[1].eq(U) for part in enrolled.parts):
+                context.require(negated(overlap(_of_all_nodes(context, enrolled))), "enrols no member twice")
     if "items" in arguments:
         items = elements(context, arguments["items"])
         arguments["items"] = replace(
@@ -285,5 +308,6 @@ FUNCTIONS: dict[Any, Builtin] = {
     SharedRandomness.hash_functions: Builtin(_hash_functions, is_async=True),
     SharedRandomness.parity_hash: Builtin(_parity_hash, is_async=True),
     set_up_trees: Builtin(_set_up_trees, is_async=True),
+    for_the_edges_of: Builtin(_for_the_edges_of),
     **{f: Builtin(partial(_primitive, f, contract), is_async=True) for f, contract in _CONTRACTS.items()},
 }

@@ -19,6 +19,7 @@ from proofs_checks.verify.symbolic.containers import combined, elements, one
 from proofs_checks.verify.symbolic.context import Ended
 from proofs_checks.verify.symbolic.floats import is_a_float
 from proofs_checks.verify.symbolic.logic import (
+    INT,
     Unfollowable,
     all_of,
     negated,
@@ -41,6 +42,8 @@ class PhaseBlock:
 
 
 PHASE_BLOCK = PhaseBlock()
+# What `node.fresh_coins` gives. Nothing relates the coins inside it to any that are drawn elsewhere.
+COINS_BLOCK = PhaseBlock()
 
 _MUTABLE = list, set, dict
 _ADDS = library.ADDS_ONE | library.ADDS_MANY
@@ -150,10 +153,16 @@ class Statements(Expressions):
             case ast.If(test, then, otherwise):
                 self.branch(self.condition(test), partial(self.block, then), partial(self.block, otherwise))
             case ast.With(items, body):
+                coins_of = context.coins_of
                 for item in items:
-                    if item.optional_vars or self.value(item.context_expr) is not PHASE_BLOCK:
+                    block = None if item.optional_vars else self.value(item.context_expr)
+                    if block is COINS_BLOCK and len(items) == 1:
+                        context.together("fresh_coins")
+                        coins_of = str(context.symbol("call", INT))
+                    elif block is not PHASE_BLOCK:
                         raise Unfollowable("`with` on anything but a phase")
-                self.block(body)
+                with context.setting(coins_of=coins_of):
+                    self.block(body)
             case ast.While(orelse=[]) if waits(statement):
                 self.cut_loop(statement, None)
             case ast.While(orelse=[]):

@@ -105,6 +105,8 @@ class Context:
     input: Value = None
     coins: dict[str, str] = field(default_factory=dict)
     reads_weights: bool = False
+    # The `fresh_coins` block that the code is in. Each time that one is followed, it gets another name.
+    coins_of: str = ""
     guard: tuple[Term, ...] = ()
     scope: tuple[Term, ...] = (U,)
     place: str = ""

@@ -31,7 +31,7 @@ BUGS = {
             "bfs", "(phase, smallest[0])", "(min(phase, 3), smallest[0])", "keeps least-parents"),
         "it stops after 1,000 phases": (
             "bfs", "anyone(node, active)", "anyone(node, active and phase < 1000)", "answer/distances"),
-        "a node stays on the frontier": ("bfs", "            active = False\n", "", "keeps frontier"),
+        "a node stays on the frontier": ("bfs", "                active = False\n", "", "keeps frontier"),
     },
     "matching": {
         "a proposal is a match": (
@@ -41,7 +41,7 @@ BUGS = {
         "it stops after 50 phases": (
             "matching", "picked is not None)", "picked is not None and phase < 50)", "answer/maximal"),
         "a matched node takes a new partner": (
-            "matching", "            if partner is None:\n", "            if True:\n", "partners-stay"),
+            "matching", "if partner is None:\n", "if True:\n", "partners-stay"),
         "the draw assumes two candidates": ("matching", "% len(candidates)", "% 2", "index in range"),
     },
     "orientation": {
@@ -86,7 +86,7 @@ BUGS = {
         "tails join any component": (
             "mst", "not own_heads and other_heads", "not own_heads", "tails-join-heads"),
         "a merging edge is not marked": (
-            "mst", "                    marks.append(neighbor)\n", "", "keeps connected"),
+            "mst", "                        marks.append(neighbor)\n", "", "keeps connected"),
         "it stops after 100 phases": (
             "mst", "if not edges_remain:", "if not edges_remain or phase > 99:", "answer/spanning"),
     },
