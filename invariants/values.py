@@ -6,6 +6,7 @@ the longest header, and an aggregate must fit in whichever order it is made.
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import accumulate, chain, zip_longest
 from operator import itemgetter
 
@@ -13,13 +14,15 @@ from invariants import contracts
 from invariants.contracts import Calls, Contract, Delivery
 from reference.model.aggregates import Combine, add, exclusive_or, inclusive_or, xor_and_count
 from reference.model.graph import butterfly_dimension, log_n
-from reference.model.message import Payload, size_in_bits
+from reference.model.message import KIND_BITS, Payload, size_in_bits
 from reference.model.violation import Violation
 
 # Of these we know how wide a result can get.
 _KNOWN = min, max, add, exclusive_or, inclusive_or, xor_and_count
 
-_WITH_TAGS = contracts.AGGREGATION, contracts.MANY_MULTICASTS, contracts.MANY_AGGREGATIONS
+_INTS = frozenset({int, bool})
+
+_WITH_TAGS = contracts.AGGREGATION.name, contracts.MANY_MULTICASTS.name, contracts.MANY_AGGREGATIONS.name
 
 
 def require_values_that_fit(contract: Contract, calls: Calls, inputs: Sequence[Delivery], limit: int) -> None:
@@ -28,8 +31,9 @@ def require_values_that_fit(contract: Contract, calls: Calls, inputs: Sequence[D
     if contract is contracts.TREE_SETUP:
         return room.require_of_memberships()
     given = _sent_as_given(contract, calls)
-    room.require(given, "gives")
-    if not contract.aggregates:
+    if given:
+        room.require(given, "gives")
+    if not (contract.aggregates and inputs):
         return None
     combine = calls[0].function.combine
     # For speed only: a payload reaches many members, and is looked at once if it stays as it is.
@@ -79,7 +83,19 @@ def _partial_results(combine: Combine, values: Sequence[Payload]) -> Iterable[Pa
 
 def _are_ints(numbers: Iterable[object]) -> bool:
     """The exact types, as `Node.send` has it."""
-    return {int, bool}.issuperset(map(type, numbers))
+    return _INTS.issuperset(map(type, numbers))
+
+
+@lru_cache(maxsize=256)
+def _header_bits(primitive: str, n: int, tag: int) -> int:
+    """With the kind, the most that the protocol puts before a value with this tag."""
+    rank, column = (8 << 2 * log_n(n)) - 1, (1 << butterfly_dimension(n)) - 1
+    headers: dict[str, Payload] = {
+        contracts.BROADCAST.name: (),
+        contracts.AGGREGATE_AND_BROADCAST.name: (1,),
+        contracts.GATHER.name: (0, n - 1, 0),
+    }
+    return size_in_bits(headers.get(primitive, (rank, tag * n + n - 1, column)))
 
 
 class _Room:
@@ -88,34 +104,21 @@ class _Room:
     def __init__(self, contract: Contract, calls: Calls, limit: int) -> None:
         self._contract, self._calls, self._limit, self._n = contract, calls, limit, len(calls)
 
-    def header(self, tag: int) -> Payload:
-        """The longest that the protocol puts before a value with this tag."""
-        n = self._n
-        if self._contract is contracts.BROADCAST:
-            return ()
-        if self._contract is contracts.AGGREGATE_AND_BROADCAST:
-            return (1,)
-        if self._contract is contracts.GATHER:
-            return 0, n - 1, 0
-        rank, column = (8 << 2 * log_n(n)) - 1, (1 << butterfly_dimension(n)) - 1
-        return rank, tag * n + n - 1, column
-
     def is_plenty(self, values: Sequence[Delivery], spare_bits: int = 0) -> bool:
         """For speed only: whether all would surely fit, even if each number had so many more bits."""
         if not values:
             return True
         nodes, tags, payloads = zip(*values, strict=True)
         numbers, largest_tag = list(chain.from_iterable(payloads)), self._n
-        if self._contract in _WITH_TAGS:
+        if self._contract.name in _WITH_TAGS:
             if not _are_ints(nodes + tags) or min(tags) < 0:
                 return False
             largest_tag = max(tags)
         if not _are_ints(numbers):
             return False
         bits_of_a_number = max(map(int.bit_length, numbers), default=0) + 1 + spare_bits
-        return (
-            size_in_bits(self.header(largest_tag)) + max(map(len, payloads)) * bits_of_a_number <= self._limit
-        )
+        header = _header_bits(self._contract.name, self._n, largest_tag)
+        return header + max(map(len, payloads)) * bits_of_a_number <= self._limit
 
     def require(self, values: Sequence[Delivery], verb: str) -> None:
         if self.is_plenty(values):
@@ -131,7 +134,7 @@ class _Room:
                 raise ValueError(f"a group is (a node's id, a tag of at least 0), not {(u, tag)}")
             if not _are_ints(value):
                 raise Violation("message.form", f"node {u} {verb} {value!r:.80}, no flat tuple of ints", [u])
-            self._require_size(u, f"{verb} a value", self.header(self._n if numbers_members else tag), value)
+            self._require_size(u, f"{verb} a value", self._n if numbers_members else tag, value)
 
     def require_of_memberships(self) -> None:
         for u, call in enumerate(self._calls):
@@ -141,13 +144,14 @@ class _Room:
         largest = [max(call.joined, default=(-1,))[0] for call in self._calls]
         u, number = max(enumerate(largest), key=itemgetter(1))
         if number >= 0:
-            self._require_size(u, "joins a group", self.header(number // self._n), ())
+            self._require_size(u, "joins a group", number // self._n, ())
 
-    def _require_size(self, u: int, deed: str, header: Payload, value: Payload) -> None:
-        bits, limit = size_in_bits(header + value), self._limit
+    def _require_size(self, u: int, deed: str, tag: int, value: Payload) -> None:
+        header, limit = _header_bits(self._contract.name, self._n, tag), self._limit
+        bits = header + size_in_bits(value) - KIND_BITS
         if bits > limit:
             reason = (
                 f"{self._contract.name}: node {u} {deed} that needs a message of {bits} bits, "
-                f"{size_in_bits(header)} of them for the header; the limit is {limit}"
+                f"{header} of them for the header; the limit is {limit}"
             )
             raise Violation("message.size", reason, [u], evidence={"bits": bits, "limit": limit})

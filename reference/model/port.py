@@ -52,7 +52,7 @@ PORTS: dict[object, Port] = {}
 
 
 def port_of(node: object) -> Port:
-    port = PORTS.get(getattr(node, "original", node))  # `with_edges` makes nodes that have no port.
+    port = PORTS.get(node) or PORTS.get(getattr(node, "original", None))  # `with_edges` makes no port.
     if port is None:
         raise TypeError(
             "a primitive takes no copy or wrapper of the node; for other edges, use node.with_edges"

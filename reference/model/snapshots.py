@@ -21,11 +21,11 @@ def of_payload(payload: Payload) -> Payload:
 
 
 def of_value(value: Payload | None) -> Payload | None:
-    return None if value is None else of_payload(value)
+    return value if value is None or type(value) is tuple else of_payload(value)
 
 
 def of_values(values: Mapping[Key, Payload]) -> dict[Key, Payload]:
-    return {key: of_payload(value) for key, value in values.items()}
+    return {key: value if type(value) is tuple else of_payload(value) for key, value in values.items()}
 
 
 def of_function(function: Function, depth: int = 3) -> Function:
@@ -34,10 +34,12 @@ def of_function(function: Function, depth: int = 3) -> Function:
     The checkers call it at the end of the round in which the primitive returns, and by then the caller's
     loop has moved on.
     """
+    if type(function) is FunctionType and function.__closure__ is None:
+        return function  # For speed only: the usual case.
     if isinstance(function, partial) and depth:
         inner, *arguments = (of_function(part, depth - 1) for part in (function.func, *function.args))
         return cast(Function, partial(inner, *arguments, **function.keywords))
-    if type(function) is not FunctionType or function.__closure__ is None or not depth:
+    if type(function) is not FunctionType or not function.__closure__ or not depth:
         return function
     cells = tuple(CellType() for _ in function.__closure__)
     for cell, original in zip(cells, function.__closure__, strict=True):
