@@ -1,15 +1,11 @@
-"""What programs can rely on: names, parameters, flags and JSON keys. Prints them if run as a script."""
+"""What programs can rely on: names, parameters, flags and JSON keys."""
 
-import ast
 import importlib
 import inspect
-import json
-import pkgutil
 from dataclasses import fields, is_dataclass
 
 import typer
 
-import nodecap
 from nodecap.cli import app
 
 PACKAGES = "reference", "invariants", "proofs_checks"
@@ -44,30 +40,6 @@ def _described(name, value):
                 yield f"{name}.{member}", parameters(method) if inspect.isroutine(method) else []
 
 
-def _defined_in(module):
-    for statement in ast.parse(inspect.getsource(module)).body:
-        if isinstance(statement, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
-            yield statement.name
-        elif isinstance(statement, ast.Assign | ast.AnnAssign):
-            stored = [node for node in ast.walk(statement) if isinstance(node, ast.Name)]
-            own = {id(node) for node in ast.walk(statement.value)}
-            yield from (node.id for node in stored if type(node.ctx) is ast.Store and id(node) not in own)
-
-
-def names():
-    modules = {module: module.__all__ for module in (nodecap, nodecap.steps, nodecap.strategies)}
-    for package in map(importlib.import_module, PACKAGES):
-        for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
-            module = importlib.import_module(found.name)
-            modules[module] = [name for name in _defined_in(module) if not name.startswith("_")]
-    return {
-        key: described
-        for module, public in modules.items()
-        for name in public
-        for key, described in _described(f"{module.__name__}:{name}", getattr(module, name))
-    }
-
-
 def resolved(key):
     """The parameters of a name today, wherever it is defined now. None if it is gone."""
     module, _, path = key.partition(":")
@@ -96,7 +68,3 @@ def keys(value, path=""):
     if not isinstance(value, dict) or path.endswith(("answer", "details", "sizes", "families", "closest")):
         return set()
     return {key for name, item in value.items() for key in (f"{path}.{name}", *keys(item, f"{path}.{name}"))}
-
-
-if __name__ == "__main__":
-    print(json.dumps({"names": names(), "flags": flags()}))
