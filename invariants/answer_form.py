@@ -14,7 +14,6 @@ from reference.model.violation import Violation
 # In the form that its `Shape` has.
 Answer = Any
 
-SHAPE_OF: Mapping[str, Shape] = {name: problem.shape for name, problem in SPECIFICATIONS.items()}
 BY_NODE = ("visits", "numbers", "outputs")
 PROBLEMS = tuple(SPECIFICATIONS)
 
@@ -24,10 +23,6 @@ DEEPEST_OUTPUT = 190
 
 class MalformedAnswer(ValueError):
     """The answer does not have its problem's shape."""
-
-
-def require_problem(problem: str) -> None:
-    specification_of(problem)
 
 
 def is_flag(value: object) -> bool:

@@ -4,8 +4,7 @@ from collections.abc import Collection
 
 from invariants import boruvka, butterfly, levels, primitives, rounds
 from invariants.problems import SPECIFICATIONS
-from invariants.specification import Checker as Checker
-from invariants.specification import Specification
+from invariants.specification import Checker, Specification
 from reference.model import events
 
 # The network enforces these itself, and they cannot be switched off.

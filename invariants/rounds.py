@@ -5,9 +5,7 @@ from collections.abc import Sequence
 from invariants.contracts import payloads_to_groups
 from invariants.findings import Measure
 from invariants.instance import Instance
-from invariants.problems import EXTRA_PHASES as EXTRA_PHASES
-from invariants.problems import SPECIFICATIONS, Specified
-from invariants.specification import Specification
+from invariants.problems import Specified, specification_of
 from reference.model.events import (
     Aggregated,
     AggregatedAndBroadcast,
@@ -67,32 +65,23 @@ def primitive_rounds(instance: Instance, reports: Sequence[PrimitiveEnded], now:
     return Measure(f"the number of rounds until {type(reports[0]).__name__}", rounds, int(limit), (), certain)
 
 
-def _known(problem: Specified) -> Specification | None:
-    return SPECIFICATIONS.get(problem) if isinstance(problem, str) else problem
-
-
-def phase_limit(problem: Specified, instance: Instance) -> int:
-    known = _known(problem)
-    if known is None or known.phases is None:
-        raise ValueError(f"the phases of {known.name if known else problem!r} have no limit")
-    return known.phases.limit(instance)
-
-
 def phase_count(instance: Instance, reports: Sequence[PhaseEnded]) -> Measure:
     """Stops an algorithm that makes no progress long before the bound on its rounds would."""
     problem, phase = reports[0].problem, reports[0].phase
-    limit, phases = phase_limit(problem, instance), SPECIFICATIONS[problem].phases
-    undecided = [u for u, r in enumerate(reports) if r.state is None and phases and phases.all_get_a_state]
+    phases = specification_of(problem).phases
+    if phases is None:
+        raise ValueError(f"the phases of {problem!r} have no limit")
+    undecided = [u for u, r in enumerate(reports) if r.state is None and phases.all_get_a_state]
     return Measure(
-        f"the number of {problem} phases", phase, limit, undecided, bool(phases and phases.certain)
+        f"the number of {problem} phases", phase, phases.limit(instance), undecided, phases.certain
     )
 
 
 def round_limit(problem: Specified, instance: Instance, a: int) -> int:
     """The most rounds that a whole run may take, on a graph of arboricity a."""
-    known = _known(problem)
-    if known is None or known.round_limit is None:
-        raise ValueError(f"the rounds of {known.name if known else problem!r} have no limit")
+    known = specification_of(problem)
+    if known.round_limit is None:
+        raise ValueError(f"the rounds of {known.name!r} have no limit")
     return known.round_limit(instance, a)
 
 

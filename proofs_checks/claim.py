@@ -40,10 +40,6 @@ class Undecided(Exception):
     """Raised by a check that could not decide."""
 
 
-class _Meaningless(Undecided, Refuted):
-    """It is undecided. Callers of a check that catch `Refuted` for every flaw in it still catch this."""
-
-
 def require(condition: bool, counterexample: str) -> None:
     if not condition:
         raise Refuted(counterexample)
@@ -52,7 +48,7 @@ def require(condition: bool, counterexample: str) -> None:
 def presuppose(condition: bool, cause: str) -> None:
     """For what a check needs in order to mean anything. Its failure says nothing against the claim."""
     if not condition:
-        raise _Meaningless(cause)
+        raise Undecided(cause)
 
 
 @dataclass(frozen=True)

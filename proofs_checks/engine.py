@@ -24,6 +24,7 @@ from reference.model.events import Event, Membership, PhaseEnded, PrimitiveEnded
 from reference.model.graph import Graph
 from reference.model.network import Network
 from reference.model.node import Node, Output, Program, Setting, Wait
+from reference.model.port import Port
 from reference.model.violation import Violation
 from reference.primitives.aggregate_and_broadcast import run_aggregate_and_broadcast, run_barrier
 from reference.primitives.aggregation import run_aggregation
@@ -115,8 +116,8 @@ class QuietNode(Node):
 
     __slots__ = ()
 
-    def __init__(self, id: int, n: int, weights: Mapping[int, int], setting: Setting, *others: Any) -> None:
-        super().__init__(id, n, weights, setting, *others)
+    def __init__(self, port: Port, weights: Mapping[int, int], setting: Setting, *others: Any) -> None:
+        super().__init__(port, weights, setting, *others)
         self._replacements = cast(Any, setting.replacements)  # For speed only: one copy stays in the cache.
 
     def emit(self, event: Event) -> None:

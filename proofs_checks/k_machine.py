@@ -6,8 +6,8 @@ from functools import partial
 
 from proofs_checks.analysis.limits import limit_on_machines
 from proofs_checks.claim import Claim, Depth, Outcome, Undecided
+from proofs_checks.statistical.families import random_forests
 from proofs_checks.statistical.readings import Evidence, Reading, judged
-from proofs_checks.statistical.sample import random_forests
 from reference.algorithms.programs import program_for
 from reference.model.graph import log_n
 from reference.model.k_machine import KMachine, congested_clique

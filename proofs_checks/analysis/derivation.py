@@ -94,8 +94,6 @@ class Derived:
         measured = self.runs(depth)
         try:
             obligations = self.derivation.discharged()
-        except Undecided:
-            raise
         except Refuted as gap:
             # A statement that does not follow from these premises may still be true.
             raise Undecided(f"it does not follow from its premises: {gap}") from None

@@ -84,9 +84,6 @@ _PEELING = [
     ),
 ]
 
-# No claim uses it, but it is released.
-ANY_PHASE = "one phase with any coins, given that the primitives deliver"
-
 # id, section, statement, code, proof
 _OTHERS = [
     (

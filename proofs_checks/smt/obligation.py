@@ -7,7 +7,6 @@ from pathlib import Path
 import z3
 
 from proofs_checks.claim import Depth, Outcome, Refuted, Undecided, presuppose
-from proofs_checks.smt.solvers import BIT_VECTORS as BIT_VECTORS
 from proofs_checks.smt.solvers import NOT_INSTALLED, cvc5_answer, smt_lib, solved
 from proofs_checks.smt.symbolic import Term
 

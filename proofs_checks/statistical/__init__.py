@@ -15,9 +15,6 @@ from proofs_checks.statistical import draws, gauges, peeling, samples
 from proofs_checks.statistical.modelling import tested
 from proofs_checks.statistical.readings import Evidence, judged
 
-# No claim uses it, but it is released.
-TURNED_DOWN = "outside the lemma's premises: the first step is turned down to s = q = 1, so that it fails"
-
 
 @dataclass(frozen=True)
 class Measured:

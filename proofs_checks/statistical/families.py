@@ -13,6 +13,18 @@ def _shuffled(n: int, pairs: Iterable[tuple[int, int]], seed: int) -> Graph:
     return Graph.ranked(n, [(ids[u], ids[v], random.randrange(n)) for u, v in pairs])
 
 
+def random_forests(n: int, count: int, seed: int) -> Graph:
+    """The union of `count` random trees. In each, half of the nodes choose one hub as their parent."""
+    random = Random(seed)
+    edges = set()
+    for _ in range(count):
+        order = random.sample(range(n), n)
+        for place in range(1, n):
+            u, v = order[place], order[random.choice((0, random.randrange(place)))]
+            edges.add((min(u, v), max(u, v)))
+    return Graph.ranked(n, [(u, v, random.randrange(n)) for u, v in sorted(edges)])
+
+
 def star(n: int, seed: int) -> Graph:
     return _shuffled(n, [(0, leaf) for leaf in range(1, n)], seed)
 

@@ -13,9 +13,8 @@ from invariants.judge import Judgement, judge_run
 from proofs_checks.claim import Claim, Depth, Outcome
 from proofs_checks.smt import lower_bounds
 from proofs_checks.smt.obligation import Proof
-from proofs_checks.statistical.families import band, clique
+from proofs_checks.statistical.families import band, clique, random_forests
 from proofs_checks.statistical.readings import Evidence, Reading, judged
-from proofs_checks.statistical.sample import random_forests
 from reference.algorithms.among_strangers import with_stand_ins
 from reference.algorithms.dissemination import gossip, spread_rumor
 from reference.algorithms.mst import NEW_LEADER

@@ -17,10 +17,10 @@ from proofs_checks.statistical.families import (
     many_levels,
     ordered_path,
     pieces,
+    random_forests,
     star,
 )
 from proofs_checks.statistical.runs import SampleRun
-from proofs_checks.statistical.sample import random_forests
 from proofs_checks.statistical.workloads import Workload, crowd, everyone, hub, one_group, one_target
 from reference.algorithms.programs import program_for
 from reference.model.graph import Graph

@@ -42,18 +42,6 @@ class Account:
         return " / ".join(self.phases + self.primitives) or "the program"
 
 
-class Meter:
-    """The account to which one node's costs go now."""
-
-    __slots__ = ("account",)
-
-    def __init__(self, root: Account) -> None:
-        self.account = root
-
-
-Ledger = Meter  # Its released name. Everywhere else, the ledger is that of the claims.
-
-
 @dataclass(slots=True)
 class Stats:
     """The totals of a run. `capacity` and `message_bits` are the limits; the `max_` fields the peaks."""

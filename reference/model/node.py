@@ -8,7 +8,6 @@ from functools import cached_property
 from types import coroutine
 from typing import Any, Final, NoReturn, TypeVar, cast
 
-from reference.model.costs import Meter
 from reference.model.events import Called, Collective, Event, OnOtherEdges
 from reference.model.graph import edges_of_a_node, log_n
 from reference.model.knowledge import contacts_of
@@ -24,7 +23,6 @@ from reference.model.message import (
 )
 from reference.model.parameters import Parameters
 from reference.model.port import PORTS, Port
-from reference.model.post import Post
 from reference.model.randomness import Coins, coin, require_seed, splitmix
 from reference.model.violation import Violation
 
@@ -96,15 +94,9 @@ class Node:
     has_other_edges = False  # whether `with_edges` has made it
 
     def __init__(
-        self,
-        id: int,
-        n: int,
-        weights: Mapping[int, int],
-        setting: Setting,
-        post: Post,
-        mailbox: dict[str, list[Message]],
-        ledger: Meter,
+        self, port: Port, weights: Mapping[int, int], setting: Setting, mailbox: dict[str, list[Message]]
     ) -> None:
+        id, n = port.id, port.n
         self.id: Final = id
         self.n: Final = n
         self.log_n: Final = log_n(n)
@@ -117,8 +109,7 @@ class Node:
         self._replacements = dict(setting.replacements)
         self._mailbox = mailbox
         self._block = _AccountBlock(self)
-        PORTS[self] = ledger if isinstance(ledger, Port) else Port(id, n, setting.seed, post, ledger.account)
-        PORTS[self].coins = setting.coins
+        PORTS[self] = port
 
     def weight(self, neighbor: int) -> int:
         """The weight of the edge to `neighbor`: its rank from 1 to W, or with `weights="values"` itself."""

@@ -3,25 +3,25 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from reference.model.costs import Account, Meter
+from reference.model.costs import Account
 from reference.model.post import Post
 from reference.model.randomness import A_PROGRAMS_OWN_KEY, HASH, IN_A_LATER_CALL, Coins
 
 
-class Port(Meter):
+class Port:
     """The network stamps, counts and charges a node's messages by this, and by nothing that the node says."""
 
     __slots__ = (
-        *("charged", "id", "mail", "n", "post", "seed", "sent", "stats"),
+        *("account", "charged", "id", "mail", "n", "post", "seed", "sent", "stats"),
         *("calls", "coefficients", "coin_keys", "coins", "purpose_ending", "shared_keys"),
     )
 
-    def __init__(self, id: int, n: int, seed: int, post: Post, account: Account) -> None:
-        super().__init__(account)
+    def __init__(self, id: int, n: int, seed: int, coins: Coins | None, post: Post) -> None:
         self.id, self.n, self.seed, self.post, self.stats = id, n, seed, post, post.stats
+        self.account: Account = post.stats.accounts  # to which its costs go now
         self.sent = 0  # in this round
         self.charged = 0  # how many of those an account has paid for; one by one would be slower
-        self.coins: Coins | None = None
+        self.coins = coins
         self.calls: dict[str, int] = {}  # how many of each algorithm have begun
         self.purpose_ending = ""  # of all coins, in the call that is under way
         self.shared_keys: dict[int, int] = {}  # each with its number

@@ -27,8 +27,8 @@ class _Process(Port):
 
     coroutine: Coroutine[Wait, int | None, Any]
 
-    def __init__(self, id: int, n: int, seed: int, post: Post) -> None:
-        super().__init__(id, n, seed, post, post.stats.accounts)
+    def __init__(self, id: int, n: int, setting: Setting, post: Post) -> None:
+        super().__init__(id, n, setting.seed, setting.coins, post)
         self.mailbox: dict[str, list[Message]] = {}
         self.kinds: Container[str] = ()
         self.until: int | None = None
@@ -51,8 +51,8 @@ class Scheduler(Generic[Output]):
     def start(
         self, program: Program[Output], id: int, n: int, weights: Mapping[int, int], setting: Setting
     ) -> None:
-        process = _Process(id, n, setting.seed, self._post)
-        node = self._node_type(id, n, weights, setting, self._post, process.mailbox, process)
+        process = _Process(id, n, setting, self._post)
+        node = self._node_type(process, weights, setting, process.mailbox)
         self._nodes[node] = process
         try:
             process.coroutine = program(node)

@@ -5,10 +5,11 @@ from dataclasses import replace
 import pytest
 
 from invariants import answers, boruvka, butterfly, levels, primitives, rounds
-from invariants.answer_form import MalformedAnswer, assemble, read_id_answer, require_problem
+from invariants.answer_form import MalformedAnswer, assemble, read_id_answer
 from invariants.findings import Measure
 from invariants.instance import Instance
 from invariants.monitor import Monitor
+from invariants.problems import specification_of
 from invariants.scorecard import Scorecard
 from nodecap import COUNT, SUM, Parameters, Round, Violation
 from reference.model import events as e
@@ -351,7 +352,7 @@ def test_outputs_of_the_wrong_shape_and_the_last_id():
 
 def test_an_unknown_name_lists_the_known_ones():
     with pytest.raises(ValueError, match=r"'x'.*mis, matching"):
-        require_problem("x")
+        specification_of("x")
     with pytest.raises(ValueError, match=r"'x'.*bfs\.distances, bfs\.parents"):
         Scorecard(["x"])
 

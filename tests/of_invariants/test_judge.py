@@ -1,13 +1,11 @@
 """What a judgement is made of, and when a failure counts as bad luck."""
 
-from functools import partial
-
 import pytest
 
 from invariants.instance import Instance
 from invariants.judge import judge_answer, judge_run, verdict_on_reference
 from invariants.refinement import PhaseLog
-from invariants.rounds import phase_limit, round_limit
+from invariants.rounds import round_limit
 from nodecap import PROBLEMS, STEPS, Case, Parameters, Violation
 from nodecap.cases.workloads import primitive_instance
 from reference.model.events import PhaseEnded, Reached
@@ -133,9 +131,8 @@ def test_a_slow_primitive_is_bad_luck_only_where_coins_decide_its_time(step, ver
 
 
 def test_an_unknown_problem_borrows_no_other_problems_bounds():
-    for limit in (phase_limit, partial(round_limit, a=1)):
-        with pytest.raises(ValueError, match="'components' have no limit"):
-            limit("components", EDGE)
+    with pytest.raises(ValueError, match="unknown problem 'components'"):
+        round_limit("components", EDGE, a=1)
 
 
 def test_the_log_of_phases_keeps_one_problems_states():

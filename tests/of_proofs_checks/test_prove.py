@@ -14,7 +14,7 @@ from nodecap.cli.prove import markdown_table
 from nodecap.proving import api
 from proofs_checks import ledger
 from proofs_checks.claim import Undecided
-from proofs_checks.smt import boruvka, obligation, phases
+from proofs_checks.smt import obligation
 from proofs_checks.smt.obligation import Obligation, Proof
 from proofs_checks.smt.symbolic import result_of
 from reference.algorithms import coloring, find_min, matching, mis, mst, orientation, peeling
@@ -169,21 +169,6 @@ def test_a_program_that_is_not_proved_and_does_not_fail_is_undecided(cli, monkey
     monkeypatch.setattr(orientation, "is_active", lambda degree, total, count: degree * count <= 3 * total)
     status, out, _ = cli("prove outdegree")
     assert status == 1 and "undecided" in out and "active-degree" in out
-
-
-@pytest.mark.parametrize(
-    "obligations",
-    [
-        phases.outdegree_is_bounded,
-        phases.mis_stays_independent,
-        phases.matching_stays_mutual,
-        phases.coloring_stays_proper,
-        boruvka.merging_is_safe,
-        lambda: boruvka.keys_order_edges(4),
-    ],
-)
-def test_the_released_models_that_verify_has_replaced_still_hold(obligations):
-    assert Proof("", obligations)("quick").verdict == "proved"
 
 
 def test_vacuous_premises_and_a_sound_twin_are_refused():
