@@ -1,1 +1,1 @@
-"""The ledger of the paper's claims: solver proofs, exhaustive and statistical checks, and errata."""
+"""Machine checks: `paper` of what the paper claims, and `verify` of node programs."""

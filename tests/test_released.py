@@ -12,7 +12,7 @@ from helpers import ROOT, assert_fits_schema, failure_of
 import nodecap
 from invariants import catalog
 from nodecap.trials.trial import KINDS
-from proofs_checks.ledger import select
+from proofs_checks.paper.ledger import select
 
 # By commit, the folder of what each release wrote.
 FOLDERS = {"d332132": ROOT / "tests/stored", "58bd181": ROOT / "tests/stored/58bd181"}

@@ -14,7 +14,7 @@ from nodecap.base.json_form import FORMAT
 from nodecap.cli.display import console, print_table
 from nodecap.cli.options import Json
 from nodecap.proving.api import Proofs, decide_all, described, modelling_steps, tally, unproved_premises
-from proofs_checks.claim import Claim
+from proofs_checks.paper.claim import Claim
 
 
 def prove(
@@ -34,7 +34,10 @@ def prove(
     ] = None,
 ) -> int:
     """Check the paper's claims by machine."""
-    from proofs_checks.ledger import LEDGER, select  # Z3 is slow to load, and no other command needs it.
+    from proofs_checks.paper.ledger import (  # Z3 is slow to load, and no other command needs it.
+        LEDGER,
+        select,
+    )
 
     if only_list:
         if markdown:

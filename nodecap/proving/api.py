@@ -11,7 +11,7 @@ from nodecap.base.showing import Shown, Table
 from nodecap.base.threads import one_at_a_time
 from nodecap.files.output import FilePath
 from nodecap.proving.deciding import decided
-from proofs_checks.claim import Claim, Depth, Outcome, Verdict
+from proofs_checks.paper.claim import Claim, Depth, Outcome, Verdict
 
 DEPTHS: dict[str, Depth] = {"quick": "quick", "deep": "deep"}
 
@@ -91,7 +91,7 @@ def decide_all(
     jobs: int | None = None,
 ) -> Proofs:
     # Z3 is slow to load, and nothing else needs it.
-    from proofs_checks import ledger
+    from proofs_checks.paper import ledger
 
     if depth not in DEPTHS:
         raise InputError(f"the depth is quick or deep, not {depth!r}")
@@ -111,8 +111,8 @@ def decide_all(
 
 
 def described(claim: Claim) -> dict[str, Any]:
-    from proofs_checks.analysis.differences import DIFFERENCES
-    from proofs_checks.ledger import conditions
+    from proofs_checks.paper.analysis.differences import DIFFERENCES
+    from proofs_checks.paper.ledger import conditions
 
     names = "id", "label", "section", "statement", "code", "method", "paper"
     return {name: getattr(claim, name) for name in names} | {
@@ -123,15 +123,15 @@ def described(claim: Claim) -> dict[str, Any]:
 
 
 def unproved_premises(claims: Sequence[Claim]) -> dict[str, str]:
-    from proofs_checks.ledger import TAKEN_FOR_GRANTED, foundation
+    from proofs_checks.paper.ledger import TAKEN_FOR_GRANTED, foundation
 
     needed = foundation(claims)
     return {id: words for id, words in TAKEN_FOR_GRANTED.items() if id in needed}
 
 
 def modelling_steps(claims: Sequence[Claim]) -> dict[str, dict[str, Any]]:
-    from proofs_checks.analysis.derivation import ASSUMED
-    from proofs_checks.statistical.modelling import tested
+    from proofs_checks.paper.analysis.derivation import ASSUMED
+    from proofs_checks.paper.statistical.modelling import tested
 
     return {id: tested(id)._asdict() for id in unproved_premises(claims) if id.startswith(ASSUMED)}
 

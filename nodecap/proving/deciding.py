@@ -9,7 +9,7 @@ from functools import partial
 from nodecap.base.errors import InputError
 from nodecap.processes.executors import executor_for
 from nodecap.processes.starting import is_alone
-from proofs_checks.claim import Claim, Depth, Outcome, sharing
+from proofs_checks.paper.claim import Claim, Depth, Outcome, sharing
 
 Decided = list[tuple[str, Outcome]]
 
@@ -40,7 +40,7 @@ def decided(claims: Sequence[Claim], depth: Depth, jobs: int | None) -> Iterator
 
 @contextmanager
 def _deciding(claims: Sequence[Claim], depth: Depth) -> Iterator[Callable[[list[int]], Decided]]:
-    from proofs_checks.ledger import decide
+    from proofs_checks.paper.ledger import decide
 
     with sharing():
         yield lambda batch: [(claims[place].id, decide(claims[place], depth)) for place in batch]

@@ -11,7 +11,7 @@ import networkx as nx
 
 from nodecap.base.showing import Shown, Table
 from nodecap.graphs.labels import LabelledGraph
-from proofs_checks.analysis.bad_luck import Risk, risks
+from proofs_checks.paper.analysis.bad_luck import Risk, risks
 from reference.model.parameters import Parameters
 from reference.model.words import counted
 

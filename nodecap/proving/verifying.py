@@ -187,7 +187,7 @@ def _fitted(problem: Problem, instances: Sequence[Instance]) -> Sequence[Instanc
 def _attempt(
     runner: Runner, task: ProofTask, with_real_runs: bool, export: FilePath | None, progress: Progress
 ) -> Attempt:
-    from proofs_checks.smt.solvers import interruptible
+    from proofs_checks.solvers import interruptible
     from proofs_checks.verify import proof
 
     if runner.function:

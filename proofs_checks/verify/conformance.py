@@ -15,7 +15,7 @@ import z3
 from invariants.instance import Instance
 from invariants.specification import Specification
 from proofs_checks.engine import judge_on_contracts
-from proofs_checks.smt.solvers import solved
+from proofs_checks.solvers import solved
 from proofs_checks.verify.interpreter.calls import Interpreter
 from proofs_checks.verify.interpreter.reading import Checkpoint
 from proofs_checks.verify.lines import OLD, Line

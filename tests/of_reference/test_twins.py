@@ -13,8 +13,8 @@ from networkx.algorithms.coloring.equitable_coloring import is_coloring
 import nodecap
 from invariants.refinement import PhaseLog, first_differing_entry, first_differing_state
 from nodecap import strategies
-from proofs_checks.exhaustive import atlas
-from proofs_checks.ledger import decide, select
+from proofs_checks.paper.exhaustive import atlas
+from proofs_checks.paper.ledger import decide, select
 from reference.sequential.twins import run_twin
 
 

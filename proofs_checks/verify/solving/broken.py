@@ -10,7 +10,7 @@ from typing import Any
 
 import z3
 
-from proofs_checks.smt.solvers import smt_lib, solved
+from proofs_checks.solvers import smt_lib, solved
 from proofs_checks.verify.solving.finite import RESOURCES, Universe
 from proofs_checks.verify.solving.queries import Queries
 from proofs_checks.verify.symbolic.context import Context, Goal

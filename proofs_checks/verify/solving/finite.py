@@ -9,7 +9,7 @@ from typing import Any
 import z3
 
 from invariants.instance import Instance
-from proofs_checks.smt.solvers import smt_lib, solved
+from proofs_checks.solvers import smt_lib, solved
 from proofs_checks.verify.symbolic.logic import (
     ADJACENT,
     ARBORICITY,

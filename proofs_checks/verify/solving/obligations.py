@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import z3
 
-from proofs_checks.smt.solvers import cvc5_answer, smt_lib, solved
+from proofs_checks.solvers import cvc5_answer, smt_lib, solved
 from proofs_checks.verify.solving.broken import BrokenState, smallest_broken_state
 from proofs_checks.verify.solving.queries import GUESS, Queries
 from proofs_checks.verify.symbolic.context import Context, Goal

@@ -11,9 +11,9 @@ import z3
 from helpers import sampled
 
 from nodecap.solving import api
-from proofs_checks import ledger
-from proofs_checks.claim import Claim, Outcome
-from proofs_checks.smt import obligation
+from proofs_checks.paper import ledger
+from proofs_checks.paper.claim import Claim, Outcome
+from proofs_checks.paper.smt import obligation
 
 NODECAP = [sys.executable, "-m", "nodecap"]
 

@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import nodecap
-from proofs_checks.analysis import bad_luck
+from proofs_checks.paper.analysis import bad_luck
 from reference.model.parameters import Parameters
 
 

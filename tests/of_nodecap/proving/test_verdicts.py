@@ -12,8 +12,8 @@ from helpers import ROOT
 
 import nodecap
 from nodecap import Parameters, Problem
+from proofs_checks.paper.verified import task_for
 from proofs_checks.verify import proof
-from proofs_checks.verify.claims import task_for
 from proofs_checks.verify.lines import ensures
 from proofs_checks.verify.six.theorems import Theorem
 from proofs_checks.verify.strength import weaknesses

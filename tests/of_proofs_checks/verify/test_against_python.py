@@ -14,7 +14,7 @@ from random_programs import GRAMMAR, any_program, program_with
 
 from invariants.instance import Instance
 from proofs_checks.engine import judge_on_contracts
-from proofs_checks.smt.solvers import solved
+from proofs_checks.solvers import solved
 from proofs_checks.verify.conformance import as_a_crash
 from proofs_checks.verify.interpreter import primitives
 from proofs_checks.verify.interpreter.calls import Interpreter

@@ -9,7 +9,7 @@ import z3
 from helpers import sampled
 
 from invariants.specification import Specification
-from proofs_checks.smt.solvers import smt_lib
+from proofs_checks.solvers import smt_lib
 from proofs_checks.verify import proof
 from proofs_checks.verify.lines import ensures
 from proofs_checks.verify.six.theorems import Theorem

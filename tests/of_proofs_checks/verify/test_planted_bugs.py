@@ -3,8 +3,8 @@
 import pytest
 from helpers import plant, sampled
 
+from proofs_checks.paper.verified import task_for
 from proofs_checks.verify import proof
-from proofs_checks.verify.claims import task_for
 from proofs_checks.verify.solving import obligations
 from reference.model.aggregates import MAX
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 from helpers import plant
 
+from proofs_checks.paper.verified import task_for
 from proofs_checks.verify import proof
-from proofs_checks.verify.claims import task_for
 from proofs_checks.verify.interpreter.calls import Interpreter
 from proofs_checks.verify.interpreter.shapes import outline
 from proofs_checks.verify.six.proved import PROVED, fingerprint, untouched

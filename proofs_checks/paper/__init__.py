@@ -1,0 +1,1 @@
+"""The ledger: the statements of the paper, each with the method by which a machine checks it."""
