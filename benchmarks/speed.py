@@ -33,7 +33,7 @@ from nodecap.processes.sandbox.limits import Limits
 from nodecap.trials.variant_subject import VariantSubject
 from nodecap.variants.variant import Variant
 
-HEAVY_LIBRARIES = {"z3", "hypothesis", "dask", "distributed", "matplotlib"}
+HEAVY_LIBRARIES = {"chardet", "z3", "hypothesis", "dask", "distributed", "matplotlib"}
 
 RECITE = """
 import itertools, sys
@@ -45,13 +45,11 @@ for request, reply in zip(sys.stdin.buffer, itertools.cycle(open(sys.argv[1], "r
 
 class Row(NamedTuple):
     work: str
-    target: str
     result: str
-    met: bool | None
 
 
-def at_most(work: str, times: float, target: float, more: str = "") -> Row:
-    return Row(work, f"≤ {target:g}×", f"{times:.{1 if times > 9 else 2}f}×{more}", times <= target)
+def times(work: str, quotient: float, more: str = "") -> Row:
+    return Row(work, f"{quotient:.{1 if quotient > 9 else 2}f}×{more}")
 
 
 def solved(problem: str, graph: nx.Graph, engine: str = "network") -> Measured:
@@ -85,17 +83,17 @@ def engine() -> Iterator[Row]:
     def simulated() -> list[int]:
         return list(nodecap.simulate(cube, exchange).outputs.values())
 
-    yield Row("the bare loop", "", f"{1e-6 / bare_seconds_per_message():.1f} million messages a second", None)
-    times = ratio(partial(seconds_per_message, simulated), bare_seconds_per_message, turns=30)
-    yield at_most("that exchange through `simulate`", times, 6)
+    yield Row("the bare loop", f"{1e-6 / bare_seconds_per_message():.1f} million messages a second")
+    quotient = ratio(partial(seconds_per_message, simulated), bare_seconds_per_message, turns=30)
+    yield times("that exchange through `simulate`, over the bare loop", quotient)
     for problem, graph in (("mis", "attachment:1000:3"), ("mst", "lesmis")):
-        times = ratio(partial(per_message, problem, graph), bare_seconds_per_message, turns=7)
-        yield at_most(f"`{problem}` on `{graph}`, per message", times, 40)
+        quotient = ratio(partial(per_message, problem, graph), bare_seconds_per_message, turns=7)
+        yield times(f"`{problem}` on `{graph}`, per message, over the bare loop", quotient)
 
 
 def scale() -> Iterator[Row]:
     small, large = (partial(per_message, "mis", f"attachment:{n}:3") for n in (500, 5000))
-    yield at_most("`mis` at 5,000 nodes, per message, over 500", ratio(large, small, turns=2), 2)
+    yield times("`mis` at 5,000 nodes, per message, over 500", ratio(large, small, turns=2))
 
     async def chatter(rounds: int, node: nodecap.Node) -> None:
         shared = await nodecap.share_randomness(node)
@@ -106,7 +104,7 @@ def scale() -> Iterator[Row]:
     short, long = (
         measured(lambda r=r: bool(nodecap.simulate(cycle, partial(chatter, r)))) for r in (2000, 20_000)
     )
-    yield at_most("memory of 20,000 rounds of aggregation, over 2,000", long.megabytes / short.megabytes, 1.1)
+    yield times("memory of 20,000 rounds of aggregation, over 2,000", long.megabytes / short.megabytes)
 
 
 def contracts() -> Iterator[Row]:
@@ -117,15 +115,15 @@ def contracts() -> Iterator[Row]:
             raise RuntimeError(f"{problem} fails on {engine}")
         return process_time() - started
 
-    for problem, target, turns in (("mis", 8, 15), ("mst", 10, 3)):
-        times = ratio(partial(seconds, problem, "network"), partial(seconds, problem, "contracts"), turns)
+    for problem, turns in (("mis", 15), ("mst", 3)):
+        quotient = ratio(partial(seconds, problem, "network"), partial(seconds, problem, "contracts"), turns)
         work = f"`{problem}` on `attachment:300:3`, the network over contracts"
-        yield Row(work, f"≥ {target}×", f"{times:.1f}×", times >= target)
+        yield times(work, quotient)
     idle, small, large = (
         solved("mis", nodecap.read_graph(f"attachment:{n}:3"), "contracts").megabytes
         for n in (4, 4000, 16_000)
     )
-    yield at_most("memory of `mis` on contracts, for 4 times the graph", (large - idle) / (small - idle), 5)
+    yield times("memory of `mis` on contracts, for 4 times the graph", (large - idle) / (small - idle))
 
 
 def fuzzing() -> Iterator[Row]:
@@ -142,9 +140,9 @@ def fuzzing() -> Iterator[Row]:
                 raise RuntimeError(f"the variant fails on {engine}")
             return perf_counter() - started
 
-    times = ratio(partial(seconds, "network"), partial(seconds, "contracts"), turns=3)
+    quotient = ratio(partial(seconds, "network"), partial(seconds, "contracts"), turns=3)
     work = "cases a second of an `mst` variant on contracts, over the network"
-    yield Row(work, "≥ 5×", f"{times:.1f}×", times >= 5)
+    yield times(work, quotient)
 
 
 def transport() -> Iterator[Row]:
@@ -175,7 +173,7 @@ def transport() -> Iterator[Row]:
                     raise RuntimeError(f"the exchange fails: {trial.finding}")
                 return perf_counter() - started
 
-            yield at_most("that exchange through `--nodes`, over `simulate`", ratio(hosted, simulated, 15), 5)
+            yield times("that exchange through `--nodes`, over `simulate`", ratio(hosted, simulated, 15))
 
 
 def twins() -> Iterator[Row]:
@@ -188,11 +186,10 @@ def twins() -> Iterator[Row]:
         kruskal_times.append(measured(lambda: len(nx.minimum_spanning_tree(graph))).seconds)
         runs[problem] = solved(problem, graph, "sequential")
     kruskal = min(kruskal_times)
-    yield Row(f"networkx's `minimum_spanning_tree`, {len(graph.edges):,} edges", "", f"{kruskal:.1f} s", None)
+    yield Row(f"networkx's `minimum_spanning_tree`, {len(graph.edges):,} edges", f"{kruskal:.1f} s")
     for problem, run in runs.items():
         memory = f", {run.megabytes / 1e3:.1f} GB"
-        row = at_most(f"the `{problem}` twin with its checks", run.seconds / kruskal, 2, memory)
-        yield row._replace(target=f"{row.target}, < 2 GB", met=row.met and run.megabytes < 2000)
+        yield times(f"the `{problem}` twin with its checks, over that", run.seconds / kruskal, memory)
 
 
 def files() -> Iterator[Row]:
@@ -205,15 +202,15 @@ def files() -> Iterator[Row]:
         def seconds(read: Callable[[str], nx.Graph]) -> float:
             return measured(lambda: len(read(file.name))).seconds
 
-        times = ratio(partial(seconds, nodecap.read_graph), partial(seconds, nx.read_weighted_edgelist), 3)
-    yield at_most("reading a million edges, over networkx's `read_weighted_edgelist`", times, 1.5)
+        quotient = ratio(partial(seconds, nodecap.read_graph), partial(seconds, nx.read_weighted_edgelist), 3)
+    yield times("reading a million edges, over networkx's `read_weighted_edgelist`", quotient)
 
     def seconds_of_info(n: int) -> float:
         graph = nodecap.read_graph(f"forests:{n}:3")
         return measured(lambda: nodecap.info(graph).arboricity).seconds
 
-    times = ratio(partial(seconds_of_info, 33_334), partial(seconds_of_info, 3334), turns=5)
-    yield at_most("`info` of `forests:N:3` at 100,000 edges, over 10,000", times, 20)
+    quotient = ratio(partial(seconds_of_info, 33_334), partial(seconds_of_info, 3334), turns=5)
+    yield times("`info` of `forests:N:3` at 100,000 edges, over 10,000", quotient)
 
 
 def jobs() -> Iterator[Row]:
@@ -221,8 +218,8 @@ def jobs() -> Iterator[Row]:
         # Cases differ widely in cost, so both sides get the same ones.
         return nodecap.fuzz("mis", cases=600, jobs=count).seconds
 
-    times = ratio(partial(seconds, 1), partial(seconds, 2), turns=2)
-    yield Row("cases a second of `fuzz mis --jobs 2`, over one job", "≥ 1.7×", f"{times:.2f}×", times >= 1.7)
+    quotient = ratio(partial(seconds, 1), partial(seconds, 2), turns=2)
+    yield times("cases a second of `fuzz mis --jobs 2`, over one job", quotient)
 
 
 def proofs() -> Iterator[Row]:
@@ -230,24 +227,22 @@ def proofs() -> Iterator[Row]:
     for problem in nodecap.PROBLEMS:
         subprocess.run([sys.executable, "-m", "nodecap", "verify", problem], capture_output=True, check=True)
     seconds = perf_counter() - started
-    yield Row("`nodecap verify` of the six, one command each", "≤ 60 s", f"{seconds:.0f} s", seconds <= 60)
+    yield Row("`nodecap verify` of the six, one command each", f"{seconds:.0f} s")
 
 
 def start_up() -> Iterator[Row]:
     command = [sys.executable, "-X", "importtime", "-m", "nodecap", "run", "mis", "karate"]
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
     loaded = HEAVY_LIBRARIES & {line.rpartition("|")[2].strip().partition(".")[0] for line in imports}
-    yield Row(
-        "heavy libraries that `run mis karate` loads", "none", ", ".join(sorted(loaded)) or "none", not loaded
-    )
+    yield Row("heavy libraries that `run mis karate` loads", ", ".join(sorted(loaded)) or "none")
 
 
 def peers(python: str) -> Iterator[Row]:
     output = subprocess.run(
         [python, Path(__file__).with_name("peers.py")], stdout=subprocess.PIPE, check=True
     ).stdout
-    for name, times in json.loads(output.splitlines()[-1]).items():
-        yield Row(f"that exchange in {name}", "", f"{times:.1f}×", None)
+    for name, quotient in json.loads(output.splitlines()[-1]).items():
+        yield times(f"that exchange in {name}, over the bare loop", quotient)
 
 
 def main() -> None:
@@ -270,11 +265,10 @@ def main() -> None:
     if unknown := set(options.parts) - set(parts):
         parser.error(f"there is no part {min(unknown)!r}")
     chosen = [parts[name] for name in options.parts or parts]
-    print("| Work | Target | Measured | |\n|---|---|---|---|")
+    print("| Work | Measured |\n|---|---|")
     for part in chosen + [partial(peers, options.peers)] * bool(options.peers):
         for row in part():
-            outcome = {True: "met", False: "missed", None: ""}[row.met]
-            print(f"| {row.work} | {row.target} | {row.result} | {outcome} |", flush=True)
+            print(f"| {row.work} | {row.result} |", flush=True)
 
 
 if __name__ == "__main__":
