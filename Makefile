@@ -4,10 +4,25 @@ READY := .venv/ready
 
 PEERS := .venv-peers/ready
 
-.PHONY: demo test test-slow lint bench
+.PHONY: demo invariants properties proofs test test-slow lint bench
 
 demo: $(READY)
 	$(BIN)/nodecap run all lesmis
+
+# The six under every check, and then each check against a planted fault.
+invariants: $(READY)
+	$(BIN)/pytest -q -n 2 --dist worksteal --sum-up-invariants tests/of_invariants
+
+# `make test` always draws the same examples. This draws TIMES as many from a fresh SEED, for all tests or ONLY one.
+TIMES := 3
+properties: $(READY)
+	$(BIN)/pytest -q -x -m hypothesis --explore $(TIMES) \
+		--hypothesis-seed $(or $(SEED),$$($(BIN)/python -c 'import random; print(random.getrandbits(32))')) \
+		$(if $(ONLY),'$(ONLY)',-n 2 --dist worksteal tests/of_reference tests/of_invariants)
+
+# The paper's claims, among which are the proofs of the six programs that `nodecap verify` gives one by one.
+proofs: $(READY)
+	$(BIN)/nodecap prove
 
 # Many tests start the command, and Python may be set not to keep its bytecode.
 test: lint

@@ -8,6 +8,7 @@ from random import Random
 import networkx as nx
 import psutil
 import pytest
+from hypothesis import settings
 from hypothesis import strategies as st
 
 import nodecap
@@ -16,6 +17,11 @@ from nodecap.graphs.labels import LabelledGraph
 seeds = st.integers(0, 2**64 - 1)
 # Both sides of powers of two: n = 2^k has no node outside the butterfly.
 sizes = st.sampled_from([1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 31, 33])
+
+
+def examples(count):
+    """For a test that cannot afford the usual 40. `make properties` multiplies these too."""
+    return settings(max_examples=count * settings().max_examples // 40)
 
 
 @st.composite

@@ -222,6 +222,13 @@ WRONG_ANSWERS = [
 ]
 
 
+@pytest.fixture(autouse=True)
+def for_the_summary(request, record_property):
+    """Each row of this file's tables begins with the name of the check that must catch it."""
+    if "name" in request.fixturenames:
+        record_property("caught by", request.getfixturevalue("name"))
+
+
 @pytest.mark.parametrize(("name", "problem", "answer"), WRONG_ANSWERS)
 def test_a_wrong_answer_is_caught(name, problem, answer):
     graph = nx.Graph([(0, 1), (1, 2), (0, 2, {"weight": 2}), (2, 3)])

@@ -6,8 +6,8 @@ from enum import IntEnum
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import seeds
-from hypothesis import given, settings
+from helpers import examples, seeds
+from hypothesis import given
 from hypothesis import strategies as st
 
 import nodecap
@@ -123,7 +123,7 @@ def test_the_limit_is_the_most_that_the_network_always_carries(call):
     assert not all(is_carried(call, 2 ** (bits + 1) - 1, 4, seed) for seed in range(60))
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(st.data(), st.sampled_from([MIN, MAX, SUM, XOR, OR]), st.integers(2, 7), seeds)
 def test_partial_results_get_one_verdict_in_whichever_order_they_arise(data, function, n, seed):
     half = (Parameters().message_bits(n) - 4 * (n - 1).bit_length() - 14) // 2

@@ -2,8 +2,8 @@ from collections import Counter
 
 import networkx as nx
 import pytest
-from helpers import graphs, model_graph, seeds, shuffled
-from hypothesis import given, settings
+from helpers import examples, graphs, model_graph, seeds, shuffled
+from hypothesis import given
 from hypothesis import strategies as st
 
 import nodecap
@@ -52,18 +52,28 @@ def solve_and_confirm(problem, graph, seed=0, **options):
     else:
         assert problem == "coloring"
         assert set(answer) == set(graph) and all(answer[u] != answer[v] for u, v in graph.edges)
+        # The palette has 2(1 + ε) colours for each edge that may point away from a node, and ε is 1/2.
+        assert all(0 <= color < max(1, 3 * 4 * most) for color in answer.values())
     return solution
 
 
+@pytest.mark.judges(
+    "minimum_spanning_forest",
+    "orient",
+    "breadth_first_search",
+    "maximal_independent_set",
+    "maximal_matching",
+    "color_by_levels",
+)
 @pytest.mark.parametrize("problem", PROBLEMS)
-@settings(max_examples=25)
+@examples(25)
 @given(graph=graphs(), seed=seeds, parameters=st.sampled_from([Parameters(), WEAK]))
 def test_random_graphs(problem, graph, seed, parameters):
     solve_and_confirm(problem, graph, seed, parameters=parameters, source=seed % len(graph))
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-@settings(max_examples=3)
+@examples(3)
 @given(seed=seeds)
 @pytest.mark.parametrize("graph", [generators.levels(4), generators.tight(3)], ids=["levels", "tight"])
 def test_structured_graphs_with_shuffled_ids(problem, graph, seed):
@@ -172,6 +182,7 @@ def test_both_isolation_tests_catch_shared_state():
     assert list(nodecap.simulate(nx.empty_graph(5), cheat, shuffle=1).outputs.values()) != [1, 2, 3, 4, 5]
 
 
+@pytest.mark.judges("peel", "sketch_of")
 @given(
     st.dictionaries(
         st.integers(0, 63), st.tuples(st.booleans(), st.sets(st.integers(0, 7), min_size=1, max_size=3))

@@ -3,8 +3,8 @@ from itertools import product
 
 import networkx as nx
 import pytest
-from helpers import graphs, seeds
-from hypothesis import given, settings
+from helpers import examples, graphs, seeds
+from hypothesis import given
 from hypothesis import strategies as st
 
 import nodecap
@@ -12,7 +12,7 @@ from reference.primitives import hash_families
 
 
 @pytest.mark.parametrize("problem", nodecap.PROBLEMS)
-@settings(max_examples=12)
+@examples(12)
 @given(graph=graphs(st.integers(1, 12)), seed=seeds, trials=st.sampled_from([None, 1]))
 def test_the_polynomial_family_gives_the_same_answers(problem, graph, seed, trials):
     parameters = nodecap.Parameters(hash_family="polynomial", first_step_trials=trials)

@@ -5,8 +5,8 @@ from random import Random
 
 import networkx as nx
 import pytest
-from helpers import plant, seeds
-from hypothesis import given, settings
+from helpers import examples, plant, seeds
+from hypothesis import given
 from hypothesis import strategies as st
 
 import nodecap
@@ -31,7 +31,7 @@ def test_a_membership_that_all_nodes_enrol_is_delivered_once(members, parameters
     assert run.outputs == {u: {69: (7,)} if u < members else {} for u in range(70)}
 
 
-@settings(max_examples=15)
+@examples(15)
 @given(st.integers(1, 20), seeds)
 def test_both_engines_agree_on_repeated_memberships(n, seed):
     async def program(node):

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
-from helpers import ROOT, assert_fits_schema, failure_of, graphs, plant, seeds
-from hypothesis import given, settings
+from helpers import ROOT, assert_fits_schema, examples, failure_of, graphs, plant, seeds
+from hypothesis import given
 from hypothesis import strategies as st
 
 import nodecap
@@ -133,7 +133,8 @@ def test_a_sender_and_whom_it_introduces_become_known_but_a_number_does_not(intr
         assert violation_of(nx.empty_graph(40), program, CONTACTS).round == 2
 
 
-@settings(max_examples=15)
+@pytest.mark.judges("look_up")
+@examples(15)
 @given(st.integers(1, 70), seeds)
 def test_late_nodes_build_the_overlay_and_look_anyone_up(n, seed):
     async def program(node):
@@ -142,13 +143,15 @@ def test_late_nodes_build_the_overlay_and_look_anyone_up(n, seed):
         await nodecap.barrier(node)
         await nodecap.look_up(node, wanted := node.coin("wanted") % n)
         node.send(wanted)
-        return len(await node.next_round())
+        return wanted, sorted(message.sender for message in await node.next_round())
 
-    assert sum(nodecap.simulate(nx.empty_graph(n), program, seed, parameters=CONTACTS).outputs.values()) == n
+    outputs = nodecap.simulate(nx.empty_graph(n), program, seed, parameters=CONTACTS).outputs
+    for v, (_, senders) in outputs.items():
+        assert senders == [u for u, (wanted, _) in outputs.items() if wanted == v]
 
 
 @pytest.mark.parametrize("problem", nodecap.PROBLEMS)
-@settings(max_examples=3)
+@examples(3)
 @given(graphs(st.sampled_from([11, 17])), seeds, st.sampled_from(["pseudorandom", "polynomial"]))
 def test_the_six_give_the_same_answers_among_strangers(problem, graph, seed, family):
     # With one trial, U_high and U_low run too.
@@ -185,7 +188,7 @@ def test_only_the_network_knows_who_knows_whom():
 
 
 @pytest.mark.parametrize("primitive", WITH_MANY_GROUPS)
-@settings(max_examples=8)
+@examples(8)
 @given(data=st.data())
 def test_many_groups_agree_on_both_engines(primitive, data):
     instance = data.draw(nodecap.strategies.primitive_instances(primitive, max_nodes=12))
@@ -223,6 +226,7 @@ def test_fuzz_finds_a_source_that_keeps_one_payload():
     assert found.finding.check == "multicast.delivery" and found.case.n <= 3
 
 
+@pytest.mark.judges("gossip", "spread_rumor")
 @given(st.integers(1, 40))
 def test_gossip_and_a_rumor_reach_everyone_at_the_least_capacity(n):
     async def program(node):

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import networkx as nx
 import pytest
-from helpers import assert_fits_schema, graphs, seeds
-from hypothesis import given, settings
+from helpers import assert_fits_schema, examples, graphs, seeds
+from hypothesis import given
 from hypothesis import strategies as st
 from networkx.algorithms.coloring.equitable_coloring import is_coloring
 
@@ -20,7 +20,7 @@ from reference.sequential.twins import run_twin
 
 @pytest.mark.parametrize("problem", nodecap.PROBLEMS)
 @given(data=st.data(), seed=seeds, epsilon=st.sampled_from([0.5, 0.1, 2]))
-@settings(max_examples=25)
+@examples(25)
 def test_the_answer_and_every_phase_are_the_twins(problem, data, seed, epsilon):
     case = data.draw(strategies.cases(max_nodes=10 if problem == "mst" else 33))
     parameters, source = replace(case.parameters, epsilon=epsilon), case.source if case.n else None

@@ -7,8 +7,8 @@ from random import Random
 
 import networkx as nx
 import pytest
-from helpers import graphs, plant, seeds
-from hypothesis import given, settings
+from helpers import examples, graphs, plant, seeds
+from hypothesis import given
 
 import nodecap
 from nodecap import Node, Parameters
@@ -62,7 +62,7 @@ def test_its_trace_is_that_of_a_run_on_that_graph(tmp_path):
     assert [json.loads(line) for line in traces[0].open()] == [json.loads(line) for line in traces[1].open()]
 
 
-@settings(max_examples=4)
+@examples(4)
 @given(graphs().filter(lambda graph: len(graph) < 10), seeds)
 def test_all_six_in_one_run_give_the_same_on_both_engines(graph, seed):
     others = [another_graph(len(graph), seed % 99 + number) for number in range(len(PROGRAMS))]
