@@ -6,7 +6,7 @@ from random import Random
 
 import networkx as nx
 import pytest
-from helpers import examples, graphs, seeds
+from helpers import examples, graphs, seeds, shuffled
 from hypothesis import given, is_hypothesis_test
 from hypothesis import strategies as st
 from summaries import primitives_and_algorithms
@@ -16,6 +16,9 @@ from nodecap import simulate
 from reference.algorithms.find_min import Component, find_lightest_edge
 
 small_graphs = graphs(st.sampled_from([1, 2, 3, 5, 8, 9, 13]))
+graphs_with_hubs = st.builds(nx.barabasi_albert_graph, st.integers(4, 40), st.integers(1, 3), seeds).map(
+    shuffled
+)
 
 
 @pytest.mark.judges("broadcast_trees")
@@ -31,7 +34,7 @@ def test_broadcast_trees_lead_to_the_neighbours(graph, seed):
 
 @pytest.mark.judges("orient")
 @examples(15)
-@given(graphs(), seeds)
+@given(graphs_with_hubs | small_graphs, seeds)
 def test_nodes_of_at_most_twice_the_average_degree_leave_first(graph, seed):
     async def program(node):
         return await nodecap.orient(node, await nodecap.share_randomness(node))
