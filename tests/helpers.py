@@ -8,7 +8,7 @@ from random import Random
 import networkx as nx
 import psutil
 import pytest
-from hypothesis import settings
+from hypothesis import note, settings
 from hypothesis import strategies as st
 
 import nodecap
@@ -31,6 +31,7 @@ def graphs(draw, sizes=sizes):
     weights = draw(st.sampled_from([[1], [1, 2], [-3.5, 0, 1e-9, 1e30], range(1000)]))
     for u, v in graph.edges:
         graph[u][v]["weight"] = random.choice(weights)
+    note(f"The graph has {n} nodes, and the edges {list(graph.edges(data='weight'))}")
     return graph
 
 

@@ -128,14 +128,16 @@ def test_trees_multicast_and_multi_aggregation(n, seed, pair):
 
 
 @pytest.mark.judges("anyone", "maximum")
-@given(st.lists(st.integers(-99, 99), min_size=1, max_size=35), st.integers(-99, 99))
-def test_anyone_and_maximum(numbers, limit):
+@given(sizes, seeds, st.integers(-99, 99))
+def test_anyone_and_maximum(n, seed, limit):
+    numbers = Random(seed).choices(range(-99, 100), k=n)
+
     async def program(node):
         own = numbers[node.id]
         return await nodecap.anyone(node, own > limit), await nodecap.maximum(node, own)
 
     expected = any(number > limit for number in numbers), max(numbers)
-    assert set(simulate(nx.empty_graph(len(numbers)), program).outputs.values()) == {expected}
+    assert set(simulate(nx.empty_graph(n), program).outputs.values()) == {expected}
 
 
 @pytest.mark.judges("broadcast")
