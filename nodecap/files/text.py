@@ -129,7 +129,7 @@ def _decode(data: bytearray, name: str, chosen: str | None) -> str:
     encoding = chosen or _encoding_of(data, None if data.startswith(b"<?xml") else USUAL_ENCODINGS)
     is_a_guess = not chosen and not encoding.lower().startswith("utf")
     if is_a_guess and _is_mostly_utf_8(data):  # A code page would garble the sound letters.
-        encoding = "utf-8"
+        encoding, is_a_guess = "utf-8", False
     try:
         text = data.decode(encoding)
     except LookupError:

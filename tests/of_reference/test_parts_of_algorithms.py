@@ -7,7 +7,7 @@ from random import Random
 import networkx as nx
 import pytest
 from helpers import examples, graphs, seeds, shuffled
-from hypothesis import given, is_hypothesis_test
+from hypothesis import given
 from hypothesis import strategies as st
 from summaries import primitives_and_algorithms
 
@@ -91,6 +91,6 @@ def test_each_component_finds_its_lightest_outgoing_edge(graph, seed):
 
 def test_every_primitive_and_algorithm_has_a_property_test_with_a_judge():
     modules = [importlib.import_module(path.stem) for path in Path(__file__).parent.glob("test_*.py")]
-    tests = [test for module in modules for test in vars(module).values() if is_hypothesis_test(test)]
+    tests = [test for module in modules for test in vars(module).values() if hasattr(test, "hypothesis")]
     marks = [mark for test in tests for mark in getattr(test, "pytestmark", ()) if mark.name == "judges"]
     assert {name for mark in marks for name in mark.args} == primitives_and_algorithms()

@@ -47,7 +47,10 @@ def _place_of_the_header(table: Table, builder: Builder) -> tuple[int, Fit]:
         if line in table.attributes:  # It is an edge, and so neither a header nor a title.
             break
         is_named = bool(end_columns(names))
-        is_below_an_edge = any(_could_be_an_edge(fields, names, rows[place:]) for _, fields in rows[:place])
+        if best[1] >= Fit.LIKELY and not is_named and any(map(NUMBER.fullmatch, names)):
+            continue
+        above = reversed(rows[:place])  # The nearest is most often an edge, which is quick to see.
+        is_below_an_edge = any(_could_be_an_edge(fields, names, rows[place:]) for _, fields in above)
         if is_below_an_edge and (best[1] >= Fit.LIKELY or not is_named):
             continue
         fit = _fit(names, rows[place + 1 :], table, builder)
@@ -133,9 +136,12 @@ def _could_be_an_edge(fields: Sequence[str], header: Sequence[str], below: Seque
     """A row above a header is a title, unless dropping it might lose an edge."""
     if len(fields) < 2 or not all(fields[:2]):
         return bool(NUMBER.fullmatch(fields[0])) or (len(fields) > 2 and not end_columns(header))
-    if all(map(NUMBER.fullmatch, fields[:2])) or any(not {*fields[:2]}.isdisjoint(f[:2]) for _, f in below):
-        return True
-    return len(fields) >= len(header) and all(map(NUMBER.fullmatch, fields[2:3]))
+    ends = fields[:2]
+    return (
+        all(map(NUMBER.fullmatch, ends))
+        or (len(fields) >= len(header) and all(map(NUMBER.fullmatch, fields[2:3])))
+        or any(label in ends for _, other in below for label in other[:2])
+    )
 
 
 def names_in_a_comment(table: Table, builder: Builder) -> Sequence[str]:
