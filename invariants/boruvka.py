@@ -45,7 +45,7 @@ def sketch_collision(instance: Instance, reports: Sequence[LightestEdgeFound]) -
     """A search went wrong, and the sketches of that component's lightest few edges do cancel."""
     for witness, edges in _wrong_searches(instance, reports):
         if 0 in accumulate((reports[u].sketches[v] for u, v in edges), xor):
-            return Witness(f"{witness.reason}: every trial of a sketch came out even", witness.nodes)
+            return Witness(f"{witness.reason}: every bit of a sketch came out even", witness.nodes)
     return None
 
 

@@ -11,7 +11,16 @@ Verdict = Literal["ok", "violated", "unlucky"]
 
 @dataclass(frozen=True)
 class Witness:
-    """Evidence that a check fails."""
+    """Why a check fails. The `check` of a `Problem` may return one, and the page then marks its `nodes`.
+
+    `reason` is a sentence. `evidence` has further facts by name, which the finding has as "details".
+
+    >>> async def program(node):
+    ...     return node.id
+    >>> problem = nodecap.Problem("zeros", program, lambda graph, answer: nodecap.Witness("not 0", [1, 2]))
+    >>> nodecap.solve(problem, nx.path_graph(3)).violation.nodes
+    (1, 2)
+    """
 
     reason: str
     nodes: Sequence[int] = ()
@@ -45,7 +54,14 @@ Finding = Witness | Measure | None
 
 @dataclass
 class Check:
-    """How one named check fared. For a bound, `closest` is the nearest approach to it."""
+    """How the check of this `name` fared. `skip` takes these names.
+
+    `witness` is the `Violation`, or None if it is `ok`. For a bound, `closest` has the `value` that came
+    nearest to its `limit`.
+
+    >>> [(check.name, check.ok) for check in nodecap.check("mis", nx.path_graph(3), [0]).checks]
+    [('mis.independent', True), ('mis.maximal', False)]
+    """
 
     name: str
     witness: Violation | None = None

@@ -26,12 +26,12 @@ def red_edges(instance: Instance, reports: Sequence[Identified]) -> Witness | No
 
 
 def stopping_set(instance: Instance, reports: Sequence[Identified]) -> Witness | None:
-    """A learner gives up only if red edges remain and no trial holds exactly one of them."""
+    """A learner gives up only if red edges remain and no bucket holds exactly one of them."""
     for u, report in enumerate(reports):
         if report.red is not None and not report.complete:
             left = _true_red(instance, reports, u).difference(report.red)
-            trials = Counter(trial for v in left for trial in report.trials_of_neighbor(v))
-            if not left or 1 in trials.values():
+            buckets = Counter(bucket for v in left for bucket in report.trials_of_neighbor(v))
+            if not left or 1 in buckets.values():
                 return Witness(f"node {u} gave up peeling, but was not stuck", [u], {"left": sorted(left)})
     return None
 

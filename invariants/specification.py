@@ -16,7 +16,17 @@ Shape = Literal["edges", "arcs", "partners", "nodes", "visits", "numbers", "outp
 
 
 class CheckerError(ValueError):
-    """A function of a user's problem has crashed or misbehaved, so there is no verdict."""
+    """A function of a user's problem has crashed or misbehaved, so there is no verdict on its program.
+
+    The message says which: the `check`, one of the `invariants`, or the `rounds`, `twin` or `inputs`.
+
+    >>> problem = nodecap.Problem("waits", nodecap.barrier, check=lambda graph, answer: True)
+    >>> try:
+    ...     nodecap.solve(problem, nx.path_graph(2))
+    ... except nodecap.CheckerError as error:
+    ...     print(error)  # doctest: +ELLIPSIS
+    the check of waits returned True in place of None if it holds, or a string that says ...
+    """
 
 
 class Phases(NamedTuple):

@@ -18,7 +18,6 @@ from nodecap.fuzzing.api import FuzzFailure, compare, fuzz
 from nodecap.fuzzing.outcome import Campaign
 from nodecap.fuzzing.replaying import assert_holds, replay
 from nodecap.graphs.facts import Info, info
-from nodecap.manual import extend_docstrings as _extend_docstrings
 from nodecap.oracle.audit import Audit, audit
 from nodecap.oracle.trace_diff import trace_diff
 from nodecap.problems.paper import PAPERS_PROBLEMS
@@ -158,8 +157,6 @@ __all__ = [
     "trace_diff",
     "verify",
 ]
-
-_extend_docstrings()
 
 
 def __getattr__(name: str) -> ModuleType:

@@ -10,7 +10,15 @@ from reference.primitives.trees import MulticastTrees
 
 
 async def breadth_first_search(node: Node, trees: MulticastTrees, source: int) -> Visit | None:
-    """This node's distance and parent, or None if unreached. O(a + D log n) rounds, given the trees."""
+    """This node's distance from `source` and its parent, or None if unreached. O(a + D log n) rounds.
+
+    The parent is the smallest id one edge nearer. All must call it, with `trees` from `broadcast_trees`.
+
+    >>> async def program(node):
+    ...     return await nodecap.breadth_first_search(node, await nodecap.broadcast_trees(node), 0)
+    >>> nodecap.simulate(nx.cycle_graph(4), program).outputs
+    {0: (0, None), 1: (1, 0), 2: (2, 1), 3: (1, 0)}
+    """
     node.emit(Called("bfs", trees.joined, is_a_source=node.id == source))
     # The source starts visited (erratum 5). The search ends on an empty frontier, as D is unknown.
     active = node.id == source

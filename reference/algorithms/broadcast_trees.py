@@ -7,7 +7,15 @@ from reference.primitives.trees import MulticastTrees, for_the_edges_of, set_up_
 
 
 async def broadcast_trees(node: Node) -> MulticastTrees:
-    """Orient the graph, then set up the trees in O(a + log n) more rounds."""
+    """Trees in which each node's group is its neighbours, so that a node of any degree can tell them all.
+
+    All nodes must call it in the same round. It orients the graph, and then takes O(a + log n) more rounds.
+
+    >>> async def count_neighbors(node):
+    ...     return await nodecap.multi_aggregate(node, await nodecap.broadcast_trees(node), nodecap.COUNT, ())
+    >>> nodecap.simulate(nx.star_graph(3), count_neighbors).outputs
+    {0: (3,), 1: (1,), 2: (1,), 3: (1,)}
+    """
     shared = await share_randomness(node)
     out_neighbors = (await orient(node, shared)).out_neighbors
     # An edge's tail injects both of its memberships, so even a hub injects only O(a) packets.

@@ -27,7 +27,17 @@ def narrow_palette(palette: Sequence[int], taken: Collection[int]) -> list[int]:
 
 
 async def color_by_levels(node: Node, shared: SharedRandomness, orientation: Orientation) -> int:
-    """This node's colour, below max(1, ⌈2(1+ε)â⌉). O((a + log n) log^(3/2) n) rounds."""
+    """This node's colour, from 0 and below max(1, ⌈2(1+ε)â⌉). O((a + log n) log^(3/2) n) rounds.
+
+    `orientation` is from `orient`, and `shared` from `share_randomness`. ε is `Parameters.epsilon`, and â the
+    most out-neighbours, or neighbours on its own level, that any node has. All nodes must call it.
+
+    >>> async def program(node):
+    ...     shared = await nodecap.share_randomness(node)
+    ...     return await nodecap.color_by_levels(node, shared, await nodecap.orient(node, shared))
+    >>> len(set(nodecap.simulate(nx.complete_graph(3), program).outputs.values()))
+    3
+    """
     out_neighbors = orientation.out_neighbors
     node.emit(Called("coloring", [(v, node.id) for v in out_neighbors], level_count=orientation.level_count))
     with node.fresh_coins("coloring"):

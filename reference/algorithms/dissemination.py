@@ -9,7 +9,13 @@ RUMOR = "@rumor"
 
 
 async def gossip(node: Node, token: Payload) -> list[Payload]:
-    """Give every node the tokens of all, by id. ⌈(n − 1)/capacity⌉ rounds from a common start."""
+    """Give every node the `token`, a tuple of ints, of all, by id. All nodes must know each other.
+
+    ⌈(n − 1)/capacity⌉ rounds from a common start.
+
+    >>> nodecap.simulate(nx.empty_graph(3), lambda node: nodecap.gossip(node, (node.id,))).outputs[1]
+    [(0,), (1,), (2,)]
+    """
     tokens = [token] * node.n
     node.emit(Began("gossip"))
     with node.primitive("gossip"):
@@ -23,7 +29,14 @@ async def gossip(node: Node, token: Payload) -> list[Payload]:
 
 
 async def spread_rumor(node: Node, rumor: Payload) -> Payload:
-    """Give every node the rumor of node 0. ⌈log n / log(capacity + 1)⌉ rounds from a common start."""
+    """Give every node the `rumor`, a tuple of ints, of node 0. All nodes must know each other.
+
+    ⌈log n / log(capacity + 1)⌉ rounds from a common start.
+
+    >>> run = nodecap.simulate(nx.empty_graph(1000), lambda node: nodecap.spread_rumor(node, (node.id,)))
+    >>> run.outputs[999], run.stats.rounds
+    ((0,), 2)
+    """
     informed = 1  # The nodes below this id have it.
     node.emit(Began("rumor"))
     with node.primitive("rumor"):

@@ -38,7 +38,7 @@ def edge_key(u: int, v: int, weight: int, n: int) -> int:
 
 
 def range_parity(edges: Iterable[tuple[int, int]], low: int, high: int) -> int:
-    """h↑(u) + h↓(u) mod 2 in every trial, over the (key, sketch) pairs whose key is in the range."""
+    """h↑(u) + h↓(u) mod 2 in every bit, over the (key, sketch) pairs whose key is in the range."""
     parity = 0
     for key, sketch in edges:
         if low <= key <= high:
@@ -47,14 +47,14 @@ def range_parity(edges: Iterable[tuple[int, int]], low: int, high: int) -> int:
 
 
 async def find_lightest_edge(node: Node, component: Component, max_weight: int) -> tuple[bool, int | None]:
-    """FindMin. O(log Wn) multicasts and aggregations, or O(log Wn · log n) with one trial at a time.
+    """FindMin. O(log Wn) multicasts and aggregations, or O(log Wn · log n) with one bit at a time.
 
     Returns whether any component has an outgoing edge, and, at the inner end of this component's
     lightest one, the neighbour at its other end.
     """
     # Drawn anew in each phase, and used for all of its ranges.
     h = await component.trees.shared.parity_hash(node, node.parameters.parity_trials(node.n))
-    # h↑(C) = h↓(C) exactly if their sum is even, so one bit per trial is enough. Both ends of an inner
+    # h↑(C) = h↓(C) exactly if their sum is even, so one bit stands for both. Both ends of an inner
     # edge add the same sketch, and it cancels.
     sketches = {
         v: h(arc_id(node.id, v, node.log_n)) ^ h(arc_id(v, node.id, node.log_n)) for v in node.neighbors
@@ -87,7 +87,7 @@ async def find_lightest_edge(node: Node, component: Component, max_weight: int) 
 async def has_outgoing_edge(
     node: Node, component: Component, edges: Sequence[tuple[int, int]], leaders_range: Range | None
 ) -> bool:
-    """At a leader, whether some trial shows an outgoing edge in its range. False at all other nodes."""
+    """At a leader, whether the sketch shows an outgoing edge in its range. False at all other nodes."""
     trials = node.parameters.parity_trials(node.n)
     at_once = trials if node.parameters.packed_trials else 1
     found = False

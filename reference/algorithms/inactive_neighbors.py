@@ -32,10 +32,10 @@ class Standing:
 async def find_red_neighbors(node: Node, shared: SharedRandomness, standing: Standing) -> frozenset[int]:
     """At an active node, its red neighbours: those that are not inactive. O(a + log n) rounds."""
     # First step: few hash functions, so some nodes may be unsuccessful.
-    hashes, trials = node.parameters.first_step(node.n, standing.degree_bound)
+    hashes, buckets = node.parameters.first_step(node.n, standing.degree_bound)
     # Active nodes learn, and inactive ones play for their out-neighbours.
     learning, plays_for = standing.active, standing.out_neighbors
-    red, successful = await identify(node, shared, learning, plays_for, hashes, trials)
+    red, successful = await identify(node, shared, learning, plays_for, hashes, buckets)
 
     # Second step. Each half runs only if some node needs it.
     many_inactive = (len(node.neighbors) - standing.residual_degree) * node.log_n > node.n
@@ -73,8 +73,8 @@ async def help_low_degree_nodes(
     unsuccessful = await multicast(node, trees, () if low else None, max_groups=standing.degree_bound)
 
     plays_for = None if standing.out_neighbors is None else sorted(unsuccessful)
-    hashes, trials = node.parameters.second_step(node.n)
-    red, successful = await identify(node, shared, low, plays_for, hashes, trials, known_red)
+    hashes, buckets = node.parameters.second_step(node.n)
+    red, successful = await identify(node, shared, low, plays_for, hashes, buckets, known_red)
     if not successful:
         # One round later, so that the checkers first confirm that the peeling really was stuck.
         await node.sleep_until(node.round + 1)

@@ -28,7 +28,15 @@ def matching_partner(proposed_to: int | None, proposed_by: Sequence[int]) -> int
 
 
 async def maximal_matching(node: Node, trees: MulticastTrees) -> int | None:
-    """This node's partner, if it has one. O((a + log n) log n) rounds."""
+    """This node's partner, or None. `trees` are from `broadcast_trees`. O((a + log n) log n) rounds.
+
+    Partners are neighbours, and no two neighbours both lack one. All nodes must call it in the same round.
+
+    >>> async def program(node):
+    ...     return await nodecap.maximal_matching(node, await nodecap.broadcast_trees(node))
+    >>> nodecap.simulate(nx.Graph([(0, 2), (1, 3)]), program).outputs
+    {0: 2, 1: 3, 2: 0, 3: 1}
+    """
 
     def annotate(source: int, member: int, payload: Payload) -> Payload:
         # The leaf derives r from the source's coin. A coin of its own would tie the answer to the routing.

@@ -21,7 +21,15 @@ def mis_joins(own: Payload, lowest: Payload | None) -> bool:
 
 
 async def maximal_independent_set(node: Node, trees: MulticastTrees) -> bool:
-    """Whether this node is in the set. O((a + log n) log n) rounds."""
+    """Whether this node is in the set. `trees` are from `broadcast_trees`. O((a + log n) log n) rounds.
+
+    No two nodes of the set are neighbours, and every other node has a neighbour in it. All must call it.
+
+    >>> async def program(node):
+    ...     return await nodecap.maximal_independent_set(node, await nodecap.broadcast_trees(node))
+    >>> nodecap.simulate(nx.star_graph(3), program, seed=1).outputs
+    {0: False, 1: True, 2: True, 3: True}
+    """
     node.emit(Called("mis", trees.joined))
     in_set: bool | None = None  # None while undecided, which the paper calls active
     phase = 0

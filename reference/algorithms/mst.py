@@ -20,9 +20,15 @@ def merges(own_heads: bool, other_heads: bool) -> bool:
 
 
 async def minimum_spanning_forest(node: Node) -> list[int]:
-    """The neighbours whose edge this node marks; the forest is the union of all marks.
+    """The neighbours whose edge this node marks, in order. Each edge of the forest is marked at one end.
 
-    O(log³ n) rounds, or the paper's O(log⁴ n) with one trial at a time.
+    All nodes must call it in the same round. O(log³ n) rounds, or the paper's O(log⁴ n) if the bits of a
+    sketch travel one at a time.
+
+    >>> graph = nx.Graph([(0, 1, {"weight": 5}), (1, 2, {"weight": 1}), (0, 2, {"weight": 2})])
+    >>> marks = nodecap.simulate(graph, nodecap.minimum_spanning_forest).outputs
+    >>> sorted(sorted([u, v]) for u in marks for v in marks[u])
+    [[0, 2], [1, 2]]
     """
     if any(node.weight(v) < 1 for v in node.neighbors):  # FindMin searches the keys from 0 on.
         raise ValueError("the MST needs weights of at least 1; with weights=ranks, any will do")

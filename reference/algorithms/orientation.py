@@ -15,7 +15,14 @@ from reference.primitives.shared_randomness import SharedRandomness
 
 @dataclass(frozen=True)
 class Orientation:
-    """What a node knows at the end. Its level is the phase in which it was active, of T in all."""
+    """What a node knows after `orient`. An edge points to the higher level, or within one to the larger id.
+
+    Its `level` is the phase in which it was active, from 1 to `level_count` (T). Its `out_neighbors` are in
+    ascending order, and its `same_level_neighbors` were active with it.
+
+    >>> nodecap.Orientation(1, 2, (0,), frozenset()).out_neighbors
+    (0,)
+    """
 
     level: int
     level_count: int
@@ -34,7 +41,16 @@ def points_to(own_id: int, neighbor: int, neighbor_is_active: bool) -> bool:
 
 
 async def orient(node: Node, shared: SharedRandomness) -> Orientation:
-    """Direct this node's edges, at most 4a − 1 of them outwards. O((a + log n) log n) rounds."""
+    """Direct this node's edges, at most 4a − 1 of them outwards. O((a + log n) log n) rounds.
+
+    The arboricity a is the least number of forests that hold all edges. All nodes must call it, with a
+    `shared` from `share_randomness`.
+
+    >>> async def program(node):
+    ...     return await nodecap.orient(node, await nodecap.share_randomness(node))
+    >>> nodecap.simulate(nx.star_graph(4), program).outputs[1]
+    Orientation(level=1, level_count=2, out_neighbors=(0,), same_level_neighbors=frozenset())
+    """
     level = 0
     out_neighbors: tuple[int, ...] | None = None  # None until this node has been active
     same_level: frozenset[int] = frozenset()

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from reference.model.message import Payload
 
-# A trial's (XOR of the edges' identifiers, number of edges): (X(i), x(i)) or (X′(i), x′(i)).
+# A bucket's (XOR of the edges' identifiers, number of edges): (X(i), x(i)) or (X′(i), x′(i)).
 Cell = Payload
 Sketch = Mapping[int, Cell]
 EMPTY: Cell = (0, 0)
 
-# The trials in which an edge takes part. One that two hash functions choose counts once.
+# The buckets into which an edge falls (the paper's "trials"). If two functions choose one, it counts once.
 TrialsOf = Callable[[int], Collection[int]]
 
 
@@ -30,31 +30,42 @@ def without_edge(cell: Cell, edge: int) -> Cell:
 
 
 def lone_red_edge(own: Cell, blue: Cell) -> int | None:
-    """If x = x′ + 1, the trial holds exactly one red edge, and that is X ⊕ X′."""
+    """If x = x′ + 1, the bucket holds exactly one red edge, and that is X ⊕ X′."""
     return own[0] ^ blue[0] if own[1] == blue[1] + 1 else None
 
 
 def sketch_of(edges: Iterable[int], trials_of: TrialsOf) -> dict[int, Cell]:
-    """The cells of all trials in which one of these edges takes part."""
+    """By bucket, the XOR and the number of the `edges` in it. `trials_of(edge)` gives its buckets, each once.
+
+    >>> nodecap.sketch_of([5, 6], {5: [0], 6: [0, 1]}.get)
+    {0: (3, 2), 1: (6, 1)}
+    """
     sketch: dict[int, Cell] = {}
     for edge in edges:
-        for trial in trials_of(edge):
-            sketch[trial] = with_edge(sketch.get(trial, EMPTY), edge)
+        for bucket in trials_of(edge):
+            sketch[bucket] = with_edge(sketch.get(bucket, EMPTY), edge)
     return sketch
 
 
 def peel(own: Sketch, blue: Sketch, trials_of: TrialsOf) -> Peeled:
-    """Find red edges, given the sketch of all a node's edges and the sketch of its blue ones."""
+    """Find the red edges, given the sketch of all a node's `own` edges and that of its `blue` ones.
+
+    An edge is found when it is the only red one in a bucket. `sketch_of` makes both, with this `trials_of`.
+
+    >>> buckets = {5: [0], 6: [0, 1], 7: [1]}.get
+    >>> nodecap.peel(nodecap.sketch_of([5, 6, 7], buckets), nodecap.sketch_of([7], buckets), buckets)
+    Peeled(red=[6, 5], complete=True)
+    """
     remaining = dict(own)
     red: list[int] = []
     unexamined = list(remaining)
     while unexamined:
-        trial = unexamined.pop()
-        edge = lone_red_edge(remaining[trial], blue.get(trial, EMPTY))
+        bucket = unexamined.pop()
+        edge = lone_red_edge(remaining[bucket], blue.get(bucket, EMPTY))
         if edge is not None:
             red.append(edge)
-            # Taking the edge out may leave another one alone in any of its trials.
+            # Taking the edge out may leave another one alone in any of its buckets.
             for touched in trials_of(edge):
                 remaining[touched] = without_edge(remaining[touched], edge)
                 unexamined.append(touched)
-    return Peeled(red, all(cell[1] == blue.get(trial, EMPTY)[1] for trial, cell in remaining.items()))
+    return Peeled(red, all(cell[1] == blue.get(bucket, EMPTY)[1] for bucket, cell in remaining.items()))

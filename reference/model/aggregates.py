@@ -20,9 +20,17 @@ def keep_payload(source: int, member: int, payload: Payload) -> Payload:
 
 @dataclass(frozen=True)
 class AggregateFunction:
-    """`lift` is the paper's f on a single input and `combine` its g on two results (erratum 14).
+    """How many values, each a tuple of ints, become one: their aggregate.
 
-    `combine` must be associative and commutative, and its results must fit a message.
+    `lift(value)` is applied to each input, and is the paper's f. `combine(left, right)` is its g (erratum
+    14), which must be associative and commutative, with results that fit a message. Traces show the `name`.
+    `MIN` and `MAX` compare whole tuples, `SUM`, `XOR` and `OR` work place by place, and `COUNT` counts.
+
+    >>> PRODUCT = nodecap.AggregateFunction("product", lambda left, right: (left[0] * right[0],))
+    >>> async def program(node):
+    ...     return await nodecap.aggregate_and_broadcast(node, PRODUCT, (node.id + 2,))
+    >>> nodecap.simulate(nx.empty_graph(3), program).outputs[0]
+    (24,)
     """
 
     name: str

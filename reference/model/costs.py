@@ -44,7 +44,18 @@ class Account:
 
 @dataclass(slots=True)
 class Stats:
-    """The totals of a run. `capacity` and `message_bits` are the limits; the `max_` fields the peaks."""
+    """The totals of a run.
+
+    Attributes:
+        capacity, message_bits: The limits on a node's messages in a round, and on the size of one.
+        max_sent, max_received, max_message_bits: The peaks, to compare with those.
+        rounds: A last one in which nothing is sent does not count.
+        messages, local_messages, dropped: Those sent over capacitated links, over local ones, and lost.
+        accounts: The costs in each nest of phases and primitives. `by_phase` and `by_primitive` add them up.
+
+    >>> nodecap.simulate(nx.empty_graph(2), nodecap.barrier).stats.by_primitive()
+    {'barrier': Cost(rounds=2, messages=2)}
+    """
 
     capacity: int
     message_bits: int

@@ -32,7 +32,19 @@ class Membership(NamedTuple):
 
 @dataclass(slots=True)
 class Event:
-    """The base of all events. Subclass it, as a dataclass, to put your own into the trace."""
+    """What a node reports with `node.emit`. It costs nothing, and no node can read it.
+
+    Subclass it, as a dataclass, to show your own to the trace and to observers.
+
+    >>> from dataclasses import dataclass
+    >>> @dataclass
+    ... class Counted(nodecap.Event):
+    ...     degree: int
+    >>> async def program(node):
+    ...     node.emit(Counted(len(node.neighbors)))
+    >>> run = nodecap.simulate(nx.path_graph(2), program, observers=[lambda r: print(r.reports[Counted])])
+    [(0, Counted(degree=1)), (1, Counted(degree=1))]
+    """
 
 
 @dataclass(slots=True)
@@ -231,6 +243,18 @@ class PaletteRemains(Collective):
 
 @dataclass(slots=True)
 class PhaseEnded(Collective):
+    """A node's `state` after one pass, or `phase`, of an algorithm's loop: None, an int, or a tuple of such.
+
+    All nodes must emit it in the same round. The `invariants` of the `problem` of that name get the states.
+
+    >>> async def program(node):
+    ...     node.emit(nodecap.PhaseEnded("ids", 1, node.id))
+    >>> show = {"show": lambda graph, states: print(states)}
+    >>> ids = nodecap.Problem("ids", program, lambda graph, answer: None, invariants=show)
+    >>> solution = nodecap.solve(ids, nx.path_graph(3))
+    {0: 0, 1: 1, 2: 2}
+    """
+
     problem: str
     phase: int
     state: State

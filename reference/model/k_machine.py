@@ -8,7 +8,16 @@ from reference.model.violation import Violation
 
 
 class KMachine:
-    """An observer. Nodes sit on random machines, and a link carries one message a round each way."""
+    """An observer that counts what one run on `n` nodes would cost on so many `machines`.
+
+    The `seed` decides the `placement`, each id's random machine. A link joins every two machines, and carries
+    one message a round each way. `link_messages` counts those.
+
+    >>> machines = nodecap.KMachine(16, 2)
+    >>> run = nodecap.simulate(nx.empty_graph(16), nodecap.barrier, observers=[machines])
+    >>> run.stats.rounds, machines.rounds(run.stats.rounds)
+    (8, 10)
+    """
 
     def __init__(self, n: int, machines: int, seed: int = 0) -> None:
         if type(machines) is not int or machines < 1:
@@ -32,7 +41,13 @@ class KMachine:
 
 
 def congested_clique(round: Round) -> None:
-    """An observer that enforces that model's limit. Lift this model's with `capacity_factor=n`."""
+    """An observer that raises a `Violation` if a node sends two messages to one node in a `round`.
+
+    That is the Congested Clique's limit. Lift this model's with `capacity_factor=n`.
+
+    >>> nodecap.simulate(nx.empty_graph(2), nodecap.barrier, observers=[nodecap.congested_clique]).outputs
+    {0: None, 1: None}
+    """
     pairs = Counter((message.sender, to) for to, message in round.sent() if not message.local)
     for (sender, to), count in pairs.most_common(1):
         if count > 1:

@@ -25,7 +25,17 @@ PACKET = "@packet"
 # Only `Node.send` makes messages, and a constructor would be a fifth of their cost.
 @dataclass(slots=True, init=False, order=True, unsafe_hash=True)
 class Message:
-    """A kind and a flat tuple of ints. It costs 8 bits plus, for each int, its bit length + 1."""
+    """A flat tuple of ints, the `payload`, with a short name as its `kind` and the id of its `sender`.
+
+    It costs 8 bits plus, for each int, its bit length + 1. `introduced` has the ids that it makes known, and
+    `local` says whether it came over a local link. `Node.send` makes messages.
+
+    >>> async def greet(node):
+    ...     node.send(1 - node.id, (4, 2), kind="hello")
+    ...     return await node.next_round()
+    >>> nodecap.simulate(nx.empty_graph(2), greet).outputs[0]
+    [Message(sender=1, kind='hello', payload=(4, 2))]
+    """
 
     sender: int
     kind: str

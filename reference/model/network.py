@@ -25,7 +25,21 @@ Adversary = Callable[[int, int, Sequence[Message], int], Iterable[Message]]
 
 
 class Round(NamedTuple):
-    """What happened in one round. It is valid only while the observer is being called."""
+    """What an observer is called with after each round in which some node ran. It is valid only meanwhile.
+
+    Attributes:
+        number, account: The round's number from 1, and the phases and primitives to which it is charged.
+        mail: The messages that were sent in it and will arrive, by kind and then by the receiver's id.
+        dropped: (receiver, message) for each message that an overloaded node does not get.
+        reports: By the class of the `Event`, (id, event) for each one that was emitted.
+
+    >>> def watch(round):
+    ...     for receiver, message in round.sent():
+    ...         print(f"round {round.number}: {message.sender} to {receiver}")
+    >>> run = nodecap.simulate(nx.empty_graph(2), nodecap.barrier, observers=[watch])
+    round 1: 1 to 0
+    round 2: 0 to 1
+    """
 
     number: int
     account: Account

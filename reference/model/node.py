@@ -83,9 +83,24 @@ class _AccountBlock:
 
 
 class Node:
-    """One node's view of the network. Rounds count from 1; mail arrives in the round after it is sent.
+    """One node's view of the network, which makes the nodes and calls `async def program(node)` with each.
 
-    Its attributes are its own copies, and the network relies on none of them.
+    Rounds count from 1, and mail arrives in the round after it is sent. The attributes are the node's own
+    copies, and the network relies on none of them.
+
+    Attributes:
+        id, n, log_n: Its number from 0 to n − 1, the number of nodes, and λ = max(1, ⌈log₂ n⌉).
+        neighbors, input: The ids of its neighbours in the graph, and its own input or None.
+        round: The number of the current round.
+        capacity: How many messages it may send, and may receive, in one round.
+        parameters: The run's `Parameters`.
+
+    >>> async def hear_neighbors(node):
+    ...     for neighbor in node.neighbors:
+    ...         node.send(neighbor)
+    ...     return [message.sender for message in await node.next_round()]
+    >>> nodecap.simulate(nx.path_graph(3), hear_neighbors).outputs
+    {0: [1], 1: [0, 2], 2: [1]}
     """
 
     __slots__ = ("__dict__", "capacity", "id", "input", "log_n", "n", "neighbors", "parameters", "round")
@@ -146,7 +161,7 @@ class Node:
 
     @cached_property
     def contacts(self) -> tuple[int, ...]:
-        """The 2λ random other nodes that this node knows from the start."""
+        """The 2λ random other nodes that this node knows from the start, even with `knowledge="contacts"`."""
         port = PORTS[self]
         return contacts_of(port.seed, port.id, port.n)
 

@@ -48,30 +48,44 @@ def _noting_the_keywords(kind: type[Kind]) -> type[Kind]:
 @_noting_the_keywords
 @dataclass(frozen=True)
 class Parameters:
-    """The constants of a run. `None` stands for the formula in the method that reads the field."""
+    """The constants of a run, where λ = max(1, ⌈log₂ n⌉). `None` stands for the formula of a method below.
 
-    # The model.
+    Args:
+        capacity_factor: A node may send, and may receive, this many times λ messages in a round.
+        message_bits_factor, message_bits_extra: A message may have factor · λ + extra bits.
+        overflow: If a node is sent too much, "stop" ends the run and "drop" loses a random excess.
+        round_budget: The most rounds. By default a million, or twice the problem's bound if that is more.
+        hash_family: "pseudorandom", or "polynomial": Section 2.2's, whose coefficients cost rounds to send.
+        sketch_trials, packed_trials: How many bits the MST's sketch has, and whether they travel together.
+        identification_constant: The paper's c > 6, from which the next four follow by default.
+        first_step_hashes, first_step_trials: s and q of the orientation's first `identify`.
+        second_step_hashes, second_step_trials: Those of its second, for nodes that the first has failed.
+        epsilon: The colouring's ε. A larger one allows more colours.
+        congestion_factor: It scales the bound on the multicast trees that meet in one place.
+        primitive_rounds_factor, mst_rounds_factor, orientation_rounds_factor: They scale bounds on rounds.
+        application_rounds_factor: So does this, for what the other four add to the orientation.
+        weights: What `node.weight` gives: "ranks" from 1, or the "values", as for your own `Problem`.
+        local_links: What an edge carries in a round: "none", a message with "congest", or any with "local".
+        knowledge: Whom a node may write to: "all", or with "contacts" only the nodes that it knows.
+
+    >>> nodecap.Parameters(capacity_factor=2).capacity(1024)
+    20
+    """
+
     capacity_factor: int = 8
     message_bits_factor: int = 16
     message_bits_extra: int = 96
     overflow: Literal["stop", "drop"] = "stop"
     round_budget: int | None = None
-
-    # Shared hash functions: pseudo-random, or of the limited independence that Section 2.2 asks for.
     hash_family: Literal["pseudorandom", "polynomial"] = "pseudorandom"
 
-    # The MST's parity sketch.
     sketch_trials: int | None = None
     packed_trials: bool = True
-
-    # Identification: the paper's c > 6, then s and q of each step.
     identification_constant: int = 7
     first_step_hashes: int | None = None
     first_step_trials: int | None = None
     second_step_hashes: int | None = None
     second_step_trials: int | None = None
-
-    # The colouring's ε.
     epsilon: float = 0.5
 
     # The constants of the bounds that runs are held to. They count the code's steps, and are not proved.
@@ -81,10 +95,7 @@ class Parameters:
     orientation_rounds_factor: int = 400  # The first identification takes 4ec·d* < 305a rounds a phase.
     application_rounds_factor: int = 48  # About 22λ rounds a phase, and two phases a halving.
 
-    # What `node.weight` gives. None leaves it to the problem: ranks, unless the problem is a user's.
-    weights: Literal["ranks", "values", None] = None
-
-    # The remarks of Sections 1 and 6: cheap links along the graph's edges, and whom a node knows at first.
+    weights: Literal["ranks", "values", None] = None  # None leaves it to the problem.
     local_links: Literal["none", "congest", "local"] = "none"
     knowledge: Literal["all", "contacts"] = "all"
 
@@ -137,20 +148,20 @@ class Parameters:
         return self.message_bits_factor * log_n(n) + self.message_bits_extra
 
     def parity_trials(self, n: int) -> int:
-        """One-bit trials per range. The 36 keeps all of a run's tests together below 10⁻⁹."""
+        """The bits of a sketch. The 36 keeps all of a run's tests together below 10⁻⁹."""
         return self.sketch_trials or 2 * log_n(n) + 36
 
     def first_step(self, n: int, degree_bound: int) -> tuple[int, int]:
         """(s, q) = (c, 4ec·d*·log n), for the first identification of Section 4.2."""
         c = self.identification_constant
-        trials = math.ceil(4 * math.e * c * degree_bound * log_n(n))
-        return self.first_step_hashes or c, self.first_step_trials or trials
+        buckets = math.ceil(4 * math.e * c * degree_bound * log_n(n))
+        return self.first_step_hashes or c, self.first_step_trials or buckets
 
     def second_step(self, n: int) -> tuple[int, int]:
         """(s, q) = (c·log n, 4ec·log² n), for the second identification of Section 4.2."""
         c = self.identification_constant
-        trials = math.ceil(4 * math.e * c * log_n(n) ** 2)
-        return self.second_step_hashes or c * log_n(n), self.second_step_trials or trials
+        buckets = math.ceil(4 * math.e * c * log_n(n) ** 2)
+        return self.second_step_hashes or c * log_n(n), self.second_step_trials or buckets
 
     def palette_size(self, degree_bound: int) -> int:
         """max(1, ⌈2(1+ε)â⌉), in exact arithmetic so that ε = 0.1 rounds as written."""

@@ -18,7 +18,17 @@ Letter = tuple[int, Message]
 
 
 class Pram:
-    """An observer. Each node is a processor with O(log n) cells, into which the others write at random."""
+    """An observer that counts what one run would cost on `n` processors with a shared memory.
+
+    Each has O(log n) `cells`, into which the others write at places that the `seed` decides. A round may take
+    `factor` steps, or `pram.delivery` fails, and `slowest_round` is the most that one has taken. Give it the
+    run's `parameters` if the capacity is not the default.
+
+    >>> pram = nodecap.Pram(2)
+    >>> run = nodecap.simulate(nx.empty_graph(2), nodecap.barrier, observers=[pram])
+    >>> run.stats.rounds, pram.steps(run.stats.rounds), pram.factor
+    (2, 138, 304)
+    """
 
     def __init__(self, n: int, seed: int = 0, parameters: Parameters | None = None) -> None:
         capacity = (parameters or Parameters()).capacity(n)

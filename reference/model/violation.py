@@ -6,7 +6,15 @@ from reference.model.words import shortened
 
 
 class Violation(Exception):
-    """A named check failed: in which round, at which nodes, and on what evidence."""
+    """The `check` of this name failed. `simulate` raises it, and the results of `solve` and `check` have it.
+
+    `reason` is a sentence, `nodes` are the ids concerned, `round` is None if it belongs to none, and
+    `evidence` has further facts by name.
+
+    >>> violation = nodecap.check("mis", nx.path_graph(3), [0]).violation
+    >>> violation.check, violation.reason, violation.nodes
+    ('mis.maximal', 'node 2 could join the set', (2,))
+    """
 
     def __init__(
         self,

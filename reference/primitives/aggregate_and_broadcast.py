@@ -14,9 +14,14 @@ DOWN = "@down"
 async def aggregate_and_broadcast(
     node: Node, function: AggregateFunction, value: Payload | None
 ) -> Payload | None:
-    """Give every node the aggregate of all values, or None if no node has one.
+    """Give every node the aggregate of all values under `function`, or None if no node has one.
 
-    Nodes may call it in different rounds. All return in the same round.
+    A `value` is a tuple of ints, or None. Nodes may call it in different rounds, and all return in one.
+
+    >>> async def sum_of_degrees(node):
+    ...     return await nodecap.aggregate_and_broadcast(node, nodecap.SUM, (len(node.neighbors),))
+    >>> nodecap.simulate(nx.path_graph(3), sum_of_degrees).outputs
+    {0: (4,), 1: (4,), 2: (4,)}
     """
     value = snapshots.of_value(value)
     call = node.round, snapshots.of_aggregate(function), value
@@ -57,7 +62,11 @@ async def run_aggregate_and_broadcast(
 
 
 async def barrier(node: Node) -> None:
-    """Wait until every node has called this. All return in the same round."""
+    """Wait until every node has called this. All return in the same round, O(log n) after the last call.
+
+    >>> nodecap.simulate(nx.empty_graph(4), nodecap.barrier).stats.rounds
+    4
+    """
     started = node.round
     with node.primitive("barrier"):
         await node.step(run_barrier)(node)
@@ -78,11 +87,19 @@ async def barrier_with_a_flag(node: Node, raised: bool) -> bool:
 
 
 async def anyone(node: Node, condition: bool) -> bool:
-    """Whether `condition` holds at some node."""
+    """Whether `condition` holds at some node. All must call it, in any round, and all return in one.
+
+    >>> nodecap.simulate(nx.empty_graph(3), lambda node: nodecap.anyone(node, node.id == 2)).outputs
+    {0: True, 1: True, 2: True}
+    """
     return await aggregate_and_broadcast(node, OR, (1,) if condition else None) is not None
 
 
 async def maximum(node: Node, number: int) -> int:
-    """The largest of all nodes' numbers."""
+    """The largest `number` of any node. All must call it, in any round, and all return in one.
+
+    >>> nodecap.simulate(nx.path_graph(3), lambda node: nodecap.maximum(node, len(node.neighbors))).outputs
+    {0: 2, 1: 2, 2: 2}
+    """
     largest = await aggregate_and_broadcast(node, MAX, (number,))
     return number if largest is None else largest[0]

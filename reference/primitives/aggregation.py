@@ -27,11 +27,18 @@ async def aggregate(
     values: Mapping[Group, Payload],
     max_targets: int = 1,
 ) -> dict[int, Payload]:
-    """Aggregate each group's values at its target.
+    """Aggregate each group's values at its target, by `function`. `shared` is from `share_randomness`.
 
-    `values` maps each group (target, tag) of which this node is a member to its input. No node is the
-    target of more than `max_targets` groups (ℓ̂₂), a number on which all agree. The result maps the
-    tags of this node's own groups to their aggregates; a group with no members is absent.
+    `values` maps each group (target, tag) of which this node is a member to its input, a tuple of ints. The
+    target is an id, and the tag an int from 0. No node is the target of more than `max_targets` groups (ℓ̂₂),
+    a number on which all agree. The result maps the tags of this node's own groups to their aggregates; a
+    group with no members is absent. Nodes may call it in different rounds, and all return in one.
+
+    >>> async def sum_of_neighbors(node):
+    ...     values = {(neighbor, 0): (node.id,) for neighbor in node.neighbors}
+    ...     return await nodecap.aggregate(node, await nodecap.share_randomness(node), nodecap.SUM, values)
+    >>> nodecap.simulate(nx.path_graph(4), sum_of_neighbors).outputs
+    {0: {0: (1,)}, 1: {0: (2,)}, 2: {0: (4,)}, 3: {0: (2,)}}
     """
     for group in values:
         group_number(node, *group)  # A stand-in for the step need not refuse a wrong one.

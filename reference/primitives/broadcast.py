@@ -13,9 +13,12 @@ END = "@end"
 
 
 async def broadcast(node: Node, items: Sequence[Payload]) -> list[Payload]:
-    """Give every node the items of node 0, in order. The other nodes' `items` are ignored.
+    """Give every node the `items` of node 0, in order. Each is a tuple of ints that fits a message.
 
-    All nodes must call it in the same round, and all return in the same round.
+    The other nodes' are ignored. All nodes must call it in the same round, and all return in the same round.
+
+    >>> nodecap.simulate(nx.empty_graph(3), lambda node: nodecap.broadcast(node, [(7,), (8, 9)])).outputs[2]
+    [(7,), (8, 9)]
     """
     started, given = node.round, tuple(map(snapshots.of_payload, items))
     with node.primitive("broadcast"):

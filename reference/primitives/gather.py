@@ -13,7 +13,15 @@ TO_COLUMN = "@to-column"
 
 
 async def gather_and_broadcast(node: Node, item: Payload | None) -> dict[int, Payload]:
-    """Give every node all items, by the id of their owner. All nodes must call it in the same round."""
+    """Give every node all items, by the id of their owner. All nodes must call it in the same round.
+
+    An `item` is a tuple of ints, or None.
+
+    >>> async def program(node):
+    ...     return await nodecap.gather_and_broadcast(node, (10 * node.id,) if node.id % 2 else None)
+    >>> nodecap.simulate(nx.empty_graph(4), program).outputs[0]
+    {1: (10,), 3: (30,)}
+    """
     item = snapshots.of_value(item)
     call = node.round, item
     with node.primitive("gather-and-broadcast"):

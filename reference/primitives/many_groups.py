@@ -1,6 +1,7 @@
 """The remarks of Section 2.2: a node is the source of several groups, and gets several aggregates.
 
-A group is (source, tag). Inside the butterfly its number is tag·n + source, as in an aggregation.
+A group is (source, tag). Inside the butterfly its number is tag·n + source, as in an aggregation. Nodes
+may make these calls in different rounds.
 """
 
 from collections.abc import Iterable, Mapping
@@ -38,7 +39,17 @@ def keep_tag(source: int, tag: int, member: int, payload: Payload) -> tuple[int,
 
 
 async def set_up_groups(node: Node, shared: SharedRandomness, groups: Iterable[Group]) -> MulticastTrees:
-    """Join each of these groups (source, tag). O(L/n + ℓ/log n + log n) rounds."""
+    """Join each of these `groups` (source, tag), with tags from 0. O(L/n + ℓ/log n + log n) rounds.
+
+    It is `set_up_trees` for sources that have several groups, and `multicast_many` and
+    `multi_aggregate_many` take the result. `shared` is from `share_randomness`.
+
+    >>> async def program(node):
+    ...     trees = await nodecap.set_up_groups(node, await nodecap.share_randomness(node), [(0, 5)])
+    ...     return await nodecap.multicast_many(node, trees, {5: (7,), 6: (9,)})
+    >>> nodecap.simulate(nx.empty_graph(2), program).outputs[1]
+    {(0, 5): (7,)}
+    """
     joined = tuple(sorted({Membership(group_number(node, *group), node.id) for group in groups}))
     started = node.round
     with node.primitive("tree set-up"):
@@ -50,9 +61,16 @@ async def set_up_groups(node: Node, shared: SharedRandomness, groups: Iterable[G
 async def multicast_many(
     node: Node, trees: MulticastTrees, payloads: Mapping[int, Payload], max_groups: int = 1
 ) -> dict[Group, Payload]:
-    """Send each payload to this node's group of that tag. Returns what came, by (source, tag).
+    """Send each of the `payloads` to this node's group of that tag. Gives what came, by (source, tag).
 
+    `trees` are from `set_up_groups`. No node gets more than `max_groups` payloads (ℓ̂).
     O(C + (k + ℓ̂)/log n + log n) rounds, if no node has more than k payloads.
+
+    >>> async def program(node):
+    ...     trees = await nodecap.set_up_groups(node, await nodecap.share_randomness(node), [(0, node.id)])
+    ...     return await nodecap.multicast_many(node, trees, {0: (7,), 1: (8,)})
+    >>> nodecap.simulate(nx.empty_graph(2), program).outputs
+    {0: {(0, 0): (7,)}, 1: {(0, 1): (8,)}}
     """
     payloads = _by_tag(node, payloads)
     call = node.round, memberships_in(node, trees), dict(payloads), max_groups
@@ -79,10 +97,18 @@ async def multi_aggregate_many(
     max_targets: int = 1,
     mapping: GroupMapping = keep_tag,
 ) -> dict[int, Payload]:
-    """Send each payload to this node's group of that tag, and return an aggregate for each key.
+    """Send each of the `payloads` to this node's group of that tag. Gives, by key, what `function` makes.
 
-    Each leaf applies `mapping(source, tag, member, payload)`, which gives a key and an input under it.
-    O(C + (k + ℓ̂)/log n + log n) rounds, if no node has more than k payloads or ℓ̂ keys.
+    `trees` are from `set_up_groups`. Each leaf applies `mapping(source, tag, member, payload)`, which gives a
+    key from 0 and an input under it: by default the tag and the payload. No node gets more than `max_targets`
+    keys (ℓ̂). O(C + (k + ℓ̂)/log n + log n) rounds, if no node has more than k payloads.
+
+    >>> async def count_and_sum(node):
+    ...     groups = [(v, tag) for v in node.neighbors for tag in (0, 1)]
+    ...     trees = await nodecap.set_up_groups(node, await nodecap.share_randomness(node), groups)
+    ...     return await nodecap.multi_aggregate_many(node, trees, nodecap.SUM, {0: (1,), 1: (node.id,)}, 2)
+    >>> sorted(nodecap.simulate(nx.star_graph(3), count_and_sum).outputs[0].items())
+    [(0, (3,)), (1, (6,))]
     """
     functions = snapshots.of_aggregate(function), snapshots.of_function(mapping)
     payloads = _by_tag(node, payloads)

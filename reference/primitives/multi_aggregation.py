@@ -17,10 +17,17 @@ async def multi_aggregate(
     payload: Payload | None,
     mapping: LeafMapping = keep_payload,
 ) -> Payload | None:
-    """Send `payload`, if any, to this node's group, and return the aggregate of all sent to this node.
+    """Send `payload`, a tuple of ints or None, to this node's group in `trees`, and aggregate what comes.
 
-    Each leaf first applies `mapping(source, member, payload)`, as Section 5.3 needs. It runs at the leaf,
-    so it may use only its arguments and what all nodes know. All nodes must call this in the same round.
+    The result is that of `function`, or None if nothing came. Each leaf first applies
+    `mapping(source, member, payload)`, as Section 5.3 needs. It runs at the leaf, so it may use only its
+    arguments and what all nodes know. All nodes must call this in the same round.
+
+    >>> async def largest_neighbor(node):
+    ...     trees = await nodecap.broadcast_trees(node)
+    ...     return await nodecap.multi_aggregate(node, trees, nodecap.MAX, (node.id,))
+    >>> nodecap.simulate(nx.path_graph(4), largest_neighbor).outputs
+    {0: (1,), 1: (2,), 2: (3,), 3: (2,)}
     """
     functions = snapshots.of_aggregate(function), snapshots.of_function(mapping)
     payload = snapshots.of_value(payload)

@@ -23,10 +23,16 @@ TO_ROOT = "@to-root"
 async def multicast(
     node: Node, trees: MulticastTrees, payload: Payload | None, max_groups: int = 1
 ) -> dict[int, Payload]:
-    """Send `payload`, if any, to this node's group. Returns what came, by source.
+    """Send `payload`, a tuple of ints or None, to this node's group in `trees`. Gives what came, by source.
 
     No node is a member of more than `max_groups` groups (ℓ̂), a number on which all agree.
     All nodes must call it in the same round.
+
+    >>> async def hear_node_2(node):
+    ...     trees = await nodecap.set_up_trees(node, await nodecap.share_randomness(node), [2])
+    ...     return await nodecap.multicast(node, trees, (10 * node.id,))
+    >>> nodecap.simulate(nx.empty_graph(3), hear_node_2).outputs[0]
+    {2: (20,)}
     """
     payload = snapshots.of_value(payload)
     call = node.round, memberships_in(node, trees), payload, max_groups

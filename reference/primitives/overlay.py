@@ -33,9 +33,16 @@ async def build_overlay(node: Node) -> None:
 
 
 async def look_up(node: Node, other: int | None) -> None:
-    """Get to know the node with this id, so as to write to it. Where all nodes know all, it does nothing.
+    """Get to know the node of the id `other`, if any, so as to write to it. Where all know all, do nothing.
 
     All nodes must call it in the same round, and at most O(log n) may look up one node. O(log n) rounds.
+
+    >>> async def write_to_a_stranger(node):
+    ...     await nodecap.look_up(node, (node.id + 7) % node.n)
+    ...     node.send((node.id + 7) % node.n)
+    >>> few = nodecap.Parameters(knowledge="contacts")
+    >>> nodecap.simulate(nx.empty_graph(50), write_to_a_stranger, parameters=few).stats.dropped
+    0
     """
     if node.parameters.knowledge == "contacts":
         if other is not None and not 0 <= other < node.n:

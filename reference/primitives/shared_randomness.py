@@ -36,7 +36,17 @@ def _pseudorandom(key: int, index: int) -> HashFunction:
 
 @dataclass
 class SharedRandomness:
-    """One node's copy of the common key. Nodes draw in the same order, and so get the same functions."""
+    """One node's copy of the common `key`. Nodes draw in the same order, and so get the same functions.
+
+    `share_randomness` makes it, and one serves for a whole run. `drawn` counts the functions so far, or with
+    the polynomial family their coefficients.
+
+    >>> async def roll_a_die(node):
+    ...     [hashed] = await (await nodecap.share_randomness(node)).hash_functions(node, 1)
+    ...     return 1 + hashed(42) % 6
+    >>> len(set(nodecap.simulate(nx.empty_graph(3), roll_a_die).outputs.values()))
+    1
+    """
 
     key: int
     drawn: int = 0
@@ -55,7 +65,7 @@ class SharedRandomness:
         return [as_set_for(node, self.key, i, _pseudorandom(self.key, i)) for i in range(first, self.drawn)]
 
     async def parity_hash(self, node: Node, trials: int) -> HashFunction:
-        """A fresh function whose bit t is the one-bit hash of trial t in a parity sketch (erratum 11)."""
+        """A fresh function of `trials` bits, each a one-bit hash for a parity sketch (erratum 11)."""
         blocks: list[HashFunction] = []
         if node.parameters.hash_family == "polynomial":
             width = FIELD_BITS
@@ -100,7 +110,14 @@ class SharedRandomness:
 
 
 async def share_randomness(node: Node) -> SharedRandomness:
-    """Agree on a key. All nodes must call it in the same round. O(log n) rounds."""
+    """Agree on a fresh key, from which all nodes derive the same hash functions. O(log n) rounds.
+
+    All nodes must call it in the same round. `aggregate`, `set_up_trees` and `orient` take the result.
+
+    >>> shared = nodecap.simulate(nx.empty_graph(3), nodecap.share_randomness).outputs
+    >>> shared[0].key == shared[2].key
+    True
+    """
     with node.primitive("shared randomness"):
         [(key,)] = await broadcast(node, [(node.coin("shared key", node.round),)] if node.id == 0 else [])
     number_the_key(node, key)

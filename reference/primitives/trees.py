@@ -16,12 +16,19 @@ from reference.primitives.transfer import inject
 
 @dataclass(frozen=True)
 class MulticastTrees:
-    """One node's part of a family of trees. A group is named by its source's id.
+    """One node's column of a family of trees in the butterfly. A group is named by its source's id.
 
-    `placement` is the set-up's hash function, which a multicast must reuse to find the roots.
-    `leaves` maps a source to the members u whose leaf l(i, u) is in this column.
-    `may_repeat` says that one membership may have many leaves, as many nodes may have enrolled it.
-    `neighbors` are those of the node whose edges the trees stand for, if they are broadcast trees.
+    Attributes:
+        shared: The `SharedRandomness` of the set-up.
+        joined: The pairs (source, member) that this node enrolled, for itself or for others.
+        placement: The set-up's hash function, which a multicast must reuse to find the roots.
+        children: By level and source, the columns in which that tree goes on.
+        leaves: By source, the members u whose leaf l(i, u) is in this column.
+        may_repeat: Whether a membership may have many leaves, as some node has enrolled two others.
+        neighbors: In broadcast trees, those of the node for which they were made. Otherwise None.
+
+    >>> nodecap.simulate(nx.path_graph(2), nodecap.broadcast_trees).outputs[0].joined
+    (Membership(source=0, member=1), Membership(source=1, member=0))
     """
 
     shared: SharedRandomness
@@ -52,7 +59,14 @@ async def set_up_trees(
 ) -> MulticastTrees:
     """Join the group of each node in `sources`, and enrol each (source, member) of `on_behalf`.
 
-    Enrolling others is how Section 5 spares a hub the injection of all its memberships.
+    A source's group is the set of nodes that get what it sends in `multicast` or `multi_aggregate`, as often
+    as the trees are used. Enrolling others is how Section 5 spares a hub the injection of all its
+    memberships. `shared` is from `share_randomness`. All nodes must call it, in any round.
+
+    >>> async def join_node_0(node):
+    ...     return (await nodecap.set_up_trees(node, await nodecap.share_randomness(node), [0])).joined
+    >>> nodecap.simulate(nx.empty_graph(3), join_node_0).outputs[2]
+    (Membership(source=0, member=2),)
     """
     wanted = {(source, node.id) for source in sources}.union(on_behalf)
     joined = tuple(Membership(*pair) for pair in sorted(wanted))

@@ -1,5 +1,6 @@
 """`help` on a public function or class names its arguments, and shows an example that runs."""
 
+import ast
 import doctest
 import inspect
 import re
@@ -10,7 +11,6 @@ import networkx as nx
 import pytest
 
 import nodecap
-from nodecap.manual import extend_docstrings
 
 PUBLIC = {
     f"{module.__name__}.{name}": value
@@ -19,11 +19,15 @@ PUBLIC = {
     if inspect.isfunction(value := getattr(module, name)) or inspect.isclass(value)
 }
 
+# The reference is read beside the paper, so its help is a few sentences and has no list of arguments.
+WITH_SECTIONS = [
+    name for name, value in PUBLIC.items() if not value.__module__.startswith(("reference", "invariants"))
+]
+
 # Users get these and never construct them, so their attributes are described in place of their arguments.
 RESULTS = {
     nodecap.Campaign,
     nodecap.FuzzFailure,
-    nodecap.Node,
     nodecap.Page,
     nodecap.Proofs,
     nodecap.Report,
@@ -49,7 +53,17 @@ def parameters(subject):
     return set(inspect.signature(subject).parameters)
 
 
-@each_public_name
+@pytest.mark.parametrize("name", [name for name in PUBLIC if name not in WITH_SECTIONS])
+def test_short_help_names_every_parameter(name):
+    subject = PUBLIC[name]
+    prose = subject.__doc__.partition(">>>")[0]
+    wanted = set() if subject is nodecap.Node else parameters(subject) - {"node"}
+    assert {
+        word for word in wanted if not re.search(rf"`{word}\b|^ +(\w+, )*{word}[,:]", prose, re.M)
+    } == set()
+
+
+@pytest.mark.parametrize("name", WITH_SECTIONS)
 def test_every_parameter_is_described(name):
     subject = PUBLIC[name]
     arguments, attributes = described(subject, "Args"), described(subject, "Attributes")
@@ -60,7 +74,7 @@ def test_every_parameter_is_described(name):
     assert arguments - parameters(subject) == set()
 
 
-@pytest.mark.parametrize("name", [name for name, value in PUBLIC.items() if inspect.isfunction(value)])
+@pytest.mark.parametrize("name", [name for name in WITH_SECTIONS if inspect.isfunction(PUBLIC[name])])
 def test_a_function_says_what_comes_of_it(name):
     assert re.search(r"^ *(Returns|Raises):$", PUBLIC[name].__doc__, re.MULTILINE)
 
@@ -75,9 +89,11 @@ def test_the_example_runs(name):
     assert not failed, "".join(complaints)
 
 
-def test_further_help_is_appended_once():
-    extend_docstrings()
-    assert nodecap.barrier.__doc__.startswith("Wait until") and nodecap.barrier.__doc__.count("Example:") == 1
+@each_public_name
+def test_the_help_stands_at_the_definition(name):
+    """That is where an editor reads it."""
+    [definition] = ast.parse(inspect.getsource(PUBLIC[name])).body
+    assert ">>>" in ast.get_docstring(definition)
 
 
 @pytest.mark.slow

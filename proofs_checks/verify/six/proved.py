@@ -39,7 +39,7 @@ PROVED: dict[Any, tuple[Stage, str]] = {
             "the orientation ends and keeps its contract, which `nodecap verify orientation` proves of this "
             "very code, given its stages 2 and 3 and textbook facts on counting and arboricity",
         ),
-        "d6a0c4486aebaca7",
+        "678ed13485718790",
     )
 }
 

@@ -25,7 +25,7 @@ def idling(line, rounds="node.n"):
 
 WEAK_FIRST_STEP = (
     "parameters",
-    "return self.first_step_hashes or c, self.first_step_trials or trials",
+    "return self.first_step_hashes or c, self.first_step_trials or buckets",
     "return 1, 1",
 )
 SAME_FUNCTIONS = (
