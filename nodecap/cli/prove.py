@@ -1,7 +1,6 @@
 """`prove`."""
 
 import json
-import sys
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -13,6 +12,8 @@ from nodecap.base.errors import InputError
 from nodecap.base.json_form import FORMAT
 from nodecap.cli.display import console, print_table
 from nodecap.cli.options import Json
+from nodecap.cli.progress import Progress
+from nodecap.cli.prove_summary import summary
 from nodecap.proving.api import Proofs, decide_all, described, modelling_steps, tally, unproved_premises
 from proofs_checks.paper.claim import Claim
 
@@ -32,6 +33,9 @@ def prove(
     jobs: Annotated[
         int | None, typer.Option(metavar="N", help="Processes; by default one for each core.")
     ] = None,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="Give each claim's scope, as naming claims does.")
+    ] = False,
 ) -> int:
     """Check the paper's claims by machine."""
     from proofs_checks.paper.ledger import (  # Z3 is slow to load, and no other command needs it.
@@ -54,9 +58,8 @@ def prove(
             print_table(("id", "label", "claim"), [(c.id, c.label or "", c.statement) for c in chosen])
         return 0
 
-    proofs = decide_all(
-        claims or (), depth, export, lambda line: print(line, file=sys.stderr), premises, jobs
-    )
+    with Progress("prove") as progress:
+        proofs = decide_all(claims or (), depth, export, progress.show, premises, jobs)
     entries = proofs.claims
     failed = [entry["id"] for entry in entries if not entry["ok"]]
 
@@ -65,6 +68,8 @@ def prove(
         print(json.dumps({"format": FORMAT, **found, "modelling_steps": proofs.modelling_steps}))
     elif markdown:
         print(markdown_table(entries))
+    elif not (claims or verbose):
+        print("\n".join(summary(proofs)))
     else:
         rows = [(e["id"], e["verdict"] + (", repaired" if e["repair"] else ""), e["scope"]) for e in entries]
         print_table(("claim", "verdict", "scope"), rows)

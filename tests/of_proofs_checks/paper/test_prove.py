@@ -11,6 +11,7 @@ from helpers import ROOT, sampled
 
 from nodecap import PROBLEMS
 from nodecap.cli.prove import markdown_table
+from nodecap.cli.prove_summary import summary
 from nodecap.proving import api
 from proofs_checks.paper import ledger
 from proofs_checks.paper.claim import Undecided
@@ -69,7 +70,11 @@ def test_the_quick_ledger_holds_and_the_manual_and_readme_show_it(cli):
     assert (int(sentence[1]), told) == (tally.total(), tally)
     assert f"statements: {api.tally([claim['verdict'] for claim in claims if claim['paper']])}." in manual
     assert [claim["id"] for claim in claims if "could not have refuted" in claim["scope"]] == []
-    assert_each_modelling_step_is_tested_or_marked(json.loads(out))
+    found = json.loads(out)
+    assert_each_modelling_step_is_tested_or_marked(found)
+    lines = list(summary(api.Proofs(claims, "quick", found["assumed"], found["modelling_steps"])))
+    assert len(lines) <= 20 and max(map(len, lines)) <= 100
+    assert sum(int(line.split()[0]) for line in lines[: lines.index("")]) == len(claims)
 
     graph, picture = (
         runpy.run_path(str(ROOT / "docs/draw_claims.py"))["shown"](claims),
@@ -92,6 +97,31 @@ def test_the_papers_statements_are_flagged_and_tallied(cli):
     tally = "Of 2 of the paper's 38 statements: 0 proved, 1 derived, 0 checked, 0 measured, 1 refuted\n"
     assert cli("prove chernoff rr_le2 half-leave")[1].endswith(tally)
     assert "statements" not in cli("prove half-leave")[1]
+
+
+def only_these(monkeypatch, *ids):
+    monkeypatch.setattr(ledger, "LEDGER", ledger.select(ids))
+
+
+def test_the_whole_ledger_gets_a_summary_and_its_scopes_on_request(cli, monkeypatch):
+    only_these(monkeypatch, "half-leave", "chernoff", "delay-sequence-count")
+    status, out, _ = cli("prove --jobs 1")
+    assert status == 0 and re.findall(r"^ +(\d) (\w+)", out, re.M) == [
+        ("1", "proved"),
+        ("1", "derived"),
+        ("1", "refuted"),
+    ]
+    assert "Of 3 claims at the depth quick, none failed." in out and "Derived is not proved" in out
+    assert "any degrees" not in out and "any degrees" in cli("prove --jobs 1 --verbose")[1]
+
+
+def test_the_summary_shows_a_failure_in_full(cli, monkeypatch):
+    only_these(monkeypatch, "half-leave", "palette")
+    monkeypatch.setattr(orientation, "is_active", lambda degree, total, count: degree * count <= total)
+    status, out, _ = cli("prove --jobs 1")
+    [claim] = json.loads(cli("prove half-leave --json")[1])["claims"]
+    assert status == 1 and "1 proved" in out and "1 FAILED: half-leave." in out
+    assert f"half-leave is refuted. {claim['statement']} {claim['scope']}" in " ".join(out.split())
 
 
 def one_wave(own, blue, trials_of):
