@@ -8,6 +8,7 @@ from operator import is_
 from invariants.calls import CallInstance
 from invariants.findings import Witness
 from invariants.instance import Instance
+from invariants.problems import SPECIFICATIONS
 from invariants.scorecard import Scorecard
 from reference.model.events import Event, OnOtherEdges, PrimitiveEnded
 from reference.model.graph import Graph
@@ -91,14 +92,14 @@ class GraphsOfCalls:
 
         On the input's own nodes, a program may also give what it has put together from no graph's edges.
         """
-        edges, problem = self.take([call.calls[u] for u in range(call.n)]), call.calls[0].problem
-        if problem in ("mis", "matching"):
+        edges, first = self.take([call.calls[u] for u in range(call.n)]), call.calls[0]
+        if SPECIFICATIONS[first.problem].needs_two_way_trees:
             self._require(_one_way_edge(call), now)
         if edges is None and not (self._made and hash(_pairs(call.graph)) in self._made):
             return
         own = _pairs((self._whole if edges is None else self.instance_on(edges, now)).graph)
         if differing := own ^ _pairs(call.graph):
-            pair, what = min(differing), "orientation" if problem == "coloring" else "trees"
+            pair, what = min(differing), "the orientation" if first.level_count else "the trees"
             self._require(Witness(made_for_other_edges(what, *pair, pair in own), pair), now)
 
     def _require(self, witness: Witness | None, now: int) -> None:

@@ -67,6 +67,7 @@ MIS = Specification(
     _orientation_and(lambda g, a: (a + g.log_n) * _halvings(g)),
     Phases(lambda g: len(g.graph.edges).bit_length() + EXTRA_PHASES + 1, all_get_a_state=True),
     events=_ORIENTING,
+    needs_two_way_trees=True,
 )
 MATCHING = Specification(
     "matching",
@@ -75,6 +76,7 @@ MATCHING = Specification(
     _orientation_and(lambda g, a: (a + g.log_n) * _halvings(g)),
     Phases(lambda g: 3 * _halvings(g)),
     events=_ORIENTING,
+    needs_two_way_trees=True,
 )
 COLORING = Specification(
     "coloring",

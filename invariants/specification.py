@@ -42,7 +42,7 @@ class Specification:
     """`round_limit` gets the arboricity too, and must not fall as that grows.
 
     `phase_checks` get the `PhaseEnded` reports that name this problem. `events` are what its program reports
-    besides the primitives.
+    besides the primitives. With `needs_two_way_trees`, each node must hear those that hear it.
     """
 
     name: str
@@ -52,6 +52,7 @@ class Specification:
     phases: Phases | None = None
     phase_checks: Mapping[str, Checker] = field(default_factory=dict)
     events: tuple[type[Event], ...] = ()
+    needs_two_way_trees: bool = False
 
     @property
     def own_checks(self) -> list[str]:

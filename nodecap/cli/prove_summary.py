@@ -2,8 +2,7 @@
 
 import textwrap
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 from nodecap.base.text import printable
 from nodecap.proving.api import Proofs, tally
@@ -20,7 +19,10 @@ _MEANINGS = {
     ("checked", "SMT"): "single rules, by a solver and up to a stated size",
     ("checked", "exhaustive"): "real runs on small cases",
     ("measured", "statistical"): "bounds that held in sample runs, which proves no asymptotic bound",
-    ("refuted", "counterexample"): "errata: the paper's text fails on a case; our repair holds on a small one",
+    (
+        "refuted",
+        "counterexample",
+    ): "errata: the paper's text fails on a case; our repair holds on a small one",
 }
 
 

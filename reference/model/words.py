@@ -20,11 +20,11 @@ def some_nodes(ids: Collection[int]) -> str:
 
 
 def made_for_other_edges(what: str, u: int, v: int, is_an_edge: bool) -> str:
-    """`what` is "trees" or "orientation"."""
+    """`what` is "the trees" or "the orientation"."""
     fault = "that is missing from" if is_an_edge else "only in"
     return (
-        f"nodes {u} and {v} have an edge {fault} the {what}; "
-        f"make the {what} anew, from the very node that this call gets"
+        f"nodes {u} and {v} have an edge {fault} {what}; "
+        f"make {what} anew, from the very node that this call gets"
     )
 
 
