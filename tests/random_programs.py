@@ -15,6 +15,7 @@ from itertools import count
 from typing import NamedTuple
 from nodecap import *
 from reference.model.randomness import splitmix
+from reference.primitives.trees import for_the_edges_of
 
 LIMIT, SMALL = 3, frozenset({1, 2})
 class Side(enum.Enum):
@@ -86,7 +87,9 @@ _EXPRESSIONS = {
     "NAME": """word ¦ '' ¦ 'number' ¦ 'Int' ¦ 'Node' ¦ Side.RIGHT ¦ NAME if FLAG else NAME
         ¦ NAME if FLAG else MAYBE ¦ NAME or NAME""",
     "ROW": """row ¦ () ¦ node.input ¦ (INT,) ¦ (INT, INT) ¦ ROW + ROW ¦ ROW[1:] ¦ ROW[::-1] ¦ (*ROW, INT)
-        ¦ ROW if FLAG else ROW ¦ min(ROW, ROW) ¦ tuple([INT, INT]) ¦ (MAYBE, INT)""",
+        ¦ ROW if FLAG else ROW ¦ min(ROW, ROW) ¦ tuple([INT, INT]) ¦ (MAYBE, INT)
+        ¦ Pair(INT, INT) ¦ min({Pair(INT), Pair(INT)}) ¦ max({Pair(INT, INT), (INT, INT)})
+        ¦ min({(1, 2), (3, INT)} & {Pair(True), (INT, 0)})""",
     "LIST": """[*items] ¦ [] ¦ list(node.neighbors) ¦ [INT, INT] ¦ LIST + LIST ¦ sorted(LIST)
         ¦ sorted([INT, INT, INT], reverse=FLAG) ¦ sorted(LIST, key=lambda z: z % 2) ¦ [w + INT for w in LIST]
         ¦ [w for w in LIST if w != INT] ¦ [y for w in LIST for y in (w, INT)] ¦ list(SET) ¦ list(ROW)
@@ -131,7 +134,8 @@ _STATEMENTS = {
         ¦ items = [x for (x,) in (await multicast(node, trees, (INT,), node.n)).values()]
         ¦ row = await multi_aggregate(node, trees, FUNCTION, (INT,) if FLAG else None) or ()
         ¦ row = await multi_aggregate(node, trees, SUM, (INT,), lambda s, m, p: (p[0] + s - m,)) or ()
-        ¦ trees = await set_up_trees(node, shared, [], [(1, 2)])⏎maybe = await heard(node, trees)
+        ¦ trees = await set_up_trees(node, shared, [], [(1, 2)] if node.id == 0 else [])⏎
+          maybe = await heard(node, trees)
         ¦ [h] = await shared.hash_functions(node, 1)⏎a = h(INT) % 2
         ¦ a = (await shared.parity_hash(node, 2))(node.id)
         ¦ node.send((node.id + 1) % node.n, (INT,))⏎items = [m.payload[0] for m in await node.next_round()]
@@ -144,6 +148,7 @@ _STATEMENTS = {
         ¦ trees = await set_up_trees(node, shared, [], [(node.id, v) for v in node.neighbors])⏎
           maybe = await heard(node, trees)
         ¦ a = (await aggregate_and_broadcast(node, OR, (1 << node.id % 3,)))[0] >> node.id & 1
+        ¦ with node.fresh_coins('ours'):⏎ a = node.coin('c') % 3 ¦ trees = for_the_edges_of(node, trees)
         ¦ node.emit(PhaseEnded('ours', 1, INT))
         ¦ async def inner():⏎ return await maximum(node, b)⏎a = await inner()
         ¦ for k in range(2):⏎ BLOCK⏎ await barrier(node)

@@ -48,11 +48,11 @@ States = Sequence[Mapping[str, Any]]
 
 
 class Mismatch(Exception):
-    """A real run is not as the proof has it. The `instance` and `seed` are that run's."""
+    """A real run is not as the proof has it. `run` has its instance and its seed, if they are known."""
 
     def __init__(self, reason: str, instance: Instance | None = None, seed: int = 0) -> None:
         super().__init__(reason)
-        self.instance, self.seed = instance, seed
+        self.run = (instance, seed) if instance else None
 
 
 class Conformance(NamedTuple):

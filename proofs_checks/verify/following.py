@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import z3
@@ -13,10 +14,11 @@ from proofs_checks.verify.interpreter.node import symbolic_node
 from proofs_checks.verify.lines import Line, Lines
 from proofs_checks.verify.six import levels
 from proofs_checks.verify.six.proved import untouched
-from proofs_checks.verify.six.theorems import INSIDE_STAGES, STAGES
+from proofs_checks.verify.six.theorems import ALL_LINES, INSIDE_STAGES, STAGES
 from proofs_checks.verify.symbolic.context import Context, Ended, Fact
 from proofs_checks.verify.symbolic.inputs import any_input_like
 from proofs_checks.verify.symbolic.logic import ADJACENT, NODE, SOURCE, WEIGHT, U, Unfollowable
+from proofs_checks.verify.symbolic.unrolling import Unrolling
 from proofs_checks.verify.symbolic.values import Value
 from proofs_checks.verify.task import ProofTask
 
@@ -24,14 +26,28 @@ from proofs_checks.verify.task import ProofTask
 Added = Mapping[ast.AST, Sequence[Line]]
 
 
+@dataclass(frozen=True)
+class Approach:
+    """The choices that a proof is free to make. Each is sound, and a bad one only loses the proof.
+
+    They are the lines of the six that may be `borrowed`, those that are `added` to loops, and the places of
+    the short ranges that are `taken_for_long`.
+    """
+
+    borrowed: Sequence[Lines] = ALL_LINES
+    added: Added = field(default_factory=dict)
+    taken_for_long: frozenset[str] = frozenset()
+
+
 def followed(
-    task: ProofTask, borrowed: Sequence[Lines], added: Added, guesses: Sequence[Line] = ()
+    task: ProofTask, approach: Approach, guesses: Sequence[Line] = (), unrolling: Unrolling | None = None
 ) -> Interpreter:
-    context = Context()
+    """Raises `Unfollowable`, or `TooMuchToUnroll` if it is given an `unrolling` with limits."""
+    context = Context(unrolling=unrolling or Unrolling(approach.taken_for_long))
     is_about_the_orientation = levels.ORIENTATION in task.theorem.lines
     proved = untouched(task.replacements) if task.uses_proved_parts and not is_about_the_orientation else {}
-    interpreter = Interpreter(context, task.replacements, STAGES | proved, borrowed)
-    interpreter.reader.added = added
+    interpreter = Interpreter(context, task.replacements, STAGES | proved, approach.borrowed)
+    interpreter.reader.added = approach.added
     interpreter.reader.guesses = {line: number for number, line in enumerate(guesses)}
     for step in task.replacements:
         package, _, module = step.__module__.rpartition(".")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,18 +11,21 @@ from typing import Any
 from invariants.instance import Instance
 from proofs_checks.verify import advice
 from proofs_checks.verify.conformance import Conformance, Mismatch, conformance
-from proofs_checks.verify.following import Added, followed
+from proofs_checks.verify.following import Approach, followed
 from proofs_checks.verify.inference.inferring import inferred_lines
 from proofs_checks.verify.inference.written import Inferred
 from proofs_checks.verify.interpreter.calls import Interpreter
-from proofs_checks.verify.lines import Line, Lines, lines_of
-from proofs_checks.verify.six.theorems import ALL_LINES, OTHER_WAYS
+from proofs_checks.verify.interpreter.reading import CutLoop
+from proofs_checks.verify.lines import Line, lines_of
+from proofs_checks.verify.six.theorems import ALL_LINES, other_ways
 from proofs_checks.verify.solving.broken import BrokenState
 from proofs_checks.verify.solving.obligations import DecidedObligation, decided, proved_query, query_of
 from proofs_checks.verify.solving.queries import Queries
 from proofs_checks.verify.strength import RealAnswer
+from proofs_checks.verify.symbolic.context import Context, Goal, Purpose
 from proofs_checks.verify.symbolic.logic import Unfollowable
 from proofs_checks.verify.symbolic.totals import LAWS
+from proofs_checks.verify.symbolic.unrolling import CHEAP, DEAR, Limits, TooMuchToUnroll, Unrolling
 from proofs_checks.verify.task import ProofTask as ProofTask
 from proofs_checks.verify.task import instance_on, program_for, sample_instances
 from proofs_checks.verify.termination import MAY_NOT_END, PROGRESS_ENDS, ends, termination
@@ -32,11 +35,14 @@ from reference.model.graph import Graph
 CONTRACTS_HOLD = (
     "each primitive keeps its contract, and no message that it sends or that the program sends is too large"
 )
+HAS_A_NODE = "the graph has at least one node"
 NOT_COVERED = "the obligations hold, but they do not cover the check that a real run fails"
 # A broken state may need coins that fall in a certain way, and a run on so small a graph is cheap.
 SEEDS_ON_A_BROKEN_GRAPH = 48
 # The solver's weights may be any numbers. A case gets those that `fuzz` could have drawn.
 LARGEST_WEIGHT = 2**31 - 1
+# Each such try may take as long as a proof.
+MOST_RANGES_TRIED_SINGLY = 3
 
 Progress = Callable[[str], None]
 
@@ -59,13 +65,10 @@ class Attempt:
     unused_steps: list[Any] = field(default_factory=list)
     unused_lines: list[Line] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
-    borrowed: Sequence[Lines] = ALL_LINES
+    approach: Approach = field(default_factory=Approach)
+    unrolled: Sequence[str] = ()  # the places of the ranges
     inferred: Sequence[Inferred] = ()
     interpreter: Interpreter | None = field(default=None, repr=False)
-
-    @property
-    def added(self) -> Added:
-        return {loop.site: [found.line for found in loop.lines] for loop in self.inferred}
 
     @property
     def failed(self) -> str:
@@ -76,92 +79,156 @@ class Attempt:
     def goals_proved(self) -> int:
         return sum(obligation.status == "proved" for obligation in self.obligations)
 
+    @property
+    def failed_goal(self) -> Goal | None:
+        return self.interpreter.context.goals[self.goals_proved] if self.interpreter and self.failed else None
+
+    @property
+    def failed_purpose(self) -> Purpose | None:
+        return self.failed_goal.purpose if self.failed_goal else None
+
+    @property
+    def fails_at_first(self) -> bool:
+        """An invariant is false even before its loop begins, so it may be one that does not fit."""
+        return self.failed_purpose is not None and self.failed_purpose.occasion == "at first"
+
+    @property
+    def loops(self) -> Sequence[CutLoop]:
+        return self.interpreter.reader.loops if self.interpreter else []
+
 
 def attempt(task: ProofTask, with_real_runs: bool = True, progress: Progress = lambda line: None) -> Attempt:
     """Without real runs, which a program that is known to fail must not get, it ends in no proof."""
-    result = _attempt(task, Attempt(), with_real_runs, progress)
-    if not with_real_runs:
-        return result
-    failed = result.failed
-    for sign, lines in OTHER_WAYS.items() if task.program not in PROGRAMS.values() else ():
-        if sign in failed:
-            other = _attempt(task, Attempt(borrowed=[*lines, *ALL_LINES]), with_real_runs, progress)
+    return _Prover(task, with_real_runs, progress).attempt()
+
+
+@dataclass(frozen=True)
+class _Prover:
+    """Each method tries what the one below it does, and then one kind of remedy."""
+
+    task: ProofTask
+    with_real_runs: bool
+    progress: Progress
+
+    def attempt(self) -> Attempt:
+        """The remedy is to treat short ranges in another way."""
+        approach, first = Approach(), None
+        while first is None:
+            try:
+                first = self._with_any_lines(approach, CHEAP)
+            except TooMuchToUnroll as excess:
+                approach = Approach(taken_for_long=approach.taken_for_long | excess.places)
+        unrolled = first.unrolled
+        if first.obstacle is None or not self.with_real_runs or first.suspect:
+            return first
+        last = first
+        # If the exact formulas have a broken state, no invariant can help.
+        is_exact = first.failed and first.obligations[first.goals_proved].state and not first.loops
+        for places in () if is_exact else _choices_of(unrolled):
+            last = self._with_any_lines(replace(approach, taken_for_long=approach.taken_for_long | places))
+            if last.obstacle is None:
+                return last
+        if (unrolled and not is_exact) or approach.taken_for_long:
+            with suppress(TooMuchToUnroll, RecursionError):
+                exact = self._with_any_lines(Approach(), DEAR)
+                return exact if exact.interpreter else last
+        return last
+
+    def _with_any_lines(self, approach: Approach, limits: Limits | None = None) -> Attempt:
+        """The remedy is to borrow other lines of the six, or to infer some."""
+        result = self._once(approach, limits)
+        if not self.with_real_runs:
+            return result
+        is_a_variant = self.task.program not in PROGRAMS.values()
+        if is_a_variant and result.failed_purpose and (lines := other_ways(result.failed_purpose)):
+            other = self._once(replace(approach, borrowed=[*lines, *ALL_LINES]), limits)
             # What gets further says more.
-            result = other if other.obstacle is None or "/at first " in failed else result
-    return _with_inferred_lines(task, result, progress)
+            result = other if other.obstacle is None or result.fails_at_first else result
+        return self._with_inferred_lines(result)
 
+    def _with_inferred_lines(self, first: Attempt) -> Attempt:
+        """Inferred lines are proved like written ones, so a fault in finding them can only lose a proof."""
+        users = [loop for loop in first.loops if not loop.frame.is_the_references]
+        is_stuck = bool(first.failed)
+        if is_stuck:
+            is_worth_it = any(loop.goals <= first.goals_proved for loop in users)
+        else:  # Only the end is left to show. Borrowed lines have done what they can for that.
+            users = [loop for loop in users if not loop.frame.lines.marks]
+            is_worth_it = first.obstacle is None and not all(map(ends, users))
+        if not (is_worth_it and first.interpreter):
+            return first
+        try:
+            found = inferred_lines(
+                self.task, first.interpreter, first.approach, users, is_stuck, self.progress
+            )
+        except Mismatch as mismatch:
+            first.obstacle, first.suspect = first.obstacle or str(mismatch), mismatch.run
+            return first
+        added, second = {loop.site: [guess.line for guess in loop.lines] for loop in found}, first
+        if any(added.values()):
+            second = replace(self._once(replace(first.approach, added=added)), inferred=found)
+        if second.obstacle is None or not is_stuck:
+            return first if second.obstacle else second
+        # Where guesses got it past the first failure, the one that is left says more.
+        purpose = second.failed_purpose
+        is_of_a_guess = purpose is not None and any(purpose.line in lines for lines in added.values())
+        got_further = second.failed not in ("", first.failed) and not is_of_a_guess
+        had_fitting_lines = any(loop.frame.lines.marks for loop in users) and not first.fails_at_first
+        stuck = second if got_further and not had_fitting_lines else first
+        state = stuck.obligations[stuck.goals_proved].state
+        if state and not state.rough:
+            stuck.obstacle = f"{stuck.obstacle}; no condition that was guessed from real runs mends that"
+        return stuck
 
-def _with_inferred_lines(task: ProofTask, first: Attempt, progress: Progress) -> Attempt:
-    """Inferred lines are proved like written ones, so a fault in finding them can only lose a proof."""
-    loops = first.interpreter.reader.loops if first.interpreter else []
-    users = [loop for loop in loops if not loop.frame.is_the_references]
-    is_stuck = bool(first.failed)
-    if is_stuck:
-        is_worth_it = any(loop.goals <= first.goals_proved for loop in users)
-    else:
-        users = [loop for loop in users if not loop.frame.lines.marks]  # Borrowed lines have done their work.
-        is_worth_it = first.obstacle is None and not all(map(ends, users))
-    if not (is_worth_it and first.interpreter):
-        return first
-    try:
-        found = inferred_lines(task, first.interpreter, first.borrowed, users, is_stuck, progress)
-    except Mismatch as mismatch:
-        first.obstacle = first.obstacle or str(mismatch)
-        first.suspect = (mismatch.instance, mismatch.seed) if mismatch.instance else None
-        return first
-    second = first
-    if any(loop.lines for loop in found):
-        second = _attempt(task, Attempt(borrowed=first.borrowed, inferred=found), True, progress)
-    if second.obstacle is None or not is_stuck:
-        return first if second.obstacle else second
-    # Where guesses got it past the first failure, the one that is left says more.
-    failed, again = (attempt.failed for attempt in (first, second))
-    had_fitting_lines = any(loop.frame.lines.marks for loop in users) and "/at first " not in failed
-    stuck = (
-        second if again not in ("", failed) and "inferred" not in again and not had_fitting_lines else first
-    )
-    state = stuck.obligations[stuck.goals_proved].state
-    if state and not state.rough:
-        stuck.obstacle = f"{stuck.obstacle}; no condition that was guessed from real runs mends that"
-    return stuck
-
-
-def _attempt(task: ProofTask, result: Attempt, with_real_runs: bool, progress: Progress) -> Attempt:
-    """`result` comes with the lines that are borrowed or inferred, and gets all else."""
-    try:
-        result.interpreter = interpreter = followed(task, result.borrowed, result.added)
-    except Unfollowable as refusal:
-        result.obstacle = advice.of_a_refusal(refusal)
-        return result
-    context = interpreter.context
-    changed = ", ".join(f"{name}={value}" for name, value in task.parameters.changed().items())
-    result.assumes = [
-        CONTRACTS_HOLD,
-        "the parameters are the defaults" + (f", but for {changed}" if changed else ""),
-        *context.assumes,
-        *([LAWS] if context.totals else []),
-        *task.theorem.assumes,
-    ]
-    result.passed_over = interpreter.passed_over
-    result.unused_steps = [step for step in task.replacements if step not in interpreter.steps_taken]
-    stated = (line for function in interpreter.followed for line in lines_of(function))
-    result.unused_lines = [line for line in stated if line not in interpreter.reader.established]
-    _decide(interpreter, result, progress)
-    if result.obstacle is None and not with_real_runs:
-        result.obstacle = NOT_COVERED
-    if result.obstacle is None:
+    def _once(self, approach: Approach, limits: Limits | None = None) -> Attempt:
+        task, result = self.task, Attempt(approach=approach)
+        unrolling = Unrolling(approach.taken_for_long, limits)
+        try:
+            result.interpreter = interpreter = followed(task, approach, unrolling=unrolling)
+        except Unfollowable as refusal:
+            result.obstacle = advice.of_a_refusal(refusal)
+            return result
+        finally:
+            result.unrolled = list(unrolling.passes)
+        result.assumes, result.passed_over = _assumptions(task, interpreter.context), interpreter.passed_over
+        result.unused_steps = [step for step in task.replacements if step not in interpreter.steps_taken]
+        stated = (line for function in interpreter.followed for line in lines_of(function))
+        result.unused_lines = [line for line in stated if line not in interpreter.reader.established]
+        # Taking the ranges for long ones may be quicker than more patience.
+        is_patient = not (limits is CHEAP and result.unrolled and self.with_real_runs)
+        _decide(interpreter, result, is_patient, self.progress)
+        if result.obstacle or not self.with_real_runs:
+            result.obstacle = result.obstacle or NOT_COVERED
+            return result
         try:
             result.conformance, result.answers = conformance(
                 interpreter, task.problem, partial(program_for, task), sample_instances(task)
             )
         except Mismatch as mismatch:
-            result.obstacle = str(mismatch)
-            result.suspect = (mismatch.instance, mismatch.seed) if mismatch.instance else None
-    if result.obstacle is None:
+            result.obstacle, result.suspect = str(mismatch), mismatch.run
+            return result
         result.termination, result.always_ends, rests_on_progress = termination(task, interpreter)
         if rests_on_progress:
             result.assumes.append(PROGRESS_ENDS)
-    return result
+        return result
+
+
+def _choices_of(places: Sequence[str]) -> list[frozenset[str]]:
+    """Each by itself, if there are only a few, and then all."""
+    singles = [frozenset([place]) for place in places] if 1 < len(places) <= MOST_RANGES_TRIED_SINGLY else []
+    return [*singles, frozenset(places)] if places else []
+
+
+def _assumptions(task: ProofTask, context: Context) -> list[str]:
+    changed = ", ".join(f"{name}={value}" for name, value in task.parameters.changed().items())
+    return [
+        CONTRACTS_HOLD,
+        HAS_A_NODE,
+        "the parameters are the defaults" + (f", but for {changed}" if changed else ""),
+        *context.assumes,
+        *([LAWS] if context.totals else []),
+        *task.theorem.assumes,
+    ]
 
 
 def suspects(task: ProofTask, failed: Attempt) -> list[tuple[Instance, int]]:
@@ -182,8 +249,7 @@ def broken_instances(task: ProofTask, failed: Attempt) -> Iterator[tuple[Instanc
 def export(task: ProofTask, folder: Path, attempt: Attempt | None = None) -> None:
     """Write each obligation as the solvers get it. Code that cannot be followed has none."""
     with suppress(Unfollowable):
-        lines = attempt or Attempt()
-        context = followed(task, lines.borrowed, lines.added).context
+        context = followed(task, attempt.approach if attempt else Approach()).context
         queries = Queries(context.totals)
         folder.mkdir(parents=True, exist_ok=True)
         for number, goal in enumerate(context.goals, start=1):
@@ -196,7 +262,7 @@ def export(task: ProofTask, folder: Path, attempt: Attempt | None = None) -> Non
             )
 
 
-def _decide(interpreter: Interpreter, result: Attempt, progress: Progress) -> None:
+def _decide(interpreter: Interpreter, result: Attempt, is_patient: bool, progress: Progress) -> None:
     """Each obligation assumes those before it, so nothing is tried after one has failed."""
     goals, queries = interpreter.context.goals, Queries(interpreter.context.totals)
     for number, goal in enumerate(goals, start=1):
@@ -204,7 +270,7 @@ def _decide(interpreter: Interpreter, result: Attempt, progress: Progress) -> No
             result.obligations.append(DecidedObligation(goal.name, goal.place, "not tried"))
             continue
         progress(f"[{number}/{len(goals)}] {goal.name}")
-        result.obligations.append(outcome := decided(goal, queries, interpreter.context))
+        result.obligations.append(outcome := decided(goal, queries, interpreter.context, is_patient))
         if outcome.status != "proved":
             before = [loop for loop in interpreter.reader.loops if loop.goals < number]
             result.obstacle = advice.of_an_obligation(outcome, before)

@@ -10,7 +10,8 @@ from types import CodeType, FrameType, FunctionType
 from typing import Any, NamedTuple
 
 from proofs_checks.verify.interpreter.frames import is_a_mutable_record
-from proofs_checks.verify.interpreter.source import Definition, codes_within, own_nodes, place_of, tree_of
+from proofs_checks.verify.interpreter.source import codes_within, compiled, source_of
+from proofs_checks.verify.interpreter.syntax import Definition, own_nodes, place_of
 from reference.model.node import Node, Program
 
 # A syntax tree can hold only a literal, so this one stands for the watcher until the code is compiled.
@@ -97,11 +98,12 @@ class Watcher:
 
     def _with_probes(self, function: FunctionType) -> CodeType:
         copies: dict[int, Any] = {}
-        tree, code = deepcopy(tree_of(function), copies), function.__code__
+        statements, _, code = source_of(function)
+        tree = deepcopy(ast.Module(list(statements), []), copies)
         for number, site in enumerate(self._sites):
             if id(site) in copies:
                 _add_probes(tree, copies[id(site)], number)
-        module = compile(ast.fix_missing_locations(tree), code.co_filename, "exec", dont_inherit=True)
+        module = compiled(ast.fix_missing_locations(tree), code.co_filename, code.co_flags)
         name = code.co_qualname, code.co_firstlineno
         return self._linked(
             next(c for c in codes_within(module) if (c.co_qualname, c.co_firstlineno) == name)

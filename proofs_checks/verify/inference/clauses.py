@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
+from proofs_checks.verify.inference.phrases import Phrase, as_a_function
+from proofs_checks.verify.inference.places import Test
 from proofs_checks.verify.inference.templates import Chain
-from proofs_checks.verify.inference.written import names_in
 
 # One node or edge in one state: the values of all the names that a statement may have.
 Row = Mapping[str, Any]
@@ -15,7 +16,7 @@ LEAST_ROWS = 4
 
 
 class Column(NamedTuple):
-    """Bit i says whether the text is true on row i, and whether it raises an error there."""
+    """Bit i says whether the statement is true on row i, and whether it raises an error there."""
 
     is_true: int
     raises: int
@@ -24,13 +25,13 @@ class Column(NamedTuple):
 class Clause(NamedTuple):
     """`rows` is the number of those on which only its last part is true."""
 
-    parts: tuple[str, ...]
+    parts: tuple[Phrase, ...]
     rows: int
 
 
-def column_of(text: str, rows: Sequence[Row], names: dict[str, Any]) -> Column:
-    used = sorted(names_in(text) & rows[0].keys())
-    holds, is_true, raises = eval(f"lambda {', '.join(used)}: {text}", names), [], []
+def column_of(statement: Phrase, rows: Sequence[Row], names: dict[str, Any]) -> Column:
+    used = sorted(statement.names & rows[0].keys())
+    holds, is_true, raises = eval(as_a_function(used, statement).text, names), [], []
     for row in rows:
         try:
             is_true.append("1" if holds(*map(row.__getitem__, used)) else "0")
@@ -42,7 +43,7 @@ def column_of(text: str, rows: Sequence[Row], names: dict[str, Any]) -> Column:
 
 
 def clauses_of(
-    tests: Sequence[tuple[str, str]],
+    tests: Sequence[Test],
     chains: Sequence[Chain],
     rows: Sequence[Row],
     names: dict[str, Any],
@@ -52,19 +53,19 @@ def clauses_of(
     if not rows:
         return
     sides = [side for pair in tests for side in pair]
-    columns = {text: column_of(text, rows, names) for text in (*sides, *chain(*chains))}
+    columns = {statement: column_of(statement, rows, names) for statement in (*sides, *chain(*chains))}
     # By a statement, the sets of tests after which it is known to hold.
-    known: dict[str, list[set[int]]] = {text: [] for text in columns}
+    known: dict[Phrase, list[set[int]]] = {statement: [] for statement in columns}
     for chosen, left in _beginnings([columns[side] for side in sides], len(rows), most_tests):
         last = chosen[-1] if chosen else -1
         # A test may end a clause too, but its own opposite would say nothing.
         later = [[side] for place, side in enumerate(sides) if place // 2 > last // 2]
         for statements in (*later, *chains):
-            holding = [text for text in statements if not left & ~columns[text].is_true]
+            holding = [statement for statement in statements if not left & ~columns[statement].is_true]
             if holding and not any(earlier <= set(chosen) for earlier in known[holding[0]]):
                 yield Clause((*(sides[place] for place in chosen), holding[0]), left.bit_count())
-            for text in holding:
-                known[text].append(set(chosen))
+            for statement in holding:
+                known[statement].append(set(chosen))
 
 
 def _beginnings(tests: Sequence[Column], rows: int, most: int) -> Iterator[tuple[tuple[int, ...], int]]:

@@ -4,12 +4,23 @@ import ast
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from copy import deepcopy
+from functools import partial
 from types import FunctionType
 from typing import Literal, cast
 
+from proofs_checks.verify.inference.phrases import (
+    Phrase,
+    calls_of,
+    can_stand_alone,
+    named,
+    phrase,
+    rewritten,
+    with_names_replaced,
+)
 from proofs_checks.verify.interpreter.reading import CutLoop
-from proofs_checks.verify.interpreter.source import assigned_names, definition_of, own_nodes
-from proofs_checks.verify.lines import Lines
+from proofs_checks.verify.interpreter.source import definition_of
+from proofs_checks.verify.interpreter.syntax import assigned_names, own_nodes
+from proofs_checks.verify.lines import Line, Lines
 from proofs_checks.verify.symbolic.logic import Unfollowable
 
 # A "test" says which edges the specification is about.
@@ -17,30 +28,29 @@ Scope = Literal["node", "edge", "test"]
 
 # What a node's attributes are in a line.
 _OF_THE_NODE = {
-    "id": "{}",
+    "id": "NODE",
     "n": "g.n",
     "log_n": "g.log_n",
-    "input": "g.input({})",
-    "neighbors": "g.neighbors({})",
+    "input": "g.input(NODE)",
+    "neighbors": "g.neighbors(NODE)",
 }
 
 _OPPOSITES = {ast.Is: ast.IsNot, ast.IsNot: ast.Is, ast.Eq: ast.NotEq, ast.NotEq: ast.Eq}
 
 
-def statements_of(specification: Lines, loop: CutLoop) -> Iterator[tuple[Scope, str]]:
-    for line in specification:
-        with suppress(Unfollowable):
-            definition = definition_of(cast(FunctionType, line.holds))
-            last = (
-                definition.body
-                if isinstance(definition, ast.Lambda)
-                else getattr(definition.body[-1], "value", None)
-            )
-            if not isinstance(last, ast.expr):
-                continue
-            for output in _outputs(loop):
-                claim = _WithOutput(output, loop.variables).visit(deepcopy(last))
-                yield from ((scope, f"({ast.unparse(part)})") for scope, part in _local_parts(claim))
+def statements_of(specification: Lines, loop: CutLoop) -> Iterator[tuple[Scope, Phrase]]:
+    for claim in filter(None, map(_result_of, specification)):
+        for output in _outputs(loop):
+            about_the_loop = rewritten(claim, partial(_with_the_output, output, loop.variables))
+            yield from ((scope, Phrase.of(part)) for scope, part in _local_parts(about_the_loop))
+
+
+def _result_of(line: Line) -> ast.expr | None:
+    with suppress(Unfollowable):
+        match definition_of(cast(FunctionType, line.holds)):
+            case ast.Lambda(body=result) | ast.FunctionDef(body=[*_, ast.Return(ast.expr() as result)]):
+                return result if can_stand_alone(result) else None
+    return None
 
 
 def _outputs(loop: CutLoop) -> list[ast.expr]:
@@ -49,41 +59,35 @@ def _outputs(loop: CutLoop) -> list[ast.expr]:
     returned = [
         node.value for node in own_nodes(loop.frame.definition) if isinstance(node, ast.Return) and node.value
     ]
-    known = [value for value in returned if not any(getattr(n, "id", "") in unknown for n in ast.walk(value))]
-    return known or [ast.Name(name) for name in loop.changed]
+    known = [
+        value for value in returned if can_stand_alone(value) and unknown.isdisjoint(Phrase.of(value).names)
+    ]
+    return known or [named(name).tree for name in loop.changed]
 
 
-class _AtNode(ast.NodeTransformer):
+def _with_the_output(output: ast.expr, variables: Sequence[str], part: ast.expr) -> ast.expr:
+    match part:
+        case ast.Subscript(ast.Name("output"), node):
+            return _at_a_node(output, Phrase.of(node), variables)
+        case ast.Subscript(ast.Tuple(items), ast.Constant(int(index))) if 0 <= index < len(items):
+            return part if any(isinstance(item, ast.Starred) for item in items) else items[index]
+    return part
+
+
+def _at_a_node(expression: ast.expr, node: Phrase, variables: Sequence[str]) -> ast.expr:
     """From an expression of the program to the same of one node, as a line writes it."""
+    # A comprehension or a lambda in it may have a variable of its own by the same name.
+    hidden = {name for inner in ast.walk(expression) for name in assigned_names(inner)}
 
-    def __init__(self, node: ast.expr, variables: Sequence[str]) -> None:
-        self._node, self._variables = node, variables
+    def changed(part: ast.expr) -> ast.expr:
+        match part:
+            case ast.Attribute(ast.Subscript(ast.Name("node")), name) if name in _OF_THE_NODE:
+                return phrase(_OF_THE_NODE[name], NODE=node).tree
+            case ast.Name(name) if name in variables and name not in hidden:
+                return ast.Subscript(part, node.tree, ast.Load())
+        return part
 
-    def visit_Attribute(self, attribute: ast.Attribute) -> ast.AST:
-        if getattr(attribute.value, "id", "") == "node" and attribute.attr in _OF_THE_NODE:
-            return ast.parse(_OF_THE_NODE[attribute.attr].format(ast.unparse(self._node)), mode="eval").body
-        return self.generic_visit(attribute)
-
-    def visit_Name(self, name: ast.Name) -> ast.AST:
-        return ast.Subscript(name, self._node) if name.id in self._variables else name
-
-
-class _WithOutput(ast.NodeTransformer):
-    def __init__(self, output: ast.expr, variables: Sequence[str]) -> None:
-        self._output, self._variables = output, variables
-
-    def visit_Subscript(self, subscript: ast.Subscript) -> ast.AST:
-        self.generic_visit(subscript)
-        whole, index = subscript.value, subscript.slice
-        if getattr(whole, "id", "") == "output":
-            return cast(ast.AST, _AtNode(index, self._variables).visit(deepcopy(self._output)))
-        if (
-            isinstance(whole, ast.Tuple)
-            and isinstance(index, ast.Constant)
-            and index.value in range(len(whole.elts))
-        ):
-            return whole.elts[cast(int, index.value)]
-        return subscript
+    return rewritten(expression, changed)
 
 
 def _denied(condition: ast.expr) -> ast.expr:
@@ -101,12 +105,7 @@ def _with_weaker_witnesses(claim: ast.expr) -> Iterator[ast.expr]:
     """A neighbour whose value explained this node's may since have improved, so == becomes <= or >=."""
     for relation in (ast.LtE, ast.GtE):
         version = deepcopy(claim)
-        calls = (
-            node
-            for node in ast.walk(version)
-            if isinstance(node, ast.Call) and ast.unparse(node.func) == "any"
-        )
-        tests = [node for call in calls for node in ast.walk(call) if isinstance(node, ast.Compare)]
+        tests = [n for call in calls_of("any", version) for n in ast.walk(call) if isinstance(n, ast.Compare)]
         for test in tests:
             test.ops = [relation() if isinstance(operator, ast.Eq) else operator for operator in test.ops]
         if ast.dump(version) != ast.dump(claim):
@@ -122,21 +121,25 @@ def _local_parts(claim: ast.expr) -> Iterator[tuple[Scope, ast.expr]]:
         case ast.UnaryOp(ast.Not(), ast.Call(ast.Name("any"), [ast.GeneratorExp(body, loops)])):
             denied = ast.GeneratorExp(_denied(body), loops)
             yield from _local_parts(ast.Call(ast.Name("all"), [denied], []))
-        case ast.Call(ast.Name("all"), [ast.GeneratorExp(body, [first, *rest])]) if (
-            over := ast.unparse(first.iter)
-        ) in ("g.nodes", "g.edges"):
+        case ast.Call(
+            ast.Name("all"),
+            [
+                ast.GeneratorExp(
+                    body, [ast.comprehension(iter=ast.Attribute(ast.Name("g"), over)) as first, *rest]
+                )
+            ],
+        ) if over in ("nodes", "edges"):
             body = ast.Call(ast.Name("all"), [ast.GeneratorExp(body, rest)], []) if rest else body
             exceptions = list(map(_denied, first.ifs))
             whole = ast.BoolOp(ast.Or(), [*exceptions, body]) if exceptions else body
             own = [name.id for name in ast.walk(first.target) if isinstance(name, ast.Name)]
             # Swapping the names keeps those of inner loops apart from them.
             swaps = dict(zip("uv", own, strict=False)) | dict(zip(own, "uv", strict=False))
-            for name in {name for name in ast.walk(whole) if isinstance(name, ast.Name)}:
-                name.id = swaps.get(name.id, name.id)
+            renamed = partial(with_names_replaced, parts={old: named(new) for old, new in swaps.items()})
             for version in (whole, *_with_weaker_witnesses(whole)):
-                yield "node" if over == "g.nodes" else "edge", version
-            for condition in first.ifs if over == "g.edges" else ():
-                if {name.id for name in ast.walk(condition) if isinstance(name, ast.Name)} >= {"g", "u", "v"}:
-                    yield "test", condition
+                yield "node" if over == "nodes" else "edge", renamed(version).tree
+            for test in map(renamed, first.ifs if over == "edges" else ()):
+                if test.names >= {"g", "u", "v"}:
+                    yield "test", test.tree
         case _:
             yield "node", claim

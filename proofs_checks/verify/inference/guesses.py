@@ -1,7 +1,6 @@
 """The invariants and rankings that real runs suggest for one loop."""
 
 import ast
-import re
 from collections.abc import Iterator, Sequence
 from itertools import product
 from random import Random
@@ -11,12 +10,23 @@ from proofs_checks.verify.conformance import falls
 from proofs_checks.verify.inference import templates
 from proofs_checks.verify.inference.clauses import Row, clauses_of
 from proofs_checks.verify.inference.from_the_answer import statements_of
-from proofs_checks.verify.inference.places import Place, places_of
+from proofs_checks.verify.inference.phrases import (
+    Phrase,
+    U,
+    V,
+    can_stand_alone,
+    joined,
+    literal,
+    named,
+    phrase,
+    with_names_replaced,
+)
+from proofs_checks.verify.inference.places import Place, places_of, test
 from proofs_checks.verify.inference.states import State
-from proofs_checks.verify.inference.written import Written, globals_for, names_in, written
+from proofs_checks.verify.inference.written import Written, globals_for, written
 from proofs_checks.verify.interpreter.calls import Interpreter
 from proofs_checks.verify.interpreter.reading import CutLoop
-from proofs_checks.verify.interpreter.source import assigned_names, own_nodes
+from proofs_checks.verify.interpreter.syntax import assigned_names, own_nodes
 from proofs_checks.verify.real_graph import ById
 from proofs_checks.verify.task import ProofTask
 
@@ -27,31 +37,39 @@ LETTERS_OF_A_PART = 50  # A long statement counts as several.
 MOST_CONSTANTS = 3
 
 _OVER = {
-    "node": "for u in g.nodes",
-    "edge": "for u, v in g.edges",
-    "pair": "for u in g.nodes for v in g.nodes",
+    "node": "all(IT for u in g.nodes)",
+    "edge": "all(IT for u, v in g.edges)",
+    "pair": "all(IT for u in g.nodes for v in g.nodes)",
 }
 _OURS = "reference.", "invariants.", "proofs_checks."
 
 
 def traits_of(interpreter: Interpreter) -> templates.Traits:
     users = {f: tree for f, tree in interpreter.followed.items() if not f.__module__.startswith(_OURS)}
-    text = " ".join(map(ast.unparse, users.values()))
-    constants = {
-        ast.unparse(node): None
-        for function, tree in users.items()
-        for node in ast.walk(tree)
-        for value in [
-            function.__globals__.get(node.id) if isinstance(node, ast.Name) else getattr(node, "value", None)
-        ]
-        if type(value) is int and value not in (0, 1)
-    }
-    return templates.Traits(
-        "weight" in text,
-        bool(re.search(r"\b(COUNT|SUM|sum)\b", text)),
-        sorted(set(re.findall(r"node\.id [=!]= (\w+)", text))),
-        list(constants)[:MOST_CONSTANTS],
-    )
+    words, special_ids, constants = set[str](), set[Phrase](), dict[Phrase, None]()
+    for function, node in ((function, node) for function, tree in users.items() for node in ast.walk(tree)):
+        match node:
+            case ast.Name(word):
+                words.add(word)
+                if _is_a_new_int(function.__globals__.get(word)):
+                    constants[named(word)] = None
+            case ast.Attribute(_, word):
+                words.add(word)
+            case ast.Constant(int(number)) if _is_a_new_int(number):
+                constants[literal(number)] = None
+            case ast.Compare(
+                ast.Attribute(ast.Name("node"), "id"),
+                [ast.Eq() | ast.NotEq()],
+                [ast.Name() | ast.Constant() as id],
+            ):
+                special_ids.add(Phrase.of(id))
+    counts = not words.isdisjoint({"COUNT", "SUM", "sum"})
+    return templates.Traits("weight" in words, counts, sorted(special_ids), list(constants)[:MOST_CONSTANTS])
+
+
+def _is_a_new_int(value: object) -> bool:
+    """The templates have 0 and 1 anyway."""
+    return type(value) is int and value not in (0, 1)
 
 
 def invariants(
@@ -60,53 +78,40 @@ def invariants(
     """The simplest come first."""
     places, names = places_of(loop, states), globals_for(loop)
     of_the_answer = list(dict.fromkeys(statements_of(task.theorem.answer, loop)))
-    at_u, at_v = (templates.tests_at(node, places, traits) for node in "uv")
-    of_an_edge = [(f"({text})", f"not ({text})") for scope, text in of_the_answer if scope == "test"]
-    ranked, seen = [], set[tuple[str, frozenset[str]]]()
+    at_u, at_v = (templates.tests_at(node, places, traits) for node in (U, V))
+    of_an_edge = [test("X", "not X", X=part) for scope, part in of_the_answer if scope == "test"]
+    ranked, seen = [], set[tuple[str, frozenset[Phrase]]]()
     for scope, tests, chains, most_tests in (
         ("node", at_u, templates.about_a_node(places, traits), 2),
         ("edge", at_u + at_v + of_an_edge, templates.about_an_edge(places, traits), 3),
         ("pair", at_u + at_v, templates.about_any_two(places), 3),
     ):
-        wanted = [text for its_scope, text in of_the_answer if its_scope == scope]
-        statements = [*([text] for text in wanted), *chains]
+        wanted = [part for its_scope, part in of_the_answer if its_scope == scope]
+        statements = [*([part] for part in wanted), *chains]
         for parts, support in clauses_of(tests, statements, _rows(loop, states, scope), names, most_tests):
-            used = names_in(body := " or ".join(parts))
+            used = (body := joined(ast.Or(), parts)).names
             # What is about one end alone was found for the nodes, and what no turn changes needs no line.
             is_new = scope == "node" or ({"u", "v"} <= used and (scope, _mirrored(parts)) not in seen)
             seen.add((scope, frozenset(parts)))
             if is_new and not used.isdisjoint(loop.changed):
-                text = _tidied(f"all({body} {_OVER[scope]})" if "u" in used else body)
-                length = len(parts) + len(body) // LETTERS_OF_A_PART + (scope == "pair")
-                ranked.append(_Ranked(parts[-1] not in wanted, length, -support, text))
+                guess = phrase(_OVER[scope], IT=body) if "u" in used else body
+                length = len(parts) + len(body.text) // LETTERS_OF_A_PART + (scope == "pair")
+                ranked.append(_Ranked(parts[-1] not in wanted, length, -support, guess))
     # What comes from the specification is always kept, but a simpler guess is preferred to it.
     kept = sorted(sorted(ranked)[:MOST_INVARIANTS], key=lambda guess: guess[1:])
-    return written("invariant", list(dict.fromkeys(guess.text for guess in kept)), loop)
+    return written("invariant", list(dict.fromkeys(guess.statement for guess in kept)), loop)
 
 
-def _mirrored(parts: Sequence[str]) -> frozenset[str]:
+def _mirrored(parts: Sequence[Phrase]) -> frozenset[Phrase]:
     """Each edge is there in both directions, so this says the same."""
-    return frozenset(re.sub(r"\b[uv]\b", lambda end: "u" if end[0] == "v" else "v", part) for part in parts)
+    return frozenset(with_names_replaced(part.tree, {"u": V, "v": U}) for part in parts)
 
 
 class _Ranked(NamedTuple):
     is_general: bool
     length: int
     rarity: int
-    text: str
-
-
-def _tidied(expression: str) -> str:
-    """`ast.unparse` drops needless brackets, but adds its own around a generator that is an argument."""
-    tree = ast.parse(text := ast.unparse(ast.parse(expression)))
-    calls = [
-        node
-        for node in ast.walk(tree)
-        if isinstance(node, ast.Call) and len(node.args) == 1 and not node.keywords
-    ]
-    inner = [call.args[0] for call in calls if isinstance(call.args[0], ast.GeneratorExp)]
-    spare = {place for node in inner for place in (node.col_offset, (node.end_col_offset or 0) - 1)}
-    return bytes(letter for place, letter in enumerate(text.encode()) if place not in spare).decode()
+    statement: Phrase
 
 
 def _rows(loop: CutLoop, states: Sequence[State], scope: str) -> list[Row]:
@@ -127,36 +132,37 @@ def rankings(loop: CutLoop, states: Sequence[State], traits: templates.Traits) -
     numbers = [*_gaps(loop), *(parts for place in places for parts in _numbers_of(place, places, traits))]
     # A node that has news of a better value goes on for one more turn.
     pairs = [[*first, *second] for first, second in product([*flags, *numbers], flags) if first != second]
-    texts = [parts[0] if len(parts) == 1 else f"({', '.join(parts)})" for parts in (*flags, *numbers, *pairs)]
+    ranks = [
+        parts[0] if len(parts) == 1 else Phrase.of(ast.Tuple([part.tree for part in parts], ast.Load()))
+        for parts in (*flags, *numbers, *pairs)
+    ]
     turns = [state for state in states if state.visits[0].earlier is not None]
-    guesses = written("ranking", texts, loop) if turns else []
+    guesses = written("ranking", ranks, loop) if turns else []
     return [one for one in guesses if all(falls(one.line, *turn) for turn in turns)][:MOST_RANKINGS]
 
 
-def _gaps(loop: CutLoop) -> Iterator[list[str]]:
+def _gaps(loop: CutLoop) -> Iterator[list[Phrase]]:
     """Between the sides of each comparison in the loop, as `step < node.n` may be what ends it."""
     unknown = assigned_names(loop.frame.definition).difference(loop.variables)
-    for test in (node for node in own_nodes(loop.site) if isinstance(node, ast.Compare)):
-        sides = [f"({ast.unparse(side)})" for side in (test.left, test.comparators[0])]
-        waits = any(isinstance(node, ast.Await | ast.NamedExpr) for node in ast.walk(test))
-        if not waits and unknown.isdisjoint(names_in(ast.unparse(test))):
+    for comparison in (node for node in own_nodes(loop.site) if isinstance(node, ast.Compare)):
+        sides = [Phrase.of(comparison.left), Phrase.of(comparison.comparators[0])]
+        if can_stand_alone(comparison) and unknown.isdisjoint(Phrase.of(comparison).names):
             for high, low in (sides, sides[::-1]):
                 # A node that has passed the mark may go on with the others.
-                gap = ast.unparse(ast.parse(f"{high} - {low}"))
-                yield from ([gap], [f"max(0, {gap})"])
+                yield from ([phrase(form, X=high, Y=low)] for form in ("X - Y", "max(0, X - Y)"))
 
 
-def _numbers_of(place: Place, places: Sequence[Place], traits: templates.Traits) -> list[list[str]]:
+def _numbers_of(place: Place, places: Sequence[Place], traits: templates.Traits) -> list[list[Phrase]]:
     """Each way in which it may run out. None or infinity counts as the highest."""
     x = place.own
     if place.is_a_collection:
-        return [[f"len({x})"], [f"node.n - len({x})"]]
+        return [[phrase("len(X)", X=x)], [phrase("node.n - len(X)", X=x)]]
     if place.is_a_row:
-        parts = [other.own for other in places if other.own.startswith(f"{x}[") and other.is_a_number]
+        parts = [other.own for other in places if other.is_an_item_of(place) and other.is_a_number]
         ways = [parts] if len(parts) > 1 else []
     else:
-        ceilings = [] if place.is_common else [*["node.n"] * place.is_an_id, *traits.constants]
-        ways = [[x], *([f"{ceiling} - {x}"] for ceiling in ceilings)] if place.is_a_number else []
-    for lacks, _ in (pair for pair in place.tests(x) if re.search(r"is None|float", pair[0])):
-        ways = [[lacks, *(f"0 if {lacks} else {part}" for part in parts)] for parts in ways]
+        ceilings = [] if place.is_common else [*[phrase("node.n")] * place.is_an_id, *traits.constants]
+        ways = [[x], *([phrase("TOP - X", TOP=top, X=x)] for top in ceilings)] if place.is_a_number else []
+    for lacks in place.ways_to_lack_a_number(x):
+        ways = [[lacks, *(phrase("0 if LACKS else X", LACKS=lacks, X=x) for x in parts)] for parts in ways]
     return ways

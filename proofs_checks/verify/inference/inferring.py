@@ -1,17 +1,18 @@
 """From a proof that is stuck, or that does not show the end, to the lines that its loops lack."""
 
+import ast
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import count
 
-from proofs_checks.verify.following import Added, followed
+from proofs_checks.verify.following import Added, Approach, followed
 from proofs_checks.verify.inference import guesses
+from proofs_checks.verify.inference.phrases import calls_of
 from proofs_checks.verify.inference.selection import Selection
 from proofs_checks.verify.inference.states import real_states
 from proofs_checks.verify.inference.written import Inferred, Written
 from proofs_checks.verify.interpreter.calls import Interpreter
 from proofs_checks.verify.interpreter.reading import CutLoop
-from proofs_checks.verify.lines import Lines
 from proofs_checks.verify.symbolic.logic import Unfollowable
 from proofs_checks.verify.task import ProofTask
 from proofs_checks.verify.termination import ends
@@ -23,7 +24,7 @@ MOST_GOALS_LEFT_OPEN = 2
 def inferred_lines(
     task: ProofTask,
     first: Interpreter,
-    borrowed: Sequence[Lines],
+    approach: Approach,
     cut: Sequence[CutLoop],
     is_stuck: bool,
     progress: Callable[[str], None],
@@ -46,7 +47,7 @@ def inferred_lines(
         offered = {loop.site: [*invariants(loop), *rankings.get(loop.site, ())] for loop in loops}
         lines = [guess.line for own in offered.values() for guess in own]
         added: Added = {site: [guess.line for guess in own] for site, own in offered.items()}
-        context = followed(task, borrowed, added, lines).context
+        context = followed(task, replace(approach, added=added), lines).context
         selection = Selection(context, _tiers([guess for own in offered.values() for guess in own]), progress)
         left_open = 0
         for goal in selection.goals_of[None] if is_stuck else ():
@@ -78,12 +79,19 @@ def inferred_lines(
 
 def _tiers(offered: Sequence[Written]) -> list[set[int]]:
     """A guess about more than a node or an edge may drown the solver, and one that counts even more so."""
-    invariants = {n: guess.source for n, guess in enumerate(offered) if guess.line.role == "invariant"}
-    return [
-        {n for n, source in invariants.items() if not any(word in source for word in left_out)}
-        for left_out in (("any(", "sum(", "for v in g.nodes"), ("sum(",), ())
-    ]
+    invariants = {n: guess.function.tree for n, guess in enumerate(offered) if guess.line.role == "invariant"}
+    uncounted = {n for n, tree in invariants.items() if not calls_of("sum", tree)}
+    return [{n for n in uncounted if _is_local(invariants[n])}, uncounted, set(invariants)]
+
+
+def _is_local(guess: ast.expr) -> bool:
+    """It neither says that something exists, nor takes any node for v."""
+    for node in ast.walk(guess):
+        match node:
+            case ast.comprehension(ast.Name("v"), ast.Attribute(ast.Name("g"), "nodes")):
+                return False
+    return not calls_of("any", guess)
 
 
 def _numbered(guess: Written, number: int) -> Written:
-    return Written(replace(guess.line, name=f"inferred-{number}"), guess.source)
+    return Written(replace(guess.line, name=f"inferred-{number}"), guess.function)

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, is_dataclass
+from dataclasses import dataclass, is_dataclass, replace
 from enum import Enum
+from keyword import iskeyword
 from operator import attrgetter, itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
+from proofs_checks.verify.inference.phrases import Phrase, attribute, literal, named, phrase
 from proofs_checks.verify.inference.states import State
 from proofs_checks.verify.interpreter.frames import field_names
 from proofs_checks.verify.interpreter.reading import CutLoop
@@ -19,21 +21,53 @@ DEEPEST_PART = 2
 _ABSENT = object()
 
 
+class Test(NamedTuple):
+    question: Phrase
+    opposite: Phrase
+
+
+def test(question: str, opposite: str, /, **parts: Phrase) -> Test:
+    return Test(phrase(question, **parts), phrase(opposite, **parts))
+
+
 @dataclass(frozen=True)
 class Place:
-    """`pattern` has {} where the node goes, as in `best[{}][0]`. `values` are by state and then by id."""
+    """A variable, or with None the input, and the `path` of indices and fields that leads to a part of it.
 
-    pattern: str
+    `values` are by state and then by id.
+    """
+
+    variable: str | None
+    path: tuple[int | str, ...]
     values: Sequence[Sequence[Any]]
     changes: bool
 
-    def at(self, node: str) -> str:
-        return self.pattern.format(node)
+    def at(self, node: Phrase) -> Phrase:
+        """As in `best[u][0]`."""
+        if self.variable is None:
+            return self._part_of(phrase("g.input(NODE)", NODE=node))
+        return self._part_of(phrase("X[NODE]", X=named(self.variable), NODE=node))
 
     @property
-    def own(self) -> str:
+    def own(self) -> Phrase:
         """As a ranking writes it, which has only one node's values."""
-        return self.pattern.replace("[{}]", "").replace("g.input({})", "node.input")
+        return self._part_of(phrase("node.input") if self.variable is None else named(self.variable))
+
+    @property
+    def whole(self) -> "Place":
+        return replace(self, path=())
+
+    def _part_of(self, whole: Phrase) -> Phrase:
+        for step in self.path:
+            whole = (
+                attribute(whole, step) if isinstance(step, str) else phrase("X[I]", X=whole, I=literal(step))
+            )
+        return whole
+
+    def is_an_item_of(self, row: "Place") -> bool:
+        depth = len(row.path)
+        is_inside = self.variable == row.variable and self.path[:depth] == row.path
+        return is_inside and len(self.path) > depth and isinstance(self.path[depth], int)
 
     def _has(self, is_wanted: Callable[[Any], bool]) -> bool:
         return any(is_wanted(value) for values in self.values for value in values)
@@ -72,23 +106,37 @@ class Place:
     def is_sometimes_absent(self) -> bool:
         return self._has(lambda value: value is _ABSENT)
 
-    def tests(self, text: str) -> Iterator[tuple[str, str]]:
-        """Each question that tells its values apart, with the opposite. `text` names the value."""
+    def tests(self, x: Phrase) -> Iterator[Test]:
+        """Each question that tells its values apart. `x` names the value."""
         if self.may_be_none:
-            yield f"{text} is None", f"{text} is not None"
-        if self._has(lambda value: type(value) is bool) or self.is_a_collection:
-            yield (f"len({text}) > 0", f"len({text}) == 0") if self.is_a_collection else (text, f"not {text}")
-        names = sorted({name for values in self.values for x in values if (name := _name_of(x))})
-        for name in names if len(names) <= MOST_NAMES else ():
-            yield f"{text} == {name}", f"{text} != {name}"
+            yield test("X is None", "X is not None", X=x)
+        if self.is_a_collection:
+            yield test("len(X) > 0", "len(X) == 0", X=x)
+        elif self._has(lambda value: type(value) is bool):
+            yield test("X", "not X", X=x)
+        yield from (test("X == NAME", "X != NAME", X=x, NAME=name) for name in self._names(_name_of))
+
+    def ways_to_lack_a_number(self, x: Phrase) -> list[Phrase]:
+        infinities = [phrase("X == NAME", X=x, NAME=name) for name in self._names(_infinity)]
+        return [phrase("X is None", X=x)] * self.may_be_none + infinities
+
+    def _names(self, name_of: Callable[[object], Phrase | None]) -> list[Phrase]:
+        different = {x for values in self.values for x in values if isinstance(x, Enum | str | float)}
+        names = sorted(filter(None, map(name_of, different)))
+        return names if len(names) <= MOST_NAMES else []
 
 
-def _name_of(value: object) -> str | None:
+def _name_of(value: object) -> Phrase | None:
     if isinstance(value, Enum):
-        return f"{type(value).__name__}.{value.name}"
-    if type(value) is float and math.isinf(value):
-        return f'float("{value}")'
-    return repr(value) if type(value) is str and not {"{", "}"} & set(value) else None
+        words = type(value).__name__, str(value.name)
+        can_be_written = all(word.isidentifier() and not iskeyword(word) for word in words)
+        return attribute(named(words[0]), words[1]) if can_be_written else None
+    return literal(value) if type(value) is str else _infinity(value)
+
+
+def _infinity(value: object) -> Phrase | None:
+    is_infinite = type(value) is float and math.isinf(value)
+    return phrase("float(WORD)", WORD=literal(str(value))) if is_infinite else None
 
 
 def places_of(loop: CutLoop, states: Sequence[State]) -> list[Place]:
@@ -97,9 +145,9 @@ def places_of(loop: CutLoop, states: Sequence[State]) -> list[Place]:
     for name in sorted(loop.variables, key=lambda name: name not in loop.changed):
         if name not in ("g", "u", "v", "node") and all(name in state.visits[0].variables for state in states):
             values = [[visit.variables.get(name, _ABSENT) for visit in state.visits] for state in states]
-            places += _with_its_parts(Place(name + "[{}]", values, name in loop.changed), DEEPEST_PART)
+            places += _with_its_parts(Place(name, (), values, name in loop.changed), DEEPEST_PART)
     inputs = [[state.graph.input(u) for u in state.graph.nodes] for state in states]
-    return [*places, *_with_its_parts(Place("g.input({})", inputs, False), DEEPEST_PART)]
+    return [*places, *_with_its_parts(Place(None, (), inputs, False), DEEPEST_PART)]
 
 
 def _with_its_parts(place: Place, depth: int) -> Iterator[Place]:
@@ -107,15 +155,15 @@ def _with_its_parts(place: Place, depth: int) -> Iterator[Place]:
     if not present or type(present[0]).__module__.startswith("reference.primitives"):
         return
     yield place
-    parts: Mapping[str, Callable[[Any], Any]] = {}
+    parts: Mapping[int | str, Callable[[Any], Any]] = {}
     if is_dataclass(present[0]):
-        parts = {f".{name}": attrgetter(name) for name in field_names(type(present[0]))}
+        parts = {name: attrgetter(name) for name in field_names(type(present[0]))}
     elif place.is_a_row:
         length = next(len(x) for x in present if isinstance(x, tuple))
-        parts = {f"[{index}]": itemgetter(index) for index in range(length)}
-    for suffix, part_of in parts.items() if depth else ():
+        parts = {index: itemgetter(index) for index in range(length)}
+    for step, part_of in parts.items() if depth else ():
         values = [[_part(part_of, whole) for whole in wholes] for wholes in place.values]
-        yield from _with_its_parts(Place(place.pattern + suffix, values, place.changes), depth - 1)
+        yield from _with_its_parts(replace(place, path=(*place.path, step), values=values), depth - 1)
 
 
 def _part(part_of: Callable[[Any], Any], whole: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Guesses are made as Python text, which is run, followed and shown to the user like any other line."""
+"""A guess is written out as a function, which is run, followed and shown to the user like any other line."""
 
 import ast
 import hashlib
@@ -8,14 +8,25 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from proofs_checks.verify.inference.phrases import Phrase, as_a_function
 from proofs_checks.verify.interpreter.reading import CutLoop
-from proofs_checks.verify.interpreter.source import waiting_loops
+from proofs_checks.verify.interpreter.syntax import waiting_loops
 from proofs_checks.verify.lines import GRAPH, Line, Role
 
 
 class Written(NamedTuple):
     line: Line
-    source: str
+    function: Phrase
+
+    @property
+    def source(self) -> str:
+        """`ast.unparse` puts needless brackets around a generator that is a call's only argument."""
+        text = self.function.text
+        calls = (node for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Call))
+        sole = (call.args[0] for call in calls if len(call.args) == 1 and not call.keywords)
+        generators = (node for node in sole if isinstance(node, ast.GeneratorExp))
+        spare = {place for node in generators for place in (node.col_offset, (node.end_col_offset or 0) - 1)}
+        return bytes(letter for place, letter in enumerate(text.encode()) if place not in spare).decode()
 
 
 @dataclass(frozen=True)
@@ -45,23 +56,19 @@ class Inferred:
         return text
 
 
-def names_in(expression: str) -> set[str]:
-    return {node.id for node in ast.walk(ast.parse(expression)) if isinstance(node, ast.Name)}
-
-
 def globals_for(loop: CutLoop) -> dict[str, Any]:
     """A line that is pasted beside the function sees these. Its source is not that of their module."""
     return {**loop.frame.function.__globals__, "__loader__": None, "__spec__": None}
 
 
-def written(role: Role, expressions: Sequence[str], loop: CutLoop) -> list[Written]:
+def written(role: Role, expressions: Sequence[Phrase], loop: CutLoop) -> list[Written]:
     sources = []
     for expression in expressions:
-        used = names_in(expression)
+        used = expression.names
         parameters = [GRAPH] * (role != "ranking") + [x for x in loop.variables if x in used and x != GRAPH]
-        sources.append(f"lambda {', '.join(parameters)}: {expression}")
+        sources.append(as_a_function(parameters, expression))
     # The interpreter reads a function's source, and finds it where Python keeps that for tracebacks.
-    text = "".join(f"_lines.append({source})\n" for source in sources)
+    text = "".join(f"_lines.append({source.text})\n" for source in sources)
     file, names = f"<inferred {hashlib.sha256(text.encode()).hexdigest()[:8]}>", globals_for(loop)
     linecache.cache[file] = len(text), None, text.splitlines(keepends=True), file
     exec(compile(text, file, "exec", dont_inherit=True), names, {"_lines": (functions := list[Any]())})

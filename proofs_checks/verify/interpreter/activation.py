@@ -19,9 +19,9 @@ from proofs_checks.verify.interpreter.frames import (
 )
 from proofs_checks.verify.interpreter.reading import CutLoop, LineReader
 from proofs_checks.verify.interpreter.shapes import any_value_like, outline
-from proofs_checks.verify.interpreter.source import assigned_names, waiting_loops
+from proofs_checks.verify.interpreter.syntax import assigned_names, waiting_loops
 from proofs_checks.verify.lines import OLD, Line, Role
-from proofs_checks.verify.symbolic.containers import LONGEST_UNROLLED, is_one_step
+from proofs_checks.verify.symbolic.containers import is_one_step
 from proofs_checks.verify.symbolic.context import Ended
 from proofs_checks.verify.symbolic.logic import (
     BOOL,
@@ -72,11 +72,11 @@ class Activation(CollectionLoops):
             if not all(self._applies(line, visible) for line in (*lemmas, *summary)):
                 continue
             reader.note(statement, frame.calls, [*lemmas, *summary], [visible] if summary else ())
-            reader.establish(lemmas, visible, "lemma ")
+            reader.establish(lemmas, visible, "lemma")
             if summary:
                 known = len(context.facts)
                 reader.require_no_repeats({name: visible[name]})
-                reader.establish(summary, visible, "lemma ")
+                reader.establish(summary, visible, "lemma")
                 # The summary is proved of the real value, so that value is among those that keep it. What is
                 # proved of them all from here on holds of it too, and the solver is spared its history.
                 del context.facts[known:]
@@ -92,13 +92,7 @@ class Activation(CollectionLoops):
         """Whether a loop over it must be cut. A short one with no invariant is run turn by turn."""
         if not isinstance(source, Range) or is_one_step(source):
             return False
-        numbers: tuple[Value, ...] = source.start, source.stop, source.step
-        is_short = (
-            source.stop is not None
-            and not any(map(is_term, numbers))
-            and not range(*numbers)[LONGEST_UNROLLED:]
-        )
-        return not is_short or bool(self._lines_of(loop, "invariant"))
+        return self.context.unrolling.short(source) is None or bool(self._lines_of(loop, "invariant"))
 
     def _lines_of(self, loop: ast.For | ast.While, role: Role) -> list[Line]:
         number = waiting_loops(self.frame.definition).index(loop) + 1
@@ -123,7 +117,7 @@ class Activation(CollectionLoops):
         known = len(context.facts)
         reader.require_no_repeats({name: entry.get(name, UNSET) for name in shapes})
         with context.setting(state=self._at_the_head(loop, entry)):
-            reader.establish(lines, dict(context.state), "at first ")
+            reader.establish(lines, dict(context.state), "at first")
         del context.facts[known:]
 
         def any_turn() -> None:
@@ -171,8 +165,8 @@ class Activation(CollectionLoops):
         context.state = old | {f"next_{name}": new[name] for name in spoken_of}
         reader.note(loop, frame.calls, [*kept, *progress, *rankings], [old, new])
         reader.require_no_repeats({name: frame.variables.get(name, UNSET) for name in shapes})
-        reader.establish(kept, new, "keeps ")
-        reader.establish(progress, new | {OLD + name: value for name, value in old.items()}, "progress ")
+        reader.establish(kept, new, "keeps")
+        reader.establish(progress, new | {OLD + name: value for name, value in old.items()}, "progress")
         for line in rankings:
             reader.establish_a_ranking(line, cut, old, new)
         cut.lines = [*kept, *progress, *rankings]

@@ -24,11 +24,13 @@ from proofs_checks.verify.interpreter.frames import (
     Variables,
     constant,
     field_names,
+    is_made_plainly,
     is_plain_record,
 )
 from proofs_checks.verify.interpreter.reading import LineReader
 from proofs_checks.verify.interpreter.shapes import any_value_like
-from proofs_checks.verify.interpreter.source import Definition, assigned_names, definition_of, waiting_loops
+from proofs_checks.verify.interpreter.source import definition_of
+from proofs_checks.verify.interpreter.syntax import Definition, assigned_names, waiting_loops
 from proofs_checks.verify.lines import Lines, lines_of, words_of_a_fact
 from proofs_checks.verify.symbolic import library
 from proofs_checks.verify.symbolic.context import Context, Fact
@@ -37,7 +39,7 @@ from proofs_checks.verify.symbolic.logic import (
     Unfollowable,
     is_term,
 )
-from proofs_checks.verify.symbolic.operators import described, truth, unnamed
+from proofs_checks.verify.symbolic.operators import described, no_flag, truth, unnamed
 from proofs_checks.verify.symbolic.values import (
     UNSET,
     Bound,
@@ -96,9 +98,9 @@ class Interpreter:
         with context.setting(
             function="answer", place="the specification", state={**context.state, "output": output}
         ):
-            _require_an_output(context, output, may_be_a_set=shape in ("edges", "arcs"))
+            _require_an_output(context, output, shape, may_be_a_set=shape in ("edges", "arcs"))
             self.reader.note(None, (), specification.lines, [{"output": output}])
-            self.reader.establish(specification.lines, {"output": output}, "")
+            self.reader.establish(specification.lines, {"output": output}, "answer")
 
     def _step(self, context: Context, node: Value, default: Value) -> Value:
         if type(default) is not FunctionType:
@@ -128,11 +130,7 @@ class Interpreter:
         # A collection can be read twice here, and an iterator in Python cannot.
         if any(map(is_an_iterator, (*arguments, *keywords.values()))):
             raise Unfollowable("an iterator that is kept, and not used up where it is made")
-        if (
-            isinstance(function, type)
-            and is_plain_record(function)
-            and not hasattr(function, "__post_init__")
-        ):
+        if isinstance(function, type) and is_plain_record(function) and is_made_plainly(function):
             require_await(False, is_awaited)
             return _record(function, arguments, keywords)
         if isinstance(function, Closure) or (
@@ -218,7 +216,7 @@ class Interpreter:
         """What it requires is proved. What it ensures is assumed, listed in the result, and tested."""
         common = primitives.meet(self.context, given["node"], frame.name, shared=given["shared"])
         with self.context.setting(guard=common, function=frame.name):
-            self.reader.establish(stage.lines.in_role("requires"), given, "requires ")
+            self.reader.establish(stage.lines.in_role("requires"), given, "requires")
             result = stage.example(self.context)
             self.context.assumes |= dict.fromkeys(filter(None, [stage.words]))
             self.reader.note(frame.definition, frame.calls, stage.lines.lines)
@@ -235,7 +233,7 @@ class Interpreter:
         with context.setting(guard=context.together(f"the end of {frame.name}")):
             self.reader.note(frame.definition, frame.calls, lines, [frame.visible | {"result": result}])
             self.reader.require_no_repeats({"the result": result})
-            self.reader.establish(lines, given | {"result": result}, "ensures ")
+            self.reader.establish(lines, given | {"result": result}, "ensures")
             del context.facts[known:]  # They are about its inside. Dropping a fact can only lose a proof.
             context.state = given
             result = any_value_like(context, result, frame.name)
@@ -245,37 +243,38 @@ class Interpreter:
         return result
 
 
-def _require_an_output(context: Context, output: Value, may_be_a_set: bool = False) -> None:
-    """Lines can be true of a set or a function too, but no answer is made of those."""
+def _require_an_output(context: Context, output: Value, shape: Shape, may_be_a_set: bool = False) -> None:
+    """Lines can be true of a set or a function too, but no answer is made of those.
+
+    Only a user's own problem takes a dict. Where one of the six wants a number, it refuses True and False.
+    """
 
     def require(option: Value) -> None:
         kind, option = kind_of(unnamed(option)), unnamed(option)
         is_finite = kind is float or (type(option) is float and math.isfinite(option))
         if isinstance(option, tuple):
             for entry in option:
-                _require_an_output(context, entry)
+                _require_an_output(context, entry, shape)
         elif kind in (list, tuple) or (may_be_a_set and isinstance(option, Collection) and kind is not dict):
             context.over(option.parts, require_of_a_part)
-        elif kind is dict:
+        elif kind is dict and shape == "outputs":
             context.over(option.parts, require_of_an_item)
-        elif not (
-            option is None
-            or is_number(option)
-            or is_whole(option)
-            or type(option) in (str, Text)
-            or is_finite
-        ):
+        elif is_number(option):
+            if shape not in ("outputs", "nodes"):
+                no_flag(context, option, "a number of the answer")
+        elif not (option is None or is_whole(option) or type(option) in (str, Text) or is_finite):
             context.require(FALSE, f"never outputs {described(option)}")
 
     def require_of_a_part(part: Part) -> list[Part]:
-        _require_an_output(context, part.element)
+        _require_an_output(context, part.element, shape)
         return []
 
     def require_of_an_item(part: Part) -> list[Part]:
         key, item = part.element
         if not all(is_number(o) or (type(o) is str and as_key(o) is o) for _, o in options(key)):
             context.require(FALSE, f"never outputs a dict with {described(key)} for a key")
-        _require_an_output(context, item)
+        no_flag(context, key, "a key of an output")
+        _require_an_output(context, item, shape)
         return []
 
     context.each(output, require)

@@ -14,8 +14,8 @@ from functools import partial
 from proofs_checks.verify.interpreter.expressions import Carried, ReadsAnEarlierTurn
 from proofs_checks.verify.interpreter.frames import RESULT, Variables
 from proofs_checks.verify.interpreter.shapes import any_value_like, outline
-from proofs_checks.verify.interpreter.source import assigned_names, own_nodes
 from proofs_checks.verify.interpreter.statements import Statements, changed_in_place
+from proofs_checks.verify.interpreter.syntax import assigned_names, own_nodes
 from proofs_checks.verify.symbolic import library
 from proofs_checks.verify.symbolic.containers import chosen, combined, extreme, one, total
 from proofs_checks.verify.symbolic.context import Ended
@@ -44,6 +44,7 @@ from proofs_checks.verify.symbolic.values import (
     Value,
     as_int,
     disowned,
+    flagged_like,
     is_inhabited,
     merged,
     options,
@@ -243,11 +244,13 @@ class CollectionLoops(Statements):
         if mark.operator in ("discard", "remove") and not is_inherited:
             return Owned(library.shrunk(context, value.value, mark.added, mark.operator == "remove"))
         if mark.operator in ("min", "max") and not is_inherited:
-            return as_int(extreme(context, [*one(value), *mark.added], mark.operator == "min"))
+            best = extreme(context, [*one(value), *mark.added], mark.operator == "min")
+            return flagged_like([best], as_int(best))
         if mark.operator and not is_inherited:
             self.frame.variables[name] = value
             added = total(context, "xor" if mark.operator == "xor" else "sum", mark.added)
-            return combined(context, mark.operator, self.variable(name), added)
+            first = self.variable(name)  # It is the last too, if no turn adds to it.
+            return flagged_like([first], combined(context, mark.operator, first, added))
         if not assigned:
             return value
         # If nothing outside the loop names it, no choice need be made. Reading it would fail an obligation.

@@ -11,12 +11,21 @@ from typing import Any
 
 import z3
 
-from proofs_checks.verify.interpreter.frames import Closure, Flow, Frame, constant, outer_value
-from proofs_checks.verify.interpreter.source import Comprehension, assigned_names, place_of
+from proofs_checks.verify.interpreter.annotations import require_annotations
+from proofs_checks.verify.interpreter.frames import (
+    Closure,
+    Flow,
+    Frame,
+    constant,
+    is_shown_plainly,
+    outer_object,
+)
+from proofs_checks.verify.interpreter.syntax import Comprehension, assigned_names, place_of
 from proofs_checks.verify.symbolic import library, slips
 from proofs_checks.verify.symbolic.containers import (
     combined,
     contains,
+    counted,
     elements,
     item_of,
     joined,
@@ -28,6 +37,7 @@ from proofs_checks.verify.symbolic.containers import (
 )
 from proofs_checks.verify.symbolic.context import Context, Ended
 from proofs_checks.verify.symbolic.logic import FALSE, TRUE, Term, U, Unfollowable, all_of, any_of, negated
+from proofs_checks.verify.symbolic.magnitudes import LARGEST_FLOAT, require_within
 from proofs_checks.verify.symbolic.operators import as_node, described, equal, identical, less, number
 from proofs_checks.verify.symbolic.values import (
     UNSET,
@@ -43,10 +53,12 @@ from proofs_checks.verify.symbolic.values import (
     disowned,
     field_of,
     first_that_holds,
+    is_number,
     kind_of,
     options,
     substituted,
 )
+from reference.model.node import Node
 
 OPERATORS = {
     ast.Add: "add",
@@ -168,7 +180,7 @@ class Expressions:
     def variable(self, name: str, shares: bool = True) -> Value:
         home = self.frame.home_of(name)
         if not isinstance(home, Frame):
-            return outer_value(home, name)
+            return constant(outer_object(home, name), name)
         value = home.variables.get(name, UNSET)
         # Whoever gets the collection may keep it. A later change in place would reach them too, unseen.
         if shares and isinstance(value, Owned):
@@ -238,7 +250,7 @@ class Expressions:
             case ast.JoinedStr(pieces) if not any(getattr(piece, "format_spec", None) for piece in pieces):
                 for piece in pieces:
                     if isinstance(piece, ast.FormattedValue):
-                        self.peek(piece.value)
+                        _require_a_text(context, self.peek(piece.value))
                 return TEXT
             case ast.NamedExpr(ast.Name(name), source) if not isinstance(
                 self.frame.definition, Comprehension
@@ -287,7 +299,7 @@ class Expressions:
 
     def listed(self, items: Sequence[ast.expr]) -> Collection:
         pieces = [
-            elements(self.context, self.peek(item.value))
+            counted(self.context, self.peek(item.value))
             if isinstance(item, ast.Starred)
             else Collection.of(list, [self.value(item)])
             for item in items
@@ -333,7 +345,7 @@ class Expressions:
             if owner.fields.get(name, UNSET) is not UNSET:
                 return field_of(owner, name)
             member = next((vars(kind)[name] for kind in owner.kind.__mro__ if name in vars(kind)), None)
-            if isinstance(member, property) and type(member.fget) is FunctionType:
+            if type(member) is property and type(member.fget) is FunctionType:
                 return self.context.call(member.fget, owner)
             if type(member) is FunctionType:
                 return Bound(member, (owner,))
@@ -351,7 +363,7 @@ class Expressions:
         if isinstance(container, PerNode):
             return substituted(container.value, [(U, as_node(self.context, index))])
         if any(container is kind for kind in (list, set, frozenset, dict)):  # as in `set[int]()`
-            return container
+            return Bound(container, ())
         return item_of(self.context, container, index)
 
     def assign(self, target: ast.expr, value: Value) -> None:
@@ -439,12 +451,10 @@ class Expressions:
         # It would see the loop's variable as the last turn left it, and here there is only one turn.
         if self.context.is_repeated:
             raise Unfollowable("a function that is made inside a loop over a collection")
-        annotations = [n.annotation for n in ast.walk(node.args) if isinstance(n, ast.arg) and n.annotation]
-        extras = [inner for n in (*annotations, getattr(node, "returns", None)) if n for inner in ast.walk(n)]
-        if getattr(node, "decorator_list", ()) or any(
-            isinstance(n, ast.Call | ast.NamedExpr) for n in extras
-        ):
-            raise Unfollowable("a decorator, or a call in an annotation, inside a function")
+        if getattr(node, "decorator_list", ()):
+            raise Unfollowable("a decorator inside a function")
+        if not isinstance(node, ast.Lambda):
+            require_annotations(self.context, self.frame, node, self.variable)
         arguments = node.args
         positional = [*arguments.posonlyargs, *arguments.args][::-1]
         given = [
@@ -491,6 +501,27 @@ class Expressions:
         if not listed.is_fixed:
             raise Unfollowable("`*` on a collection of unknown length")
         return tuple(part.element for part in listed.parts)
+
+
+def _require_a_text(context: Context, value: Value) -> None:
+    """Python makes one of all that is inside the value."""
+
+    def require(option: Value) -> None:
+        if is_number(option):
+            require_within(context, option, LARGEST_FLOAT, "prints no int that is too long for Python")
+        elif isinstance(option, Collection):
+            context.over(option.parts, lambda part: one(context.each(part.element, require)))
+        elif isinstance(option, tuple | Range):
+            for item in option if isinstance(option, tuple) else (option.start, option.stop, option.step):
+                context.each(item, require)
+        elif isinstance(option, Record) and option.kind not in (float, Node):
+            if not is_shown_plainly(option.kind):
+                raise Unfollowable(f"the text of {described(option)}")
+            require(tuple(option.fields.values()))
+        elif isinstance(option, Bound):
+            raise Unfollowable("the text of a method")
+
+    context.each(value, require)
 
 
 def is_an_iterator(value: Value) -> bool:

@@ -2,15 +2,16 @@
 
 import ast
 import builtins
+import collections
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import MISSING, dataclass, field, fields, is_dataclass
 from enum import Enum, EnumType
 from functools import partial
 from inspect import getattr_static
 from types import FunctionType, MemberDescriptorType
 from typing import Any
 
-from proofs_checks.verify.interpreter.source import Definition
+from proofs_checks.verify.interpreter.syntax import Definition
 from proofs_checks.verify.lines import Lines
 from proofs_checks.verify.symbolic.logic import Term, Unfollowable
 from proofs_checks.verify.symbolic.values import Bound, Collection, Record, Value
@@ -77,13 +78,13 @@ class Closure:
     is_of_a_line: bool
 
 
-def outer_value(function: FunctionType, name: str) -> Value:
+def outer_object(function: FunctionType, name: str) -> object:
+    """What a name that is not the function's own means in it."""
     if name in function.__code__.co_freevars:
-        cell = (function.__closure__ or ())[function.__code__.co_freevars.index(name)]
-        return constant(cell.cell_contents, name)
+        return (function.__closure__ or ())[function.__code__.co_freevars.index(name)].cell_contents
     for namespace in (function.__globals__, vars(builtins)):
         if name in namespace:
-            return constant(namespace[name], name)
+            return namespace[name]
     raise Unfollowable(f"the name {name}, which is not defined")
 
 
@@ -123,11 +124,16 @@ def constant(value: object, name: str) -> Value:
 _INERT = FunctionType, type(len), type(builtins)
 
 _GENERATED = {"__init__", "__repr__", "__eq__", "__hash__", "__setattr__", "__delattr__", "__replace__"}
-_GENERATED |= {"__getstate__", "__setstate__", "__post_init__", "__annotate_func__"}
+_GENERATED |= {"__getstate__", "__setstate__", "__post_init__"}
 
 
 def _special_methods(kind: type) -> set[str]:
-    return {name for name, member in vars(kind).items() if name.startswith("__") and callable(member)}
+    """Since Python 3.14 a class keeps its annotations in a function, which no instance ever calls."""
+    return {
+        name
+        for name, member in vars(kind).items()
+        if name.startswith("__") and (callable(member) or isinstance(member, classmethod | property))
+    } - {"__annotate__", "__annotate_func__", "__class_getitem__"}
 
 
 def is_plain_record(kind: type) -> bool:
@@ -135,27 +141,39 @@ def is_plain_record(kind: type) -> bool:
     if type(kind) is not type:
         return False
     if kind.__bases__ == (tuple,) and hasattr(kind, "_fields"):
-        return _special_methods(kind) <= {
-            "__new__",
-            "__repr__",
-            "__getnewargs__",
-            "__replace__",
-            "__annotate_func__",
-        }
+        return _special_methods(kind) <= {"__new__", "__repr__", "__getnewargs__", "__replace__"}
     if "__dataclass_params__" not in vars(kind):
         return False
     initialiser: Any = vars(kind).get("__init__")
     if kind is Parameters:  # Its wrapper only notes which constants were given.
         initialiser = initialiser.__wrapped__
-    is_generated = type(initialiser) is FunctionType and initialiser.__code__.co_filename == "<string>"
     hides_a_field = any(_is_a_descriptor(getattr_static(kind, name, None)) for name in field_names(kind))
     intercepts = is_a_mutable_record(kind) and any("__setattr__" in vars(base) for base in kind.__mro__[:-1])
     return (
-        is_generated
+        _is_generated(initialiser)
         and not intercepts
         and not hides_a_field
         and all(_special_methods(base) <= _GENERATED for base in kind.__mro__[:-1])
     )
+
+
+def _is_generated(method: object) -> bool:
+    """By `dataclass` or `namedtuple`, and not by a user."""
+    return type(method) is FunctionType and method.__code__.co_filename in ("<string>", collections.__file__)
+
+
+def is_made_plainly(kind: type) -> bool:
+    """Whether making this plain record runs no code of a user's."""
+    if not is_dataclass(kind):
+        return _is_generated(kind.__new__)
+    has_a_hidden_factory = any(one.default_factory is not MISSING and not one.init for one in fields(kind))
+    return not (has_a_hidden_factory or hasattr(kind, "__post_init__"))
+
+
+def is_shown_plainly(kind: type) -> bool:
+    """Whether making a text of this record runs no code of a user's."""
+    shows = getattr_static(kind, "__repr__")
+    return shows is object.__repr__ or _is_generated(getattr(shows, "__wrapped__", shows))
 
 
 def _is_a_descriptor(member: object) -> bool:

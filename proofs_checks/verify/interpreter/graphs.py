@@ -31,6 +31,11 @@ from reference.model.parameters import Parameters
 _LABEL = z3.Function("label", NODE, INT)
 
 
+def for_a_user(graph: Record) -> Record:
+    """Without what means one thing to the solver, and another in a run."""
+    return Record(graph.kind, {name: f for name, f in graph.fields.items() if name != "share_a_parity_hash"})
+
+
 def symbolic_graph(context: Context, node: Record) -> Record:
     """The graph that the edges of this node make, and of its like at the other ids."""
     edges = node.fields[EDGES]
@@ -57,8 +62,8 @@ def symbolic_graph(context: Context, node: Record) -> Record:
     fields = {name: node.fields[name] for name in ("n", "log_n", "parameters")} | {
         "source": SOURCE,
         "arboricity": edges.arboricity,
-        "nodes": Collection(tuple, (all_nodes(context),)),
-        "edges": Collection(tuple, (ends,)),
+        "nodes": Collection(range, (all_nodes(context),)),
+        "edges": Collection(list, (ends,)),
         "neighbors": of_nodes(lambda u: edges.neighbors_of(context, u)),
         "adjacent": of_nodes(edges.adjacent),
         "weight": of_nodes(edges.weight),
@@ -72,4 +77,4 @@ def symbolic_graph(context: Context, node: Record) -> Record:
 
 
 class SymbolicGraph:
-    """It has the attributes of a `RealGraph`."""
+    """It has the attributes of a `RealGraph`, each with the type that it has there."""

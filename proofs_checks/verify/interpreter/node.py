@@ -37,7 +37,7 @@ from proofs_checks.verify.symbolic.logic import (
     negated,
     same,
 )
-from proofs_checks.verify.symbolic.operators import among, as_node, described, number
+from proofs_checks.verify.symbolic.operators import among, as_node, described, no_flag, number
 from proofs_checks.verify.symbolic.values import (
     UNSET,
     Builtin,
@@ -134,7 +134,8 @@ def _with_edges(context: Context, node: Value, weights: Value) -> Record:
     )
 
     def define(item: Part) -> list[Part]:
-        other, given = as_node(context, item.element[0]), as_int(number(context, item.element[1]))
+        other = as_node(context, no_flag(context, item.element[0], "a neighbour"))
+        given = as_int(number(context, no_flag(context, item.element[1], "a weight")))
         context.require(
             z3.And(other != U, given >= 1), "gives with_edges other nodes, and weights of at least 1"
         )
@@ -154,7 +155,7 @@ def _with_edges(context: Context, node: Value, weights: Value) -> Record:
 
 
 def _coin(context: Context, node: Value, purpose: Value, *counters: Value) -> Term:
-    if type(purpose) is not str:
+    if type(purpose) is not str or any("\ud800" <= letter <= "\udfff" for letter in purpose):
         raise Unfollowable("a coin whose purpose is not a plain string")
     # One function for each purpose, of which nothing is known but its range. So a proof is for all coins,
     # and the same address still gives the same coin.
@@ -202,9 +203,8 @@ def _send(
         raise Unfollowable("a message that is sent from a comprehension, a key, a condition or a mapping")
     if type(kind) is not str or len(kind) > MAX_KIND_LENGTH or isinstance(to, bool | z3.BoolRef):
         raise Unfollowable("a message that has no short string for a kind, or a flag for a receiver")
-    letter = Part(
-        context.scope[1:], all_of(*context.guard), (as_node(context, to), as_a_payload(context, payload))
-    )
+    receiver = as_node(context, no_flag(context, to, "a receiver"))
+    letter = Part(context.scope[1:], all_of(*context.guard), (receiver, as_a_payload(context, payload)))
     if is_local:
         if node.fields["parameters"].fields["local_links"] == "none":
             context.crash("sends no local message, as there are no local links")

@@ -43,7 +43,16 @@ from proofs_checks.verify.symbolic.logic import (
     negated,
     same,
 )
-from proofs_checks.verify.symbolic.operators import among, as_node, described, equal, less, number, unnamed
+from proofs_checks.verify.symbolic.operators import (
+    among,
+    as_node,
+    described,
+    equal,
+    less,
+    no_flag,
+    number,
+    unnamed,
+)
 from proofs_checks.verify.symbolic.values import (
     Bound,
     Builtin,
@@ -54,6 +63,7 @@ from proofs_checks.verify.symbolic.values import (
     Value,
     as_int,
     depends_on,
+    flagged_like,
     is_inhabited,
     kind_of,
     opaque,
@@ -61,6 +71,7 @@ from proofs_checks.verify.symbolic.values import (
     substituted,
 )
 from reference.model import aggregates
+from reference.model.events import Membership
 from reference.primitives.aggregate_and_broadcast import aggregate_and_broadcast, barrier
 from reference.primitives.aggregation import aggregate
 from reference.primitives.broadcast import broadcast
@@ -92,14 +103,16 @@ def _share_randomness(context: Context, node: Value) -> Record:
     return Record(SharedRandomness, {ORIGIN: context.symbol("shared", INT)})
 
 
-def _hash(context: Context, function: Term, argument: Value, /) -> Term:
-    word = opaque("hash", function, number(context, argument))
+def _hash(name: str, context: Context, function: Term, argument: Value, /) -> Term:
+    word = opaque(name, function, number(context, argument))
     context.know(word >= 0, word)
     return word
 
 
-_HASH = Builtin(_hash)
-PARITY_HASH = Builtin(lambda context, function, trials, argument, /: _hash(context, function, argument))
+_HASH = Builtin(partial(_hash, "hash"))
+PARITY_HASH = Builtin(
+    lambda context, function, trials, argument, /: _hash("parity_hash", context, function, argument)
+)
 
 
 def _hash_functions(context: Context, shared: Value, node: Value, count: Value) -> Collection:
@@ -124,7 +137,8 @@ def _set_up_trees(
     def membership(pair: Value) -> Value:
         if not (isinstance(unnamed(pair), tuple) and len(unnamed(pair)) == 2):
             raise Unfollowable("a membership that is not a pair")
-        return tuple(as_node(context, end) for end in unnamed(pair))
+        ends = (as_node(context, no_flag(context, end, "a source or a member")) for end in unnamed(pair))
+        return Record(Membership, dict(zip(Membership._fields, ends, strict=True)))
 
     own = [replace(part, element=(part.element, U)) for part in elements(context, sources).parts]
     wanted = context.over(
@@ -203,12 +217,22 @@ def _inclusive_or(context: Context, numbers: Parts) -> Value:
 
 
 _Fold = Callable[[Context, Parts], Value]
+
+
+def _place_by_place(fold: _Fold, context: Context, values: Parts) -> Value:
+    """A value that meets no other stays as it is, so a bool may come out."""
+    return tuple(
+        flagged_like((part.element for part in place), fold(context, place))
+        for place in _places(context, values)
+    )
+
+
 _FOLDS: list[tuple[aggregates.AggregateFunction, _Fold]] = [
     (aggregates.MIN, partial(extreme, is_least=True)),
     (aggregates.MAX, partial(extreme, is_least=False)),
-    (aggregates.OR, lambda c, values: tuple(_inclusive_or(c, place) for place in _places(c, values))),
-    (aggregates.SUM, lambda c, values: tuple(total(c, "sum", place) for place in _places(c, values))),
-    (aggregates.XOR, lambda c, values: tuple(total(c, "xor", place) for place in _places(c, values))),
+    (aggregates.OR, partial(_place_by_place, _inclusive_or)),
+    (aggregates.SUM, partial(_place_by_place, lambda c, numbers: total(c, "sum", numbers))),
+    (aggregates.XOR, partial(_place_by_place, lambda c, numbers: total(c, "xor", numbers))),
     (aggregates.COUNT, lambda c, values: (size(c, Collection(list, tuple(values))),)),
 ]
 
@@ -248,8 +272,10 @@ def _primitive(
         context.each(arguments["trees"].fields["neighbors"], partial(_require_the_nodes_edges, context, node))
         if contract.aggregates and arguments["function"].fields["combine"] not in aggregates.IDEMPOTENT:
             enrolled = elements(context, arguments["joined"])
-            if not all(part.element[1].eq(U) for part in enrolled.parts):
+            if not all(unnamed(part.element)[1].eq(U) for part in enrolled.parts):
                 context.require(negated(overlap(_of_all_nodes(context, enrolled))), "enrols no member twice")
+    if "payload" in arguments:  # It sets out even if the group has no member, and before any mapping.
+        context.each(arguments["payload"], lambda sent: sent if sent is None else as_a_payload(context, sent))
     if "items" in arguments:
         items = elements(context, arguments["items"])
         arguments["items"] = replace(

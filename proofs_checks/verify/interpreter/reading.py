@@ -11,13 +11,13 @@ from proofs_checks.verify.interpreter.frames import (
     Frame,
     Variables,
 )
-from proofs_checks.verify.interpreter.graphs import symbolic_graph
+from proofs_checks.verify.interpreter.graphs import for_a_user, symbolic_graph
 from proofs_checks.verify.interpreter.node import EDGES, INPUT_EDGES, Edges
 from proofs_checks.verify.interpreter.shapes import collections_in
-from proofs_checks.verify.interpreter.source import place_of
+from proofs_checks.verify.interpreter.syntax import place_of
 from proofs_checks.verify.lines import Line
 from proofs_checks.verify.symbolic.containers import overlap
-from proofs_checks.verify.symbolic.context import Context, Ended, Fact, Goal
+from proofs_checks.verify.symbolic.context import Context, Ended, Fact, Goal, Occasion, Purpose
 from proofs_checks.verify.symbolic.logic import (
     BOOL,
     FALSE,
@@ -119,6 +119,7 @@ class LineReader:
         return self.graph if edges is INPUT_EDGES else symbolic_graph(self.context, node)
 
     def _truth_of(self, line: Line, tables: Variables, graph: Value) -> Term:
+        graph = graph if line.is_ours else for_a_user(graph)
         try:
             result = self.context.call(line.holds, keywords=line.arguments(graph, tables))
             require_a_flag(result)
@@ -128,25 +129,25 @@ class LineReader:
             raise refusal from None
         return truth(result)
 
-    def establish(self, lines: Sequence[Line], variables: Variables, prefix: str) -> None:
+    def establish(self, lines: Sequence[Line], variables: Variables, occasion: Occasion) -> None:
         """Make each an obligation. Only our own lines can be `assumed`, and the result lists those."""
         for line in () if self.is_rehearsing else lines:
             if line.assumed:
                 self.suppose([line], variables)
             else:
-                self._prove(line, prefix, partial(self.formula, line, variables))
+                self._prove(line, occasion, partial(self.formula, line, variables))
 
-    def _prove(self, line: Line, prefix: str, formula: Callable[[], Term]) -> None:
+    def _prove(self, line: Line, occasion: Occasion, formula: Callable[[], Term]) -> None:
         """A guess does not become a fact for later goals, and one that cannot be followed is just false."""
         context = self.context
         if line not in self.guesses:
-            context.prove(formula(), prefix + line.name)
+            context.prove(formula(), Purpose(occasion, line))
             self.established.add(line)
             return
         claim = FALSE
         with suppress(Unfollowable):
             claim = formula()
-        context.goals.append(context.goal(claim, prefix + line.name, self.guesses[line]))
+        context.goals.append(context.goal(claim, Purpose(occasion, line), self.guesses[line]))
 
     def establish_a_ranking(self, line: Line, loop: CutLoop, old: Variables, new: Variables) -> None:
         """Ranks are tuples of whole numbers from 0 on, so they cannot go on falling at finitely many nodes.
@@ -174,7 +175,7 @@ class LineReader:
             return all_of(*conditions)
 
         if not self.is_rehearsing:
-            self._prove(line, "lowers ", falls)
+            self._prove(line, "lowers", falls)
 
     def _rank(self, line: Line, variables: Variables) -> tuple[Value, ...]:
         if missing := [name for name in line.variables if variables.get(name, UNSET) is UNSET]:

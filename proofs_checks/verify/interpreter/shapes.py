@@ -8,7 +8,8 @@ import z3
 
 from proofs_checks.verify.symbolic.containers import any_like, leaves
 from proofs_checks.verify.symbolic.context import Context
-from proofs_checks.verify.symbolic.logic import BOOL, Term, U, Unfollowable, mentions
+from proofs_checks.verify.symbolic.logic import BOOL, FALSE, Term, U, Unfollowable, mentions
+from proofs_checks.verify.symbolic.operators import unnamed
 from proofs_checks.verify.symbolic.values import (
     UNSET,
     Bound,
@@ -19,10 +20,13 @@ from proofs_checks.verify.symbolic.values import (
     Part,
     Record,
     Value,
+    as_int,
     as_term,
     first_that_holds,
+    flagged_like,
     is_number,
     shape,
+    where_a_flag,
 )
 
 
@@ -44,7 +48,7 @@ def any_value_like(
 
     match value:
         case _ if is_number(value):
-            return symbol(as_term(value).sort(), as_term(value))
+            return _standing_for(context, value, symbol(as_term(value).sort(), as_term(value)))
         case tuple():
             return tuple(map(like, value))
         case Record(kind, fields):
@@ -75,7 +79,7 @@ def any_value_like(
             kind is dict and is_number(item) and keeps_keys
         ):
             number = context.symbol(name, as_term(item).sort(), [U, *variables])
-            return Collection(dict, (Part(variables, guard, (key, number)),))
+            return Collection(dict, (Part(variables, guard, (key, _standing_for(context, item, number))),))
     if (
         value is None
         or type(value) is str
@@ -86,18 +90,21 @@ def any_value_like(
     return UNSET
 
 
+def _standing_for(context: Context, number: Value, symbol: Term) -> Value:
+    if not z3.is_int(symbol):
+        return symbol
+    context.origins[symbol.decl().name()] = as_int(number)
+    return flagged_like([number], symbol)
+
+
 def _pattern(context: Context, collection: Collection) -> Part | None:
     def symbolic(value: Value) -> Value:
         list(leaves(value))
         if isinstance(value, Record):
-            raise Unfollowable("a collection of records that a loop carries")
-        return (
-            tuple(map(symbolic, value))
-            if isinstance(value, tuple)
-            else as_term(value)
-            if is_number(value)
-            else value
-        )
+            return Record(value.kind, {name: symbolic(field) for name, field in value.fields.items()})
+        if isinstance(value, tuple):
+            return tuple(map(symbolic, value))
+        return as_term(value) if is_number(value) else value
 
     if not collection.parts:
         return None
@@ -111,7 +118,7 @@ def outline(value: Value) -> object:
     """Two values have the same outline if `any_value_like` treats them alike."""
     match value:
         case _ if is_number(value):
-            return str(as_term(value).sort()), mentions(as_term(value), U)
+            return _outline_of_an_element(value), mentions(as_term(value), U)
         case tuple():
             return tuple(map(outline, value))
         case Record(_, fields):
@@ -125,11 +132,16 @@ def outline(value: Value) -> object:
         case Bound(_, arguments):
             return shape(value), outline(arguments)
         case Collection(kind, parts):
-            return kind, frozenset(
-                tuple(as_term(x).sort() if is_number(x) else shape(x) for x in leaves(p.element))
-                for p in parts
-            )
+            return kind, frozenset(_outline_of_an_element(part.element) for part in parts)
     return shape(value)
+
+
+def _outline_of_an_element(value: Value) -> object:
+    if is_number(value):
+        return str(as_term(value).sort()), where_a_flag(value).eq(FALSE)
+    if isinstance(unnamed(value), tuple):
+        return shape(value), *map(_outline_of_an_element, unnamed(value))
+    return shape(next(leaves(value)))
 
 
 def collections_in(context: Context, value: Value, visit: Callable[[Collection], None]) -> None:

@@ -13,9 +13,9 @@ from proofs_checks.verify.interpreter.expressions import (
     joined_flows,
 )
 from proofs_checks.verify.interpreter.frames import RESULT, Flow, is_a_mutable_record
-from proofs_checks.verify.interpreter.source import own_nodes, waits
+from proofs_checks.verify.interpreter.syntax import own_nodes, waits
 from proofs_checks.verify.symbolic import library
-from proofs_checks.verify.symbolic.containers import combined, elements, one
+from proofs_checks.verify.symbolic.containers import combined, counted, one
 from proofs_checks.verify.symbolic.context import Ended
 from proofs_checks.verify.symbolic.floats import is_a_float
 from proofs_checks.verify.symbolic.logic import (
@@ -25,10 +25,12 @@ from proofs_checks.verify.symbolic.logic import (
     negated,
 )
 from proofs_checks.verify.symbolic.operators import number
+from proofs_checks.verify.symbolic.unrolling import TooMuchToUnroll
 from proofs_checks.verify.symbolic.values import (
     Collection,
     Owned,
     Part,
+    Range,
     Value,
     disowned,
     is_number,
@@ -244,7 +246,7 @@ class Statements(Expressions):
             if operator == "sub":
                 self._remove_from(name, (set,), more.parts)
             else:
-                self._add_to(name, list if operator == "add" else set, elements(self.context, more))
+                self._add_to(name, list if operator == "add" else set, counted(self.context, more))
         elif isinstance(held, Carried) and any(is_a_float(option) for _, option in options(before)):
             raise ReadsAnEarlierTurn(name, held)  # Each turn rounds, so the order matters.
         elif isinstance(held, Carried) and operator == "sub":
@@ -299,17 +301,27 @@ class Statements(Expressions):
         if waits(loop) and self.is_open_ended(loop, source):
             self.cut_loop(loop, source)
             return
-        listed = library.at_once(self.context, source)
-
-        def one_by_one() -> None:
-            for part in listed.parts:
-                self.assign(loop.target, part.element)
-                self.turn(loop.body)
-
-        if listed.is_fixed:
-            self.until_all_have_left(one_by_one)
-        else:
+        listed = library.at_once(self.context, source, is_counted=False)
+        if not listed.is_fixed:
             self.for_any_element(loop, listed.parts)
+            return
+        place = source.place if isinstance(source, Range) and len(listed.parts) > 1 else None
+        try:
+            self.until_all_have_left(partial(self._one_by_one, loop, listed.parts, place))
+        except TooMuchToUnroll as excess:
+            excess.places.update(filter(None, [place]))
+            raise
+
+    def _one_by_one(self, loop: ast.For, parts: Sequence[Part], place_of_its_range: str | None) -> None:
+        context, goals, before = self.context, len(self.context.goals), dict(self.frame.variables)
+        for part in parts:
+            if place_of_its_range:
+                changed = (
+                    value for name, value in self.frame.variables.items() if value is not before.get(name)
+                )
+                context.unrolling.weigh(place_of_its_range, len(context.goals) - goals, tuple(changed))
+            self.assign(loop.target, part.element)
+            self.turn(loop.body)
 
     def is_open_ended(self, loop: ast.For, source: Value) -> bool:
         raise NotImplementedError

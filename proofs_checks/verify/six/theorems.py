@@ -7,7 +7,7 @@ from proofs_checks.verify.interpreter.calls import Stage
 from proofs_checks.verify.lines import Lines
 from proofs_checks.verify.six import forest, levels, local
 from proofs_checks.verify.symbolic.containers import all_nodes
-from proofs_checks.verify.symbolic.context import Context
+from proofs_checks.verify.symbolic.context import Context, Purpose
 from proofs_checks.verify.symbolic.logic import BOOL, U
 from proofs_checks.verify.symbolic.values import Collection
 from reference.algorithms.active_neighbors import find_active_neighbors
@@ -47,11 +47,15 @@ PHASES = local.MIS, local.BFS, local.MATCHING, levels.COLORING, forest.BORUVKA
 ENDING = levels.ORIENTATION, forest.FIND_MIN  # whatever the coins
 ALL_LINES = *PHASES, *ENDING, forest.RANGE_TEST
 
-# A variant may use the reference's names in its own way. By what then fails, the lines to try instead.
-OTHER_WAYS = {
-    "/lemma ": [replace(lines, lines=tuple(line for line in lines if not line.after)) for lines in PHASES],
-    "/at first frontier": [local.BFS_BY_A_FOR_LOOP],
-}
+_WITHOUT_LEMMAS = [replace(lines, lines=tuple(line for line in lines if not line.after)) for lines in PHASES]
+
+
+def other_ways(failed: Purpose) -> Sequence[Lines]:
+    """A variant may use the reference's names in its own way. If that is why it has failed, these may fit."""
+    if failed.occasion == "lemma":
+        return _WITHOUT_LEMMAS
+    return [local.BFS_BY_A_FOR_LOOP] if failed.occasion == "at first" and failed.line in local.BFS else []
+
 
 THEOREMS = {
     "mst": Theorem(

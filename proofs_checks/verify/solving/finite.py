@@ -29,19 +29,21 @@ from proofs_checks.verify.symbolic.logic import (
     implies,
     same,
 )
-from proofs_checks.verify.symbolic.operators import equal
+from proofs_checks.verify.symbolic.operators import equal, unnamed
 from proofs_checks.verify.symbolic.totals import Totals
 from proofs_checks.verify.symbolic.values import (
     UNSET,
     Collection,
     Either,
     Record,
+    SomeTuple,
     Value,
     as_int,
     as_term,
     disowned,
     is_number,
     substituted,
+    where_a_flag,
 )
 from reference.model.node import Node
 
@@ -124,15 +126,19 @@ class Universe:
             case Either(options):
                 return any_of(*(all_of(condition, self._is(option, real)) for condition, option in options))
             case _ if is_number(value):
-                return equal(value, real) if type(real) in (int, bool) else FALSE
+                if type(real) is bool:
+                    return all_of(where_a_flag(value), equal(value, real))
+                return equal(value, real) if type(real) is int and not z3.is_bool(as_term(value)) else FALSE
             case None | str() | float():
                 return as_term(value == real)
             case tuple():
                 return (
                     all_of(*map(self._is, value, real))
-                    if isinstance(real, tuple) and len(real) == len(value)
+                    if type(real) is tuple and len(real) == len(value)
                     else FALSE
                 )
+            case Record(kind) if kind is SomeTuple:
+                return self._is(unnamed(value), tuple(real)) if isinstance(real, tuple) else FALSE
             case Record(kind, fields):
                 known = [
                     self._is(field, getattr(real, name))

@@ -132,12 +132,13 @@ def guesses_that_prove(
 _second_opinion = lru_cache(maxsize=1024)(cvc5_answer)
 
 
-def decided(goal: Goal, queries: Queries, context: Context) -> DecidedObligation:
+def decided(goal: Goal, queries: Queries, context: Context, is_patient: bool = True) -> DecidedObligation:
     """It is proved only if Z3 says "unsat", and cvc5 does not say "sat". A broken state merely explains."""
     query = proved_query(goal, queries, "brief")
     if query is None and (state := smallest_broken_state(goal, queries, context)):
         return DecidedObligation(goal.name, goal.place, "broken", state=state)
-    query = query or proved_query(goal, queries, "patient")
+    if query is None and is_patient:
+        query = proved_query(goal, queries, "patient")
     if query is None:
         return DecidedObligation(goal.name, goal.place, "open")
     second = _second_opinion(query, CVC5_RESOURCES)

@@ -25,6 +25,7 @@ from proofs_checks.verify.symbolic.logic import (
     mentions,
     negated,
 )
+from proofs_checks.verify.symbolic.magnitudes import LARGEST_LENGTH, require_at_most
 from proofs_checks.verify.symbolic.operators import (
     SETS,
     among,
@@ -45,23 +46,23 @@ from proofs_checks.verify.symbolic.values import (
     PerNode,
     Range,
     Record,
+    SomeTuple,
     Value,
     as_int,
     as_term,
     depends_on,
     first_that_holds,
+    flagged_like,
     is_inhabited,
     is_number,
     kind_of,
     options,
+    perhaps_a_flag,
     renamed,
     substituted,
 )
 
 Parts = Sequence[Part]
-
-# A longer range is not gone through one by one.
-LONGEST_UNROLLED = 16
 
 
 def one(element: Value, guard: Term = TRUE) -> list[Part]:
@@ -88,17 +89,32 @@ def elements(context: Context, value: Value) -> Collection:
         case PerNode(held):
             part = all_nodes(context)
             return Collection(list, (replace(part, element=substituted(held, [(U, part.element)])),))
-        case Range(start, stop, step) if stop is not None:
-            return _numbers(context, start, stop, step)
+        case Range(stop=stop) if stop is not None:
+            return _numbers(context, value)
         case plain if plain is None or is_number(plain):
             context.crash(f"never loops over {described(plain)}")
     raise Unfollowable(f"a loop over {described(value)}")
 
 
-def _numbers(context: Context, start: Value, stop: Value, step: Value) -> Collection:
-    if not any(map(is_term, (start, stop, step))) and not range(start, stop, step)[LONGEST_UNROLLED:]:
-        return Collection.of(list, range(start, stop, step))
-    if is_one_step(Range(start, stop, step)):
+def counted(context: Context, value: Value) -> Collection:
+    """Its elements, for where Python asks for its length first, as `list` does."""
+
+    def require_a_length(option: Value) -> None:
+        if isinstance(option, Range) and option.stop is not None and not is_one_step(option):
+            span = as_int(option.stop) - as_int(option.start)
+            length = z3.If(as_int(option.step) > 0, span, -span)
+            require_at_most(context, length, LARGEST_LENGTH, "has no range that is too long for Python")
+
+    context.each(value, require_a_length)
+    return elements(context, value)
+
+
+def _numbers(context: Context, numbers: Range) -> Collection:
+    start, stop, step = numbers.start, numbers.stop, numbers.step
+    if (short := context.unrolling.short(numbers)) is not None:
+        context.unrolling.count(numbers.place, len(short))
+        return Collection.of(list, short)
+    if is_one_step(numbers):
         context.require(as_int(step) != 0, "has no range of step 0")
         return Collection.of(list, [start])
     if is_term(step) or abs(step) != 1:
@@ -139,10 +155,11 @@ def chosen(
     if len(parts) == 1 and not parts[0].variables:
         return parts[0].element
     scope = [variable for variable in context.scope if not is_unique or depends_on(tuple(parts), variable)]
-    candidates = [
-        substituted(part, [(x, context.symbol(name, x.sort(), scope)) for x in part.variables])
-        for part in parts
-    ]
+    candidates = []
+    for part in parts:
+        symbols = [context.symbol(name, x.sort(), scope) for x in part.variables]
+        candidates.append(substituted(part, list(zip(part.variables, symbols, strict=True))))
+        context.origins |= {symbol.decl().name(): candidates[-1].guard for symbol in symbols}
     is_taken = [context.symbol("taken", BOOL, scope) for _ in parts[1:]] + [TRUE]
     taken = [
         (condition, (part.guard, part.element)) for condition, part in zip(is_taken, candidates, strict=True)
@@ -170,9 +187,21 @@ def extreme(
         best, other = (ordered(key(side) if key else side) for side in (best, other))
         return less(context, *((best, other) if is_least else (other, best)), or_equal=True)
 
-    if key:  # It is called even where there is nothing to compare.
-        context.over(parts, lambda part: one(key(part.element)))
+    # The key is called even where there is nothing to compare.
+    keys = context.over(parts, lambda part: one(key(part.element))) if key else parts
+    # Python compares each with the best so far, which can be any other. Between like numbers that is safe.
+    if len({_nesting(part.element) for part in keys}) > 1 or any(None in _nesting(p.element) for p in keys):
+        context.over(
+            keys, lambda a: context.over(keys, lambda b: one(less(context, a.element, b.element, True)))
+        )
     return chosen(context, parts, is_no_worse, is_unique=key is None)
+
+
+def _nesting(value: Value) -> tuple[str | None, ...]:
+    """Its brackets and numbers as they are written, with None for anything else."""
+    if isinstance(unnamed(value), tuple):
+        return "(", *(sign for item in unnamed(value) for sign in _nesting(item)), ")"
+    return ("0" if is_real(value) else None,)
 
 
 def ordered(value: Value) -> Value:
@@ -220,24 +249,45 @@ def leaves(value: Value) -> Iterator[Value]:
 
 def any_like(context: Context, values: Sequence[Value]) -> Part | None:
     """All values that have the one shape of these. None if their shapes differ."""
-    values = list(map(unnamed, values))
-    first = values[0]
-    if all(isinstance(value, tuple) and len(value) == len(first) for value in values):
-        places = [any_like(context, column) for column in zip(*values, strict=True)]
+    plain = list(map(unnamed, values))
+    first = plain[0]
+    if all(isinstance(value, tuple) and len(value) == len(first) for value in plain):
+        places = [any_like(context, column) for column in zip(*plain, strict=True)]
         known = [place for place in places if place]
         variables = tuple(variable for place in known for variable in place.variables)
-        return (
-            Part(variables, TRUE, tuple(place.element for place in known))
-            if len(known) == len(places)
-            else None
-        )
-    if not any(map(is_term, values)) and all(type(v) is type(first) and v == first for v in values):
+        items = _named_like(values, [place.element for place in known])
+        return Part(variables, TRUE, items) if len(known) == len(places) else None
+    if not any(map(is_term, plain)) and all(type(v) is type(first) and v == first for v in plain):
         return Part((), TRUE, next(leaves(first)))
-    if not all(map(is_number, values)):
+    if not all(map(is_number, plain)):
         return None
-    sorts = {as_term(value).sort() for value in values}
+    sorts = {as_term(value).sort() for value in plain}
     variable = context.variable(NODE if sorts == {NODE} else INT)
-    return Part((variable,), TRUE, variable)
+    return Part((variable,), TRUE, flagged_like(plain, variable))
+
+
+def _named_like(tuples: Sequence[Value], items: Sequence[Value]) -> Value:
+    """A tuple of the items, which may be of the class of any of these."""
+    kinds = set(map(kind_of, tuples))
+    if len(kinds) > 1:
+        return Record(SomeTuple, {f"its item {place}": item for place, item in enumerate(items)})
+    if isinstance(tuples[0], Record):
+        return Record(tuples[0].kind, dict(zip(tuples[0].fields, items, strict=False)))
+    return tuple(items)
+
+
+def or_an_equal(key: Value, others: Sequence[Value]) -> Value:
+    """For where Python may keep an equal key from among the others, such as True for 1."""
+    if isinstance(key, Either):
+        return first_that_holds(
+            [(condition, or_an_equal(option, others)) for condition, option in key.options]
+        )
+    others = [option for other in others for _, option in options(other)]
+    if not isinstance(items := unnamed(key), tuple):
+        return flagged_like(others, key) if is_number(key) else key
+    alike = [o for o in (key, *others) if isinstance(unnamed(o), tuple) and len(unnamed(o)) == len(items)]
+    columns = zip(*map(unnamed, alike), strict=True)
+    return _named_like(alike, [or_an_equal(own, theirs) for own, *theirs in columns])
 
 
 def without_repeats(context: Context, parts: Parts) -> list[Part]:
@@ -257,7 +307,7 @@ def without_repeats(context: Context, parts: Parts) -> list[Part]:
 
 def is_told_apart(part: Part, key: Value) -> bool:
     """Whether different elements of the part have different keys."""
-    terms = list(filter(is_term, leaves(key)))
+    terms = [as_int(leaf) if z3.is_int(leaf) else leaf for leaf in leaves(key) if is_term(leaf)]
     return all(any(map(variable.eq, terms)) for variable in part.variables)
 
 
@@ -271,7 +321,7 @@ def as_a_key(value: Value) -> Value:
         case Record(kind, fields) if issubclass(kind, tuple):
             return Record(kind, {name: as_a_key(field) for name, field in fields.items()})
         case bool() | z3.BoolRef():
-            return as_int(value) if is_term(value) else int(value)
+            return perhaps_a_flag(TRUE, value)
     return next(leaves(value))
 
 
@@ -328,7 +378,7 @@ def item_of(context: Context, container: Value, index: Value) -> Value:
         )
     if container is None or is_number(container):
         context.crash(f"never indexes {described(container)}")
-    if not (isinstance(container, tuple | Range) or kind_of(container) in (list, tuple)):
+    if not (isinstance(container, tuple | Range) or kind_of(container) in (list, tuple, range)):
         raise Unfollowable(f"an index into {described(container)}")
     listed, index, in_range = elements(context, container), number(context, index), "has its index in range"
     if not listed.is_fixed:  # The order is not known, so it may be any element, and another each time.
@@ -353,7 +403,7 @@ def sliced(context: Context, whole: Value, lower: Value, upper: Value, step: Val
     whole = unnamed(whole)
     if whole is None or is_number(whole):
         context.crash(f"never slices {described(whole)}")
-    if not (isinstance(whole, tuple) or kind_of(whole) in (list, tuple)):
+    if not (isinstance(whole, tuple) or kind_of(whole) in (list, tuple, range)):
         raise Unfollowable(f"a slice of {described(whole)}")
     listed, kind = elements(context, whole), kind_of(whole) or tuple
     is_constant = all(type(bound) in (int, type(None)) for bound in (lower, upper, step))
@@ -404,7 +454,9 @@ def combined(context: Context, name: str, left: Value, right: Value) -> Value:
 
         def kept(part: Part) -> list[Part]:
             is_in = among(part.element, right.parts)
-            return one(part.element, is_in if name == "and_" else negated(is_in))
+            if name == "sub":
+                return one(part.element, negated(is_in))
+            return one(or_an_equal(part.element, [other.element for other in right.parts]), is_in)
 
         return Collection(left.kind, tuple(context.over(left.parts, kept)))
     if any(kinds):

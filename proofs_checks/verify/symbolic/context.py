@@ -13,10 +13,11 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, Literal, NamedTuple, NoReturn
 
 import z3
 
+from proofs_checks.verify.lines import Line
 from proofs_checks.verify.symbolic.logic import (
     FALSE,
     INT,
@@ -33,6 +34,7 @@ from proofs_checks.verify.symbolic.logic import (
     same,
 )
 from proofs_checks.verify.symbolic.totals import Totals
+from proofs_checks.verify.symbolic.unrolling import Unrolling
 from proofs_checks.verify.symbolic.values import (
     Collection,
     Part,
@@ -68,11 +70,25 @@ class Fact:
     is_seldom_needed: bool = False
 
 
+# Why a condition is to be proved. "at first" and "keeps" are the two halves of an invariant.
+Occasion = Literal["at first", "keeps", "progress", "lowers", "lemma", "requires", "ensures", "answer"]
+
+
+class Purpose(NamedTuple):
+    occasion: Occasion
+    line: Line
+
+    @property
+    def name(self) -> str:
+        return self.line.name if self.occasion == "answer" else f"{self.occasion} {self.line.name}"
+
+
 @dataclass(frozen=True)
 class Goal:
     """An obligation. `state` has the variables at the start of the turn in which it arose.
 
-    One that has the number of a `guess` is needed only if that guess is.
+    One that has the number of a `guess` is needed only if that guess is. One with no `purpose` is about no
+    condition: it says that the code raises no error, or calls a primitive rightly.
     """
 
     name: str
@@ -81,6 +97,7 @@ class Goal:
     claim: Term
     state: Mapping[str, Value]
     guess: int | None = None
+    purpose: Purpose | None = None
 
 
 class Letters(NamedTuple):
@@ -97,10 +114,13 @@ class Context:
     goals: list[Goal] = field(default_factory=list)
     assumes: dict[str, None] = field(default_factory=dict)
     totals: Totals = field(default_factory=Totals)
+    unrolling: Unrolling = field(default_factory=Unrolling)
     # By its name, each symbol that stands for the OR of some numbers, with those numbers.
     inclusive_ors: dict[str, tuple[Term, Sequence[Part]]] = field(default_factory=dict)
     # By the memberships that the nodes enrolled in some trees, simpler ones that were proved to do the same.
     plain_memberships: dict[Collection, Collection] = field(default_factory=dict)
+    # By its name, what a symbol stands for: a number that was forgotten, or the guard of a chosen element.
+    origins: dict[str, Term] = field(default_factory=dict)
     # For showing a broken state: the node's input, each coin's purpose by its function, and if weights count.
     input: Value = None
     coins: dict[str, str] = field(default_factory=dict)
@@ -183,13 +203,16 @@ class Context:
         else:
             self.conditions.append(claim)
 
-    def prove(self, claim: Term, name: str, describes: bool = False) -> None:
+    def prove(self, claim: Term, why: str | Purpose, describes: bool = False) -> None:
         """It is a fact from here on, but not for its own goal. If that fails, no later one is tried."""
-        self.goals.append(self.goal(claim, name))
+        self.goals.append(self.goal(claim, why))
         self.facts.append(Fact(claim, describes))
 
-    def goal(self, claim: Term, name: str, guess: int | None = None) -> Goal:
-        return Goal(f"{self.function}/{name}", self.place, tuple(self.facts), claim, self.state, guess)
+    def goal(self, claim: Term, why: str | Purpose, guess: int | None = None) -> Goal:
+        name, purpose = (why, None) if isinstance(why, str) else (why.name, why)
+        return Goal(
+            f"{self.function}/{name}", self.place, tuple(self.facts), claim, self.state, guess, purpose
+        )
 
     def crash(self, name: str) -> NoReturn:
         """Python would raise an error here. It is a goal that no node comes, so none need be followed on."""

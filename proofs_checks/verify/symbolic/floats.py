@@ -10,9 +10,10 @@ import struct
 
 from proofs_checks.verify.symbolic.context import Context
 from proofs_checks.verify.symbolic.logic import Term, Unfollowable, is_term
-from proofs_checks.verify.symbolic.values import Record, Value, as_term, is_number, kind_of, opaque
+from proofs_checks.verify.symbolic.magnitudes import LARGEST_FLOAT, Bounds, require_at_most, require_within
+from proofs_checks.verify.symbolic.values import Record, Value, as_int, as_term, is_number, kind_of, opaque
 
-NO_OVERFLOW = "no float that the program computes overflows, and no int is too large to become a float"
+NO_OVERFLOW = "no float overflows that is computed from the inputs, or again and again in a loop"
 
 _BITS = "its bits"
 
@@ -43,8 +44,35 @@ def computed(context: Context, name: str, *numbers: Value) -> Record:
     """A finite float. The caller has required all else that keeps Python from raising an error."""
     if any(map(is_infinite, numbers)):
         raise Unfollowable("arithmetic on infinity, other than adding or subtracting a whole number")
+    # Python takes the logarithm of any int, and divides two ints if the quotient is small enough.
+    is_a_ratio = name == "truediv" and all(map(is_number, numbers))
+    for number in () if name in ("log", "log2") else numbers[:1] if is_a_ratio else numbers:
+        require_room_for(context, number)
+    result = function_of(name, *numbers)
+    if name == "pow" and type(numbers[0]) is float and numbers[0] > 0 and is_number(numbers[1]):
+        _require_a_small_power(context, *numbers)
+    elif not context.is_in_a_line and _overflows_from_bounded_numbers(context, result):
+        raise Unfollowable("a float that may overflow")
     context.assumes[NO_OVERFLOW] = None
-    return Record(float, {_BITS: function_of(name, *numbers)})
+    return Record(float, {_BITS: result})
+
+
+def require_room_for(context: Context, number: Value) -> None:
+    """Python makes a float of it."""
+    if is_number(number):
+        require_within(context, number, LARGEST_FLOAT, "makes a float only of an int that fits one")
+
+
+def _require_a_small_power(context: Context, base: float, exponent: Value) -> None:
+    if base != 1:
+        most = int(math.log2(LARGEST_FLOAT) / abs(math.log2(base)))
+        rising = as_int(exponent) if base > 1 else -as_int(exponent)
+        require_at_most(context, rising, most, "has no power that is too large for a float")
+
+
+def _overflows_from_bounded_numbers(context: Context, result: Term) -> bool:
+    bounds = Bounds(context)
+    return bounds.of(result) == math.inf and math.inf not in bounds.of_the_operands(result)
 
 
 def compared(name: str, left: Value, right: Value) -> Term:
@@ -63,7 +91,7 @@ def beside_infinity(context: Context, name: str, left: Value, right: Value) -> V
     sides = [0 if is_number(side) else side for side in (left, right)]
     if name not in ("add", "sub") or not all(type(side) is int or is_infinite(side) for side in sides):
         return None
-    if is_number(left) or is_number(right):
-        context.assumes[NO_OVERFLOW] = None
+    require_room_for(context, left)
+    require_room_for(context, right)
     result = getattr(operator, name)(*sides)
     return result if math.isinf(result) else None

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from proofs_checks.verify.symbolic.context import Context
 from proofs_checks.verify.symbolic.logic import BOOL, INT, TRUE, Term, U, Unfollowable
-from proofs_checks.verify.symbolic.values import Collection, Part, Value, first_that_holds
+from proofs_checks.verify.symbolic.values import Collection, Part, Value, first_that_holds, flagged_like
 
 # A list is known to have at most so many of the entries that all drawn ones had. Each makes a proof longer.
 MOST_CERTAIN_ENTRIES = 3
@@ -33,7 +33,8 @@ def any_input_like(context: Context, samples: Sequence[Any], places: tuple[Term,
     if numbers and all(type(number) is bool for number in numbers):
         kinds.append(AnyInput(context.symbol("input", BOOL, [U, *places]), "a bool", "bools"))
     elif numbers:
-        kinds.append(AnyInput(context.symbol("input", INT, [U, *places]), "a whole number", "whole numbers"))
+        number = flagged_like(numbers, context.symbol("input", INT, [U, *places]))
+        kinds.append(AnyInput(number, "a whole number", "whole numbers"))
     if len(set(map(len, tuples))) > 1:
         kinds.append(_any_list(context, tuples, places))
     elif tuples:

@@ -17,6 +17,7 @@ from proofs_checks.verify.symbolic.containers import (
     as_a_key,
     chosen,
     combined,
+    counted,
     elements,
     extreme,
     first_or,
@@ -25,6 +26,7 @@ from proofs_checks.verify.symbolic.containers import (
     make_dict,
     make_set,
     one,
+    or_an_equal,
     overlap,
     size,
     total,
@@ -32,6 +34,7 @@ from proofs_checks.verify.symbolic.containers import (
 )
 from proofs_checks.verify.symbolic.context import Context
 from proofs_checks.verify.symbolic.logic import Term, U, Unfollowable, if_else, is_term, negated
+from proofs_checks.verify.symbolic.magnitudes import MODEST, require_within
 from proofs_checks.verify.symbolic.operators import (
     SETS,
     among,
@@ -50,11 +53,13 @@ from proofs_checks.verify.symbolic.values import (
     UNSET,
     Builtin,
     Collection,
+    Either,
     Part,
     PerNode,
     Range,
     Value,
     as_int,
+    flagged_like,
     is_inhabited,
     is_number,
     kind_of,
@@ -78,7 +83,7 @@ def _transformed(context: Context, items: Value, change: Callable[[Value], Value
 def _length(context: Context, items: Value, /) -> Value:
     if kind_of(items) in ITERATORS:
         context.crash("never asks for the length of an iterator")
-    return size(context, elements(context, items))
+    return size(context, counted(context, items))
 
 
 def tested(context: Context, value: Value, is_quantified: bool = False) -> Term:
@@ -97,9 +102,8 @@ def _some_is(wanted: bool, context: Context, items: Value, /) -> Value:
 
 
 def _sum(context: Context, items: Value, /, start: Value = 0) -> Value:
-    return arithmetic(
-        context, "add", total(context, "sum", elements(context, items).parts), number(context, start)
-    )
+    added, start = total(context, "sum", elements(context, items).parts), number(context, start)
+    return flagged_like([start], arithmetic(context, "add", added, start))  # With no items it is `start`.
 
 
 def _extreme(
@@ -137,7 +141,8 @@ def _next(context: Context, items: Value, default: Value = UNSET, /) -> Value:
 
 def _sorted(context: Context, items: Value, /, *, key: Value = None, reverse: Value = False) -> Value:
     """Unless there are only a few, the order is forgotten, so that a proof holds for any."""
-    listed, is_reversed = elements(context, items), truth(number(context, reverse))
+    listed, is_reversed = counted(context, items), truth(number(context, reverse))
+    require_within(context, number(context, reverse), int(MODEST) - 1, "gives `reverse` a flag")
     keys = _transformed(context, listed, lambda item: item if key is None else context.call(key, item))
     pattern = any_like(context, [part.element for part in keys.parts] or [0])
     if pattern is None or not all(map(is_number, leaves(pattern.element))):
@@ -156,7 +161,7 @@ def _sorted(context: Context, items: Value, /, *, key: Value = None, reverse: Va
 
 
 def _tuple(context: Context, items: Value = (), /) -> Value:
-    listed = elements(context, items)
+    listed = counted(context, items)
     return tuple(part.element for part in listed.parts) if listed.is_fixed else replace(listed, kind=tuple)
 
 
@@ -165,6 +170,8 @@ def _set(kind: type, context: Context, items: Value = (), /) -> Value:
 
 
 def _dict(context: Context, items: Value = (), /) -> Value:
+    if isinstance(items, Either):
+        return context.each(items, partial(_dict, context))
     if kind_of(items) is dict:
         return items
     pairs = _transformed(context, items, unnamed).parts
@@ -174,7 +181,8 @@ def _dict(context: Context, items: Value = (), /) -> Value:
 
 
 def _range(context: Context, first: Value, stop: Value = UNSET, step: Value = 1, /) -> Value:
-    numbers = Range(*(_int(context, n) for n in ((0, first, 1) if stop is UNSET else (first, stop, step))))
+    start, stop, step = (_int(context, n) for n in ((0, first, 1) if stop is UNSET else (first, stop, step)))
+    numbers = Range(start, stop, step, context.place)
     context.require(negated(equal(numbers.step, 0)), "has no range of step 0")
     return numbers
 
@@ -183,11 +191,11 @@ def _count(context: Context, start: Value = 0, step: Value = 1) -> Value:
     return Range(_int(context, start), None, _int(context, step))
 
 
-def at_once(context: Context, items: Value) -> Collection:
+def at_once(context: Context, items: Value, is_counted: bool = True) -> Collection:
     """The elements, for what would go through them while other code runs."""
     if any(kind_of(option) is Generator for _, option in options(items)):
         raise Unfollowable("a generator that is not used up at once; a list would do")
-    return elements(context, items)
+    return (counted if is_counted else elements)(context, items)
 
 
 def _map(context: Context, function: Value, items: Value, /) -> Value:
@@ -259,9 +267,11 @@ def _of_a_whole_number(name: str, least: int, context: Context, value: Value, /)
 
 
 def _is_infinite(context: Context, value: Value, /) -> Value:
-    return context.each(
-        value, lambda x: floats.is_infinite(x if floats.is_a_float(x) else number(context, x))
-    )
+    def of(option: Value) -> bool:
+        floats.require_room_for(context, option if floats.is_a_float(option) else number(context, option))
+        return floats.is_infinite(option)
+
+    return context.each(value, of)
 
 
 def _absolute(context: Context, value: Value, /) -> Value:
@@ -296,7 +306,7 @@ _MEANINGS: dict[Any, Callable[..., Value]] = {
     float: _float,
     iter: lambda context, items, /: replace(at_once(context, items), kind=Iterator),
     len: _length,
-    list: lambda context, items=(), /: elements(context, items),
+    list: lambda context, items=(), /: counted(context, items),
     map: _map,
     max: partial(_extreme, False),
     min: partial(_extreme, True),
@@ -348,7 +358,7 @@ _OF_SETS = {
     "isdisjoint": Builtin(
         lambda context, left, items, /: negated(truth(_set_operation("and_", context, left, items)))
     ),
-    "issubset": Builtin(lambda context, left, items, /: included(left, elements(context, items))),
+    "issubset": Builtin(lambda context, left, items, /: included(left, _set(set, context, items))),
 }
 _OF_SEQUENCES = {
     "count": Builtin(
@@ -362,6 +372,7 @@ METHODS: dict[type, dict[str, Builtin]] = {
     frozenset: _OF_SETS,
     list: _OF_SEQUENCES,
     tuple: _OF_SEQUENCES,
+    range: _OF_SEQUENCES,
 }
 
 
@@ -387,7 +398,10 @@ def grown(context: Context, collection: Collection, more: Collection) -> Collect
     def kept(item: Part) -> list[Part]:
         return one(item.element, negated(among(item.element[0], tuple(keys))))
 
-    return Collection(dict, (*context.over(collection.parts, kept), *added.parts))
+    # A key that was there stays, and only its value is new.
+    old = [item.element[0] for item in collection.parts]
+    new = (replace(i, element=(or_an_equal(i.element[0], old), i.element[1])) for i in added.parts)
+    return Collection(dict, (*context.over(collection.parts, kept), *new))
 
 
 def shrunk(context: Context, collection: Collection, fewer: Parts, must_be_there: bool) -> Collection:

@@ -14,6 +14,7 @@ from proofs_checks.verify.symbolic.context import Context
 from proofs_checks.verify.symbolic.logic import (
     FALSE,
     ID,
+    INT,
     NODE,
     NODE_OF,
     TRUE,
@@ -29,6 +30,7 @@ from proofs_checks.verify.symbolic.logic import (
     negated,
     same,
 )
+from proofs_checks.verify.symbolic.magnitudes import LARGEST_LENGTH, require_at_most
 from proofs_checks.verify.symbolic.values import (
     Bound,
     Builtin,
@@ -45,7 +47,9 @@ from proofs_checks.verify.symbolic.values import (
     kind_of,
     opaque,
     options,
+    perhaps_a_flag,
     renamed,
+    where_a_flag,
 )
 
 SETS = set, frozenset
@@ -89,7 +93,7 @@ def truth(value: Value) -> Term:
     match unnamed(value):
         case Either(choices):
             return any_of(*(all_of(condition, truth(option)) for condition, option in choices))
-        case Collection(kind, parts) if kind in (list, tuple, dict, *SETS):
+        case Collection(kind, parts) if kind in (list, tuple, range, dict, *SETS):
             return is_inhabited(parts)
         case z3.ExprRef():
             return value if z3.is_bool(value) else as_int(value) != 0
@@ -138,7 +142,7 @@ def equal(left: Value, right: Value) -> Term:
         if not (is_term(left) or is_term(right)):
             return as_term(left == right)
         one, other = as_term(left), as_term(right)
-        return same(one, other) if one.sort() == other.sort() else as_int(one) == as_int(other)
+        return same(one, other) if one.sort() == other.sort() != INT else same(as_int(one), as_int(other))
     if isinstance(left, tuple) and isinstance(right, tuple):
         return all_of(*map(equal, left, right)) if len(left) == len(right) else FALSE
     if isinstance(left, tuple | Collection) and isinstance(right, tuple | Collection):
@@ -225,6 +229,12 @@ def as_node(context: Context, value: Value) -> Term:
     return NODE_OF(id)
 
 
+def no_flag(context: Context, value: Value, what: str) -> Value:
+    """For where the model takes an int, but refuses True and False."""
+    context.require(negated(where_a_flag(value)), f"never gives True or False for {what}")
+    return value
+
+
 def power_of_two(context: Context, exponent: Term) -> Term:
     power, half = opaque("power_of_two", exponent), opaque("power_of_two", exponent - 1)
     context.know(
@@ -266,7 +276,8 @@ def arithmetic(context: Context, name: str, left: Value, right: Value) -> Value:
         return _divided(context, name, as_int(left), right)
     if name in ("lshift", "rshift", "pow"):
         return _scaled(context, name, left, right)
-    return _bitwise(context, name, *sorted((left, right), key=is_term))
+    bits = _bitwise(context, name, *sorted((left, right), key=is_term))
+    return perhaps_a_flag(all_of(where_a_flag(left), where_a_flag(right)), bits)
 
 
 def _on_floats(context: Context, name: str, left: Value, right: Value) -> Value:
@@ -308,6 +319,10 @@ def _divided(context: Context, name: str, dividend: Term, divisor: Value) -> Ter
 
 def _scaled(context: Context, name: str, base: Value, exponent: Value) -> Term:
     context.require(less(context, 0, exponent, or_equal=True), "has no negative exponent")
+    if name != "rshift":
+        if not is_term(exponent) and exponent > LARGEST_EXPONENT:
+            raise Unfollowable(f"the exponent {exponent}")
+        require_at_most(context, exponent, LARGEST_LENGTH, "has no exponent that is too large for Python")
     if name == "rshift" and (is_term(exponent) or 0 <= exponent <= LARGEST_EXPONENT):
         bit(context, as_int(base), as_int(exponent))  # It may be read next, as in `x >> k & 1`.
     if not is_term(exponent) and 0 <= exponent <= (4 if name == "pow" else LARGEST_EXPONENT):

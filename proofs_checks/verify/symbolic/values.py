@@ -59,6 +59,10 @@ class Record:
     fields: Mapping[str, Value]
 
 
+class SomeTuple(tuple[object, ...]):
+    """The kind of a record that may be a plain tuple, or a named one of any class."""
+
+
 @dataclass(frozen=True, eq=False)
 class Part:
     """One `element` for each choice of the `variables` that meets the `guard`."""
@@ -116,11 +120,12 @@ class Collection:
 
 @dataclass(frozen=True, eq=False)
 class Range:
-    """With no `stop`, it is `itertools.count`."""
+    """With no `stop`, it is `itertools.count`. `place` is where the code makes it."""
 
     start: Value
     stop: Value | None
     step: Value
+    place: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,7 +183,42 @@ def as_int(number: Value) -> Term:
     term = as_term(number)
     if z3.is_bool(term):
         return if_else(term, z3.IntVal(1), z3.IntVal(0))
-    return ID(term) if term.sort() == NODE else term
+    return ID(term) if term.sort() == NODE else term.arg(2) if _is_marked(term) else term
+
+
+def perhaps_a_flag(where: Term, number: Value) -> Value:
+    """An int that Python may hold as True or False, where the condition holds. No other int is ever a bool.
+
+    The mark is a choice between the number and its double negative, so it changes no value, and it stays on
+    the term wherever that is stored. Arithmetic takes it off, by way of `as_int`.
+    """
+    if where.eq(FALSE):
+        return number
+    negative = -as_int(number)
+    return z3.If(where, -negative, as_int(number))
+
+
+def _is_marked(term: Term) -> bool:
+    if not (z3.is_app_of(term, z3.Z3_OP_ITE) and z3.is_app_of(term.arg(1), z3.Z3_OP_UMINUS)):
+        return False
+    return bool(
+        z3.is_app_of(term.arg(1).arg(0), z3.Z3_OP_UMINUS) and term.arg(1).arg(0).arg(0).eq(term.arg(2))
+    )
+
+
+def where_a_flag(value: Value) -> Term:
+    """Where it may be True or False."""
+    if isinstance(value, Either):
+        return any_of(*(all_of(condition, where_a_flag(option)) for condition, option in value.options))
+    if type(value) is bool or z3.is_bool(value):
+        return TRUE
+    return value.arg(0) if is_term(value) and _is_marked(value) else FALSE
+
+
+def flagged_like(others: Iterable[Value], number: Value) -> Value:
+    """The number, which may be a bool if one of the others may."""
+    is_never = all(where_a_flag(other).eq(FALSE) for other in others)
+    return number if is_never else perhaps_a_flag(TRUE, number)
 
 
 def opaque(name: str, *arguments: Value) -> Term:
@@ -297,8 +337,12 @@ def _merged_alike(condition: Term, then: Value, otherwise: Value) -> Value:
             if type(then) is type(otherwise) and not is_term(then) and then == otherwise:
                 return then
             left, right = as_term(then), as_term(otherwise)
-            is_alike = left.sort() == right.sort()
-            return if_else(condition, *((left, right) if is_alike else (as_int(left), as_int(right))))
+            if left.sort() == right.sort() != INT:
+                return if_else(condition, left, right)
+            return perhaps_a_flag(
+                if_else(condition, where_a_flag(left), where_a_flag(right)),
+                if_else(condition, as_int(left), as_int(right)),
+            )
         case tuple():
             return tuple(both(then, otherwise))
         case Record():

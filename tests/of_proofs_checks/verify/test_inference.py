@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -225,3 +226,64 @@ def test_a_bound_on_the_phases_counts_all_that_there_are():
     body = "x = True\nwhile x is not None:\n    await barrier(node)\n    x = False if x else None"
     result = attempt(problem_with(body, decorator="@ranking(left=lambda x: -1 if x is None else x)"))
     assert "at most n + 1 phases" in result.termination
+
+
+FLOOD = """trees = await broadcast_trees(node)
+label, has_news = node.id, True
+while await anyone(node, has_news):
+    heard = await multi_aggregate(node, trees, MIN, (label,) if has_news else None)
+    has_news = heard is not None and heard[0] < label
+    if has_news:
+        label = heard[0]
+return """
+
+
+@pytest.mark.parametrize(
+    "returned",
+    sampled(
+        [
+            "label, await maximum(node, label)",
+            "label, (top := node.n), top",
+            "label, [label for label in (1, 2)][0]",
+            "label, (lambda label: label)(0)",
+            "*(label, 0), 1",
+            "label, f'{label}' if node.n < 0 else '{u} or v'",
+            "label if node.id != -1 else -label, not node.n",
+        ],
+        9,
+    ),
+)
+def test_guesses_are_made_of_whatever_the_program_returns(returned):
+    claim = "all(output[u][0] == output[v][0] for v in g.neighbors(u))"
+    assert attempt(problem_with(FLOOD + returned, claim)).obstacle is None
+
+
+HOP = """heard = await multi_aggregate(node, trees, MAX, (x,))
+if heard is not None and heard[0] > x:
+    x = heard[0]"""
+
+
+def hops(*lengths, before=""):
+    body = HOP
+    for length in lengths:
+        body = f"for _ in range({length}):\n{textwrap.indent(body, '    ')}"
+    return f"trees = await broadcast_trees(node)\nx = node.id\n{before}{body}\n"
+
+
+LENGTHS = ["8", "16 16", "3 3", "2 2 2 2", "2 900", "900 4", "16 2 7", "0", "2", "4", "5", "16", "17"]
+
+
+@pytest.mark.parametrize("lengths", sampled(LENGTHS, 99))
+def test_a_short_range_is_no_harder_than_a_long_one(lengths):
+    result = attempt(problem_with(hops(*lengths.split()) + "return x", "output[u] >= u"))
+    assert result.obstacle is None and result.always_ends
+
+
+@pytest.mark.slow
+def test_one_short_range_is_unrolled_and_another_is_not():
+    doubling = "k = 1\nfor _ in range(3):\n    await barrier(node)\n    k *= 3\n"
+    source = problem_with(
+        hops(8, before=doubling) + "return x, k", "output[u][0] >= 0 and output[u][1] == 27"
+    )
+    assert attempt(source).obstacle is None
+    assert attempt(source.replace("x = heard[0]", "x = heard[0] - 9 * (node.n > 900)")).failed

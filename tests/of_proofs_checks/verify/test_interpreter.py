@@ -14,7 +14,7 @@ from proofs_checks.verify import proof
 from proofs_checks.verify.lines import ensures
 from proofs_checks.verify.six.theorems import Theorem
 from proofs_checks.verify.solving import obligations
-from proofs_checks.verify.symbolic import floats, library, operators
+from proofs_checks.verify.symbolic import floats, library, magnitudes, operators
 from proofs_checks.verify.symbolic.values import Builtin
 
 PRELUDE = """
@@ -221,11 +221,11 @@ PROGRAMS = [
         "x == len(g.neighbors(u))",
         "x == min(900, len(g.neighbors(u)))",
     ),
-    # Both ends enrol each membership, so it counts twice.
+    # Both ends enrol each membership, which a maximum does not mind.
     (
         "pairs = [(node.id, v) for v in node.neighbors]\n"
         "trees = await set_up_trees(node, await share_randomness(node), node.neighbors, pairs)\n"
-        "return (await multi_aggregate(node, trees, COUNT, ()) or (0,))[0]",
+        "return (await multi_aggregate(node, trees, MAX, (1,)) or (0,))[0]",
         "x >= 0",
         "x == len(g.neighbors(u))",
     ),
@@ -473,7 +473,8 @@ def test_a_line_must_give_true_or_false(line, advice):
 
 def test_huge_constants_are_no_trouble_or_are_named():
     assert attempt("if node.id > 900:\n    return node.id >> sum([10**13])").obstacle is None
-    assert floats.NO_OVERFLOW in attempt("return node.id > 900 and math.inf + 2**2000 > 0").assumes
+    assert floats.NO_OVERFLOW in attempt("return node.id / 3 > 900").assumes
+    assert magnitudes.ARE_MODEST in attempt("return 1 << node.id").assumes
 
 
 def test_a_variable_is_not_captured_when_a_formula_is_printed():
