@@ -40,7 +40,11 @@ def require_values_that_fit(contract: Contract, calls: Calls, inputs: Sequence[D
     distinct = given if contract.delivers_as_given(calls) and given else inputs
     if combine in _KNOWN and room.is_plenty(distinct, spare_bits=len(inputs).bit_length() + 1):
         return None
-    room.require(inputs, "is to get")
+    if contract.to_everyone:
+        owners = (u for u, call in enumerate(calls) if call.value is not None)
+        room.require([(u, 0, value) for u, (_, _, value) in zip(owners, inputs, strict=True)], "gives")
+    else:
+        room.require(inputs, "is to get")
     groups: dict[tuple[int, int], list[Payload]] = defaultdict(list)
     for receiver, key, value in inputs:
         groups[receiver, key].append(value)
@@ -113,7 +117,7 @@ class _Room:
         if self._contract.name in _WITH_TAGS:
             if not _are_ints(nodes + tags) or min(tags) < 0:
                 return False
-            largest_tag = max(tags)
+            largest_tag = max(largest_tag, *tags)
         if not _are_ints(numbers):
             return False
         bits_of_a_number = max(map(int.bit_length, numbers), default=0) + 1 + spare_bits
@@ -124,9 +128,9 @@ class _Room:
         if self.is_plenty(values):
             return
         # If a node has enrolled strangers, a multicast numbers each membership, as if with tags up to n.
-        numbers_members = self._contract is contracts.MULTICAST and any(
-            u not in membership for u, call in enumerate(self._calls) for membership in call.joined
-        )
+        is_a_multicast = self._contract in (contracts.MULTICAST, contracts.MANY_MULTICASTS)
+        pairs = ((u, pair) for u, call in enumerate(self._calls) for pair in call.joined)
+        least_tag = self._n if is_a_multicast and any(u not in pair for u, pair in pairs) else 0
         for u, tag, value in values:
             if not _are_ints((u, tag)):
                 raise Violation("message.form", f"the group {(u, tag)!r:.80} is no pair of plain ints")
@@ -134,7 +138,7 @@ class _Room:
                 raise ValueError(f"a group is (a node's id, a tag of at least 0), not {(u, tag)}")
             if not _are_ints(value):
                 raise Violation("message.form", f"node {u} {verb} {value!r:.80}, no flat tuple of ints", [u])
-            self._require_size(u, f"{verb} a value", self._n if numbers_members else tag, value)
+            self._require_size(u, f"{verb} a value", max(tag, least_tag), value)
 
     def require_of_memberships(self) -> None:
         for u, call in enumerate(self._calls):

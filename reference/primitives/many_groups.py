@@ -21,6 +21,7 @@ from reference.model.message import Payload
 from reference.model.node import Node
 from reference.primitives.aggregate_and_broadcast import barrier
 from reference.primitives.aggregation import aggregate_inputs, group_number
+from reference.primitives.multicast import without_repeats
 from reference.primitives.routing import (
     GROUP,
     VALUE,
@@ -84,6 +85,10 @@ async def run_multicast_many(
     node: Node, trees: MulticastTrees, payloads: Mapping[int, Payload], max_groups: int
 ) -> dict[Group, Payload]:
     at_leaves = await _spread_many(node, trees, payloads)
+    if trees.may_repeat:  # Then they are from `set_up_trees`, and all their tags are 0.
+        copies = [(source, member, value) for source, _, member, value in at_leaves]
+        once = await without_repeats(node, trees, copies)
+        at_leaves = [(source, 0, member, value) for source, member, value in once]
     letters = [(member, (source, tag, *value)) for source, tag, member, value in at_leaves]
     delivered = await node.step(deliver)(node, letters, max_groups)
     return {(letter[0], letter[1]): letter[2:] for letter in delivered}

@@ -47,12 +47,12 @@ async def run_multicast(
 ) -> dict[int, Payload]:
     at_leaves = await node.step(spread_to_leaves)(node, trees, payload)
     if trees.may_repeat:
-        at_leaves = await _without_repeats(node, trees, at_leaves)
+        at_leaves = await without_repeats(node, trees, at_leaves)
     letters = [(member, (source, *value)) for source, member, value in at_leaves]
     return {letter[0]: letter[1:] for letter in await node.step(deliver)(node, letters, max_groups)}
 
 
-async def _without_repeats(
+async def without_repeats(
     node: Node, trees: MulticastTrees, at_leaves: list[tuple[int, int, Payload]]
 ) -> list[tuple[int, int, Payload]]:
     """The copies for one membership combine on their way to one column, so that only one is delivered."""

@@ -62,6 +62,14 @@ def test_a_repeat_that_changes_nothing_passes(enrollers, function, payload, resu
     assert nodecap.simulate(PATH, program, engine=engine).outputs[2] == result
 
 
+def test_a_member_that_all_nodes_enrol_gets_one_copy_of_many_multicasts(engine):
+    async def program(node):
+        trees = await nodecap.set_up_trees(node, await nodecap.share_randomness(node), [], [(0, 1)])
+        return await nodecap.multicast_many(node, trees, {0: (7,)})
+
+    assert nodecap.simulate(nx.empty_graph(70), program, engine=engine).outputs[1] == {(0, 0): (7,)}
+
+
 def whole(node):
     return node
 

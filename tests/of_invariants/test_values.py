@@ -62,6 +62,9 @@ WITH_A_VALUE = {
     "counted": lambda node, x: on_trees(node, nodecap.multi_aggregate, COUNT, x),
     "mapped": lambda node, x: on_trees(node, nodecap.multi_aggregate, MIN, (), lambda *_: x),
     "multicast_many": lambda node, x: on_groups(node, nodecap.multicast_many, {9: x}, node.n),
+    "multicast_many to strangers": lambda node, x: on_trees(
+        node, nodecap.multicast_many, {0: x}, node.n, strangers=True
+    ),
     "multi_aggregate_many": lambda node, x: on_groups(node, nodecap.multi_aggregate_many, MAX, {9: x}),
     "keyed": lambda node, x: on_groups(node, nodecap.multi_aggregate_many, MAX, {9: ()}, 1, keyed(500, x)),
 }
