@@ -31,7 +31,7 @@ from nodecap.solving.api import check, simulate, solve
 from nodecap.solving.results import Report, Run, Solution
 from nodecap.steps import STEPS
 from nodecap.sweeping.api import Sweep, sweep
-from proofs_checks.verify.lines import invariant, lemma, progress, ranking
+from proofs_checks.verify.conditions import invariant, lemma, progress, ranking
 from reference.algorithms.bfs import breadth_first_search
 from reference.algorithms.broadcast_trees import broadcast_trees
 from reference.algorithms.coloring import color_by_levels

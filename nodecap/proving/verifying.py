@@ -31,14 +31,15 @@ from nodecap.steps import STEPS
 from nodecap.trials.variant_subject import VariantSubject
 from nodecap.variants.runner import Runner
 from nodecap.variants.variant import CodeGiven, ProblemGiven, StepsGiven, Variant
-from proofs_checks.verify.lines import Line, Lines, ensures
+from proofs_checks.verify.conditions import Condition, Conditions, ensures
 from reference.model.parameters import Parameters
 from reference.model.randomness import require_seed
 from reference.model.violation import Violation
 from reference.model.words import counted
 
 if TYPE_CHECKING:  # Z3 is slow to load.
-    from proofs_checks.verify.proof import Attempt, ProofTask
+    from proofs_checks.verify.proof import Attempt
+    from proofs_checks.verify.task import ProofTask
 
 DEFAULT_SECONDS = 10.0
 
@@ -224,7 +225,7 @@ def _verification(problem: Problem, task: ProofTask, attempt: Attempt, campaign:
             leaves_out.append("termination")
         if not problem.is_the_papers:
             warnings += weaknesses(task.problem, task.theorem.answer, attempt.answers)
-        warnings += map(_never_proved, attempt.unused_lines)
+        warnings += map(_never_proved, attempt.unused_conditions)
         if campaign.coverage.too_slow_at:
             warnings.append(
                 f"a real run on {counted(campaign.coverage.too_slow_at, 'node')} took too long to finish"
@@ -244,13 +245,18 @@ def _verification(problem: Problem, task: ProofTask, attempt: Attempt, campaign:
         campaign,
         leaves_out,
         warnings,
-        [one.source for loop in attempt.inferred for one in loop.lines if one.line.role == "invariant"],
-        {f"{loop.function} ({loop.place})": loop.decorators() for loop in attempt.inferred if loop.lines},
+        [
+            one.source
+            for loop in attempt.inferred
+            for one in loop.guesses
+            if one.condition.role == "invariant"
+        ],
+        {f"{loop.function} ({loop.place})": loop.decorators() for loop in attempt.inferred if loop.guesses},
         verdict == "proved" and campaign.verdict != "violated" and attempt.always_ends,
     )
 
 
-def _never_proved(line: Line) -> str:
+def _never_proved(line: Condition) -> str:
     if line.after:
         return (
             f"the lemma {line.name} was not proved, as no statement that all nodes reach assigns {line.after}"
@@ -261,8 +267,8 @@ def _never_proved(line: Line) -> str:
 
 
 def _task_of(runner: Runner, parameters: Parameters) -> ProofTask:
-    from proofs_checks.verify.proof import ProofTask
     from proofs_checks.verify.six.theorems import THEOREMS, Theorem
+    from proofs_checks.verify.task import ProofTask
 
     problem = runner.whole_problem
     constants = problem.with_its_defaults(parameters)
@@ -282,5 +288,7 @@ def _task_of(runner: Runner, parameters: Parameters) -> ProofTask:
         # A proof names the constants that were chosen, and a user's problem has "values" unasked.
         parameters=replace(constants, weights=parameters.weights or problem.parameters.get("weights")),
         fitted=partial(_fitted, problem),
-        requires=Lines(tuple(Line("requires", name, line) for name, line in problem.requires.items())),
+        requires=Conditions(
+            tuple(Condition("requires", name, line) for name, line in problem.requires.items())
+        ),
     )

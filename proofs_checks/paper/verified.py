@@ -12,14 +12,14 @@ from proofs_checks.paper.claim import Claim, Depth, Outcome, Refuted, Undecided,
 from proofs_checks.verify import proof
 from proofs_checks.verify.conformance import as_a_crash
 from proofs_checks.verify.six.theorems import THEOREMS
-from proofs_checks.verify.task import program_for, sample_instances
+from proofs_checks.verify.task import ProofTask, program_for, sample_instances
 from reference.algorithms.programs import PROGRAMS
 
 
-def task_for(problem: str) -> proof.ProofTask:
+def task_for(problem: str) -> ProofTask:
     program = PROGRAMS[problem]
     takes_a_source = "source" in signature(program).parameters
-    return proof.ProofTask(SPECIFICATIONS[problem], THEOREMS[problem], program, {}, takes_a_source)
+    return ProofTask(SPECIFICATIONS[problem], THEOREMS[problem], program, {}, takes_a_source)
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Verified:
     problem: str
 
     @property
-    def _task(self) -> proof.ProofTask:
+    def _task(self) -> ProofTask:
         """A claim of the ledger stands by itself, so the orientation is proved with it."""
         return replace(task_for(self.problem), uses_proved_parts=False)
 

@@ -59,7 +59,11 @@ def of_an_obligation(failed: DecidedObligation, loops_before: list[CutLoop]) -> 
     if failed.state.rough:
         rough = " and ".join(failed.state.rough)
         return f"a small state breaks {obligation}, perhaps only as the solver knows little of {rough}"
-    bare = (loop.place for loop in loops_before if not any(line.role == "invariant" for line in loop.lines))
+    bare = (
+        loop.place
+        for loop in loops_before
+        if not any(condition.role == "invariant" for condition in loop.conditions)
+    )
     return f"a small state breaks {obligation}" + "".join(
         f"; the loop at {place} has no invariant" for place in dict.fromkeys(bare)
     )

@@ -1,7 +1,7 @@
 """Holds a finished proof to real runs, so that neither a false assumption nor a fault here passes for one.
 
-Every line is run on the real variables. And at each checkpoint, the formulas must admit a step that really
-happened, which also shows that they do not contradict each other.
+Every condition is run on the real variables. And at each checkpoint, the formulas must admit a step that
+really happened, which also shows that they do not contradict each other.
 """
 
 import ast
@@ -16,9 +16,9 @@ from invariants.instance import Instance
 from invariants.specification import Specification
 from proofs_checks.engine import judge_on_contracts
 from proofs_checks.solvers import solved
+from proofs_checks.verify.conditions import OLD, Condition
 from proofs_checks.verify.interpreter.calls import Interpreter
 from proofs_checks.verify.interpreter.reading import Checkpoint
-from proofs_checks.verify.lines import OLD, Line
 from proofs_checks.verify.real_graph import RealGraph
 from proofs_checks.verify.solving.finite import RESOURCES, Universe
 from proofs_checks.verify.strength import RealAnswer
@@ -56,10 +56,10 @@ class Mismatch(Exception):
 
 
 class Conformance(NamedTuple):
-    """How many real `runs` there were, `lines` were true on them, and real `steps` the formulas admit."""
+    """How many real `runs` there were, conditions were true on them, and real `steps` the formulas admit."""
 
     runs: int
-    lines: int
+    lines: int  # the conditions, by the name that the JSON of a result has
     steps: int
 
 
@@ -77,13 +77,13 @@ def conformance(
     """Gives what was compared, and the runs' answers. Raises `Mismatch` where the two differ."""
     answers: list[RealAnswer] = []
     checkpoints = interpreter.reader.checkpoints
-    lines_at: dict[ast.AST | None, dict[Line, None]] = defaultdict(dict)
+    conditions_at: dict[ast.AST | None, dict[Condition, None]] = defaultdict(dict)
     unwitnessed: dict[object, list[Checkpoint]] = defaultdict(list)
     for checkpoint in checkpoints:
-        lines_at[checkpoint.site].update(dict.fromkeys(checkpoint.lines))
+        conditions_at[checkpoint.site].update(dict.fromkeys(checkpoint.conditions))
         if checkpoint.states:
             unwitnessed[checkpoint.site, checkpoint.calls].append(checkpoint)
-    watcher, lines, steps = Watcher([site for site in lines_at if site]), 0, 0
+    watcher, conditions, steps = Watcher([site for site in conditions_at if site]), 0, 0
     with watcher.installed(interpreter.followed):
         for seed, instance in enumerate(instances):
             program, graph = watcher.watched(program_for(instance)), RealGraph(instance)
@@ -95,10 +95,14 @@ def conformance(
             answers.append((instance, judgement.outputs))
             at_the_end = [Visit((), {"output": output}, None) for output in judgement.outputs]
             for site, visits in (*watcher.visits(instance.n), (None, at_the_end)):
-                for line in lines_at[site]:
-                    if (holds := _holds(line, _graph_for(line, instance, graph, visits), visits)) is False:
-                        raise Mismatch(f"the condition {line.name!r} is false on a real run", instance, seed)
-                    lines += bool(holds)
+                for condition in conditions_at[site]:
+                    if (
+                        holds := _holds(condition, _graph_for(condition, instance, graph, visits), visits)
+                    ) is False:
+                        raise Mismatch(
+                            f"the condition {condition.name!r} is false on a real run", instance, seed
+                        )
+                    conditions += bool(holds)
                 states = [[visit.variables for visit in visits]]
                 if isinstance(site, ast.For | ast.While):
                     states.insert(0, [visit.earlier or {} for visit in visits])
@@ -110,43 +114,45 @@ def conformance(
         universes = (Universe(n, interpreter.context.totals) for n in (2, 3, 4))
         if not any(solved(universe.solver(first.facts), RESOURCES) == z3.sat for universe in universes):
             raise Mismatch(f"no real run and no model gets to {first.place}, so its premises may be empty")
-    return Conformance(len(instances), lines, steps), answers
+    return Conformance(len(instances), conditions, steps), answers
 
 
 def as_a_crash(error: BaseException) -> Violation:
     return Violation("run.crash", f"{type(error).__name__}: {error}")
 
 
-def _graph_for(line: Line, instance: Instance, whole: RealGraph, visits: Sequence[Visit]) -> RealGraph:
+def _graph_for(
+    condition: Condition, instance: Instance, whole: RealGraph, visits: Sequence[Visit]
+) -> RealGraph:
     nodes = [visit.variables.get("node") for visit in visits]
     others = [node for node in nodes if isinstance(node, Node) and hasattr(node, "original")]
-    if not (line.is_ours and others):
+    if not (condition.is_ours and others):
         return whole
     edges = [(node.id, v, node.weight(v)) for node in others for v in node.neighbors if node.id < v]
     return RealGraph(replace(instance, graph=Graph(instance.n, edges)))
 
 
-def _holds(line: Line, graph: RealGraph, visits: Sequence[Visit]) -> bool | None:
+def _holds(condition: Condition, graph: RealGraph, visits: Sequence[Visit]) -> bool | None:
     """None where it does not apply."""
-    if line.role in ("progress", "ranking") and visits[0].earlier is None:
+    if condition.role in ("progress", "ranking") and visits[0].earlier is None:
         return None
-    if line.role == "ranking":
-        return falls(line, graph, visits)
+    if condition.role == "ranking":
+        return falls(condition, graph, visits)
     states = []
     for _, variables, earlier in visits:
         old = {OLD + name: value for name, value in (earlier or {}).items()}
-        is_about_a_call = line.role in ("requires", "ensures") and earlier is not None
+        is_about_a_call = condition.role in ("requires", "ensures") and earlier is not None
         states.append(
             {**(earlier or {}), "result": variables["result"]} if is_about_a_call else {**variables, **old}
         )
     try:
-        tables = {name: [state[name] for state in states] for name in line.variables}
-        return bool(line.holds(**line.arguments(graph, tables)))
+        tables = {name: [state[name] for state in states] for name in condition.variables}
+        return bool(condition.holds(**condition.arguments(graph, tables)))
     except Exception:
         return False
 
 
-def falls(ranking: Line, graph: RealGraph, visits: Sequence[Visit]) -> bool:
+def falls(ranking: Condition, graph: RealGraph, visits: Sequence[Visit]) -> bool:
     """Whether it fell in the turn that ends with these visits."""
 
     def rank(variables: Mapping[str, Any] | None) -> tuple[Any, ...]:

@@ -7,14 +7,14 @@ from typing import Any
 
 import z3
 
+from proofs_checks.verify.conditions import Condition, Conditions
 from proofs_checks.verify.interpreter.calls import Interpreter
 from proofs_checks.verify.interpreter.frames import constant
 from proofs_checks.verify.interpreter.graphs import symbolic_graph
 from proofs_checks.verify.interpreter.node import symbolic_node
-from proofs_checks.verify.lines import Line, Lines
 from proofs_checks.verify.six import levels
 from proofs_checks.verify.six.proved import untouched
-from proofs_checks.verify.six.theorems import ALL_LINES, INSIDE_STAGES, STAGES
+from proofs_checks.verify.six.theorems import ALL_CONDITIONS, INSIDE_STAGES, STAGES
 from proofs_checks.verify.symbolic.context import Context, Ended, Fact
 from proofs_checks.verify.symbolic.inputs import any_input_like
 from proofs_checks.verify.symbolic.logic import ADJACENT, NODE, SOURCE, WEIGHT, U, Unfollowable
@@ -22,33 +22,33 @@ from proofs_checks.verify.symbolic.unrolling import Unrolling
 from proofs_checks.verify.symbolic.values import Value
 from proofs_checks.verify.task import ProofTask
 
-# By the loop that they are about, lines that its function does not state.
-Added = Mapping[ast.AST, Sequence[Line]]
+# By the loop that they are about, conditions that its function does not state.
+Added = Mapping[ast.AST, Sequence[Condition]]
 
 
 @dataclass(frozen=True)
 class Approach:
     """The choices that a proof is free to make. Each is sound, and a bad one only loses the proof.
 
-    They are the lines of the six that may be `borrowed`, those that are `added` to loops, and the places of
-    the short ranges that are `taken_for_long`.
+    They are the conditions of the six that may be `borrowed`, those that are `added` to loops, and the
+    places of the short ranges that are `taken_for_long`.
     """
 
-    borrowed: Sequence[Lines] = ALL_LINES
+    borrowed: Sequence[Conditions] = ALL_CONDITIONS
     added: Added = field(default_factory=dict)
     taken_for_long: frozenset[str] = frozenset()
 
 
 def followed(
-    task: ProofTask, approach: Approach, guesses: Sequence[Line] = (), unrolling: Unrolling | None = None
+    task: ProofTask, approach: Approach, guesses: Sequence[Condition] = (), unrolling: Unrolling | None = None
 ) -> Interpreter:
     """Raises `Unfollowable`, or `TooMuchToUnroll` if it is given an `unrolling` with limits."""
     context = Context(unrolling=unrolling or Unrolling(approach.taken_for_long))
-    is_about_the_orientation = levels.ORIENTATION in task.theorem.lines
+    is_about_the_orientation = levels.ORIENTATION in task.theorem.conditions
     proved = untouched(task.replacements) if task.uses_proved_parts and not is_about_the_orientation else {}
     interpreter = Interpreter(context, task.replacements, STAGES | proved, approach.borrowed)
     interpreter.reader.added = approach.added
-    interpreter.reader.guesses = {line: number for number, line in enumerate(guesses)}
+    interpreter.reader.guesses = {condition: number for number, condition in enumerate(guesses)}
     for step in task.replacements:
         package, _, module = step.__module__.rpartition(".")
         if package == "reference.primitives" or module in INSIDE_STAGES:
@@ -67,10 +67,12 @@ def followed(
         keywords["source"] = SOURCE
     node = symbolic_node(context, _any_input(context, task.inputs), task.parameters)
     interpreter.reader.graph = symbolic_graph(context, node)
-    for line in task.requires:
+    for condition in task.requires:
         try:
-            interpreter.reader.take_for_granted(line)
-            context.assumes[f"the graph and the inputs keep the condition {line.name} of `requires`"] = None
+            interpreter.reader.take_for_granted(condition)
+            context.assumes[f"the graph and the inputs keep the condition {condition.name} of `requires`"] = (
+                None
+            )
         except Unfollowable as refusal:  # A proof without it is for more graphs.
             interpreter.passed_over.append(f"`requires` is not assumed in {refusal}")
     try:

@@ -10,14 +10,14 @@ from typing import Any
 
 from invariants.instance import Instance
 from proofs_checks.verify import advice
+from proofs_checks.verify.conditions import Condition, conditions_of
 from proofs_checks.verify.conformance import Conformance, Mismatch, conformance
 from proofs_checks.verify.following import Approach, followed
-from proofs_checks.verify.inference.inferring import inferred_lines
+from proofs_checks.verify.inference.inferring import inferred_conditions
 from proofs_checks.verify.inference.written import Inferred
 from proofs_checks.verify.interpreter.calls import Interpreter
 from proofs_checks.verify.interpreter.reading import CutLoop
-from proofs_checks.verify.lines import Line, lines_of
-from proofs_checks.verify.six.theorems import ALL_LINES, other_ways
+from proofs_checks.verify.six.theorems import ALL_CONDITIONS, other_ways
 from proofs_checks.verify.solving.broken import BrokenState
 from proofs_checks.verify.solving.obligations import DecidedObligation, decided, proved_query, query_of
 from proofs_checks.verify.solving.queries import Queries
@@ -26,8 +26,7 @@ from proofs_checks.verify.symbolic.context import Context, Goal, Purpose
 from proofs_checks.verify.symbolic.logic import Unfollowable
 from proofs_checks.verify.symbolic.totals import LAWS
 from proofs_checks.verify.symbolic.unrolling import CHEAP, DEAR, Limits, TooMuchToUnroll, Unrolling
-from proofs_checks.verify.task import ProofTask as ProofTask
-from proofs_checks.verify.task import instance_on, program_for, sample_instances
+from proofs_checks.verify.task import ProofTask, instance_on, program_for, sample_instances
 from proofs_checks.verify.termination import MAY_NOT_END, PROGRESS_ENDS, ends, termination
 from reference.algorithms.programs import PROGRAMS
 from reference.model.graph import Graph
@@ -63,7 +62,7 @@ class Attempt:
     conformance: Conformance | None = None
     suspect: tuple[Instance, int] | None = None
     unused_steps: list[Any] = field(default_factory=list)
-    unused_lines: list[Line] = field(default_factory=list)
+    unused_conditions: list[Condition] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
     approach: Approach = field(default_factory=Approach)
     unrolled: Sequence[str] = ()  # the places of the ranges
@@ -115,7 +114,7 @@ class _Prover:
         approach, first = Approach(), None
         while first is None:
             try:
-                first = self._with_any_lines(approach, CHEAP)
+                first = self._with_any_conditions(approach, CHEAP)
             except TooMuchToUnroll as excess:
                 approach = Approach(taken_for_long=approach.taken_for_long | excess.places)
         unrolled = first.unrolled
@@ -125,56 +124,62 @@ class _Prover:
         # If the exact formulas have a broken state, no invariant can help.
         is_exact = first.failed and first.obligations[first.goals_proved].state and not first.loops
         for places in () if is_exact else _choices_of(unrolled):
-            last = self._with_any_lines(replace(approach, taken_for_long=approach.taken_for_long | places))
+            last = self._with_any_conditions(
+                replace(approach, taken_for_long=approach.taken_for_long | places)
+            )
             if last.obstacle is None:
                 return last
         if (unrolled and not is_exact) or approach.taken_for_long:
             with suppress(TooMuchToUnroll, RecursionError):
-                exact = self._with_any_lines(Approach(), DEAR)
+                exact = self._with_any_conditions(Approach(), DEAR)
                 return exact if exact.interpreter else last
         return last
 
-    def _with_any_lines(self, approach: Approach, limits: Limits | None = None) -> Attempt:
-        """The remedy is to borrow other lines of the six, or to infer some."""
+    def _with_any_conditions(self, approach: Approach, limits: Limits | None = None) -> Attempt:
+        """The remedy is to borrow other conditions of the six, or to infer some."""
         result = self._once(approach, limits)
         if not self.with_real_runs:
             return result
         is_a_variant = self.task.program not in PROGRAMS.values()
-        if is_a_variant and result.failed_purpose and (lines := other_ways(result.failed_purpose)):
-            other = self._once(replace(approach, borrowed=[*lines, *ALL_LINES]), limits)
+        if is_a_variant and result.failed_purpose and (conditions := other_ways(result.failed_purpose)):
+            other = self._once(replace(approach, borrowed=[*conditions, *ALL_CONDITIONS]), limits)
             # What gets further says more.
             result = other if other.obstacle is None or result.fails_at_first else result
-        return self._with_inferred_lines(result)
+        return self._with_inferred_conditions(result)
 
-    def _with_inferred_lines(self, first: Attempt) -> Attempt:
-        """Inferred lines are proved like written ones, so a fault in finding them can only lose a proof."""
+    def _with_inferred_conditions(self, first: Attempt) -> Attempt:
+        """Inferred conditions are proved like written ones, so a bad guess can only lose a proof."""
         users = [loop for loop in first.loops if not loop.frame.is_the_references]
         is_stuck = bool(first.failed)
         if is_stuck:
             is_worth_it = any(loop.goals <= first.goals_proved for loop in users)
-        else:  # Only the end is left to show. Borrowed lines have done what they can for that.
-            users = [loop for loop in users if not loop.frame.lines.marks]
+        else:  # Only the end is left to show. Borrowed conditions have done what they can for that.
+            users = [loop for loop in users if not loop.frame.conditions.marks]
             is_worth_it = first.obstacle is None and not all(map(ends, users))
         if not (is_worth_it and first.interpreter):
             return first
         try:
-            found = inferred_lines(
+            found = inferred_conditions(
                 self.task, first.interpreter, first.approach, users, is_stuck, self.progress
             )
         except Mismatch as mismatch:
             first.obstacle, first.suspect = first.obstacle or str(mismatch), mismatch.run
             return first
-        added, second = {loop.site: [guess.line for guess in loop.lines] for loop in found}, first
+        added, second = {loop.site: [guess.condition for guess in loop.guesses] for loop in found}, first
         if any(added.values()):
             second = replace(self._once(replace(first.approach, added=added)), inferred=found)
         if second.obstacle is None or not is_stuck:
             return first if second.obstacle else second
         # Where guesses got it past the first failure, the one that is left says more.
         purpose = second.failed_purpose
-        is_of_a_guess = purpose is not None and any(purpose.line in lines for lines in added.values())
+        is_of_a_guess = purpose is not None and any(
+            purpose.condition in conditions for conditions in added.values()
+        )
         got_further = second.failed not in ("", first.failed) and not is_of_a_guess
-        had_fitting_lines = any(loop.frame.lines.marks for loop in users) and not first.fails_at_first
-        stuck = second if got_further and not had_fitting_lines else first
+        had_fitting_conditions = (
+            any(loop.frame.conditions.marks for loop in users) and not first.fails_at_first
+        )
+        stuck = second if got_further and not had_fitting_conditions else first
         state = stuck.obligations[stuck.goals_proved].state
         if state and not state.rough:
             stuck.obstacle = f"{stuck.obstacle}; no condition that was guessed from real runs mends that"
@@ -192,8 +197,10 @@ class _Prover:
             result.unrolled = list(unrolling.passes)
         result.assumes, result.passed_over = _assumptions(task, interpreter.context), interpreter.passed_over
         result.unused_steps = [step for step in task.replacements if step not in interpreter.steps_taken]
-        stated = (line for function in interpreter.followed for line in lines_of(function))
-        result.unused_lines = [line for line in stated if line not in interpreter.reader.established]
+        stated = (condition for function in interpreter.followed for condition in conditions_of(function))
+        result.unused_conditions = [
+            condition for condition in stated if condition not in interpreter.reader.established
+        ]
         # Taking the ranges for long ones may be quicker than more patience.
         is_patient = not (limits is CHEAP and result.unrolled and self.with_real_runs)
         _decide(interpreter, result, is_patient, self.progress)

@@ -1,4 +1,4 @@
-"""`g`, the graph as a line sees it in a real run. This needs no solver."""
+"""`g`, the graph as a condition sees it in a real run. This needs no solver."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -65,7 +65,7 @@ class RealGraph:
         return u % 2
 
     def share_a_parity_hash(self, first: object, second: object) -> bool:
-        """Both come from one `parity_hash` of the full number of trials. Only the solver can tell."""
+        """Both come from one `parity_hash` of the full width. Only the solver can tell."""
         return True
 
     @cached_property

@@ -1,4 +1,4 @@
-"""How much a specification says. A proof is only of its lines, and a slip in one can make it say nothing."""
+"""How much a specification says. A slip in one of its conditions can make a proof say nothing."""
 
 import sys
 from collections.abc import Iterator, Sequence
@@ -11,13 +11,13 @@ from invariants.answer_form import assemble
 from invariants.instance import Instance
 from invariants.judge import judge_answer
 from invariants.specification import CheckerError, Specification
-from proofs_checks.verify.lines import Line, Lines
+from proofs_checks.verify.conditions import Condition, Conditions
 from proofs_checks.verify.real_graph import ById, RealGraph
 
 # So that this takes a fraction of a second, and yet reaches the first sample that is not connected.
 MOST_NODES, MOST_OUTPUTS = 6, 40
 
-# Beyond most bounds that a line would put on an output of so few nodes, and yet a harmless exponent.
+# Beyond most bounds that a condition would put on an output of so few nodes, and yet a harmless exponent.
 FAR = 1000
 
 # A check may never end on a wrong answer, as when it follows pointers round a cycle. It gets so many lines.
@@ -29,21 +29,24 @@ REFUSALS = AssertionError, ValueError, SystemExit
 RealAnswer = tuple[Instance, Sequence[Any]]
 
 
-def weaknesses(problem: Specification, specification: Lines, answers: Sequence[RealAnswer]) -> list[str]:
+def weaknesses(problem: Specification, specification: Conditions, answers: Sequence[RealAnswer]) -> list[str]:
     """In words, what shows when these right answers are spoilt. None of it makes the proof wrong."""
     never_false, too_weak = dict.fromkeys(specification), None
     for instance, right in sorted(answers, key=lambda answer: answer[0].n):
         graph = RealGraph(instance)
         for outputs in _spoilt(right) if instance.n <= MOST_NODES else ():
-            values = {line: _value(line, graph, outputs) for line in specification}
-            never_false = {line: None for line in never_false if values[line] is not False}
+            values = {condition: _value(condition, graph, outputs) for condition in specification}
+            never_false = {condition: None for condition in never_false if values[condition] is not False}
             if too_weak is None and all(values.values()) and (reason := _refusal(problem, instance, outputs)):
                 edges = [(u, v) for u, v, _ in instance.graph.edges]
                 too_weak = (
                     f"the conditions say less than the check: with n = {instance.n} and the edges {edges}, "
                     f"they allow the outputs {outputs!r:.100}, of which it says: {reason:.100}"
                 )
-    found = [f"no wrong answer that was tried makes the condition {line.name} false" for line in never_false]
+    found = [
+        f"no wrong answer that was tried makes the condition {condition.name} false"
+        for condition in never_false
+    ]
     return [*found, too_weak] if too_weak else found
 
 
@@ -60,7 +63,7 @@ def _near(output: Any) -> Iterator[Any]:
     if isinstance(output, bool):
         yield not output
     elif isinstance(output, tuple | list):
-        make = getattr(output, "_make", type(output))  # A line may ask a named tuple for its fields.
+        make = getattr(output, "_make", type(output))  # A condition may ask a named tuple for its fields.
         for place, entry in enumerate(output):
             yield from (make([*output[:place], other, *output[place + 1 :]]) for other in _near(entry))
         yield from (output[1:], (*output, 0))
@@ -74,10 +77,10 @@ def _near(output: Any) -> Iterator[Any]:
         yield from (0,) if output is None else (output + 1, output - 1, FAR, -FAR)
 
 
-def _value(line: Line, graph: RealGraph, outputs: list[Any]) -> bool | None:
+def _value(condition: Condition, graph: RealGraph, outputs: list[Any]) -> bool | None:
     """None where it raises an error by accident."""
     try:
-        return bool(line.holds(**line.arguments(graph, {"output": ById(outputs)})))
+        return bool(condition.holds(**condition.arguments(graph, {"output": ById(outputs)})))
     except REFUSALS:
         return False
     except Exception:

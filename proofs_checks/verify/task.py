@@ -8,8 +8,8 @@ from typing import Any
 
 from invariants.instance import Instance
 from invariants.specification import Specification
+from proofs_checks.verify.conditions import Conditions
 from proofs_checks.verify.conformance import sample_graphs
-from proofs_checks.verify.lines import Lines
 from proofs_checks.verify.six.theorems import Theorem
 from reference.model.graph import Graph
 from reference.model.parameters import Parameters
@@ -33,7 +33,7 @@ class ProofTask:
     weights_are_positive: bool = True
     inputs: Sequence[Any] = ()
     parameters: Parameters = field(default_factory=Parameters)
-    requires: Lines = field(default_factory=Lines)
+    requires: Conditions = field(default_factory=Conditions)
     fitted: Callable[[Sequence[Instance]], Sequence[Instance]] = list
     uses_proved_parts: bool = True
 

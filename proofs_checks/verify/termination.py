@@ -8,9 +8,9 @@ import ast
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from proofs_checks.verify.conditions import Condition, Conditions
 from proofs_checks.verify.interpreter.calls import Interpreter
 from proofs_checks.verify.interpreter.reading import CutLoop
-from proofs_checks.verify.lines import Line, Lines
 from proofs_checks.verify.six.theorems import ENDING, THEOREMS, Theorem
 from proofs_checks.verify.solving.obligations import proved_query
 from proofs_checks.verify.solving.queries import Queries
@@ -22,49 +22,49 @@ PROGRESS_ENDS = "a loop ends if each phase makes the progress that was proved of
 
 
 class Termination(NamedTuple):
-    """`rests_on_progress` if a step from our own progress lines to the end is argued by hand."""
+    """`rests_on_progress` if a step from our own progress conditions to the end is argued by hand."""
 
     words: str = MAY_NOT_END
     is_proved: bool = False
     rests_on_progress: bool = False
 
 
-def _has(loop: CutLoop, ways: Sequence[Lines]) -> bool:
-    def of_loops(lines: Lines) -> set[Line]:
-        return {*lines.in_role("invariant"), *lines.in_role("progress")}
+def _has(loop: CutLoop, ways: Sequence[Conditions]) -> bool:
+    def of_loops(conditions: Conditions) -> set[Condition]:
+        return {*conditions.in_role("invariant"), *conditions.in_role("progress")}
 
-    return set(loop.lines) in map(of_loops, ways)
+    return set(loop.conditions) in map(of_loops, ways)
 
 
 def _is_a_step_of_the_six(loop: CutLoop) -> bool:
-    """FindMin's lines show its end only because the reference keeps its bounds as they are."""
+    """FindMin's conditions show its end only because the reference keeps its bounds as they are."""
     return loop.frame.is_the_references and _has(loop, ENDING)
 
 
 def _theorem_that_ends_it(loop: CutLoop) -> Theorem | None:
-    return next((t for t in THEOREMS.values() if t.always_ends and _has(loop, t.lines)), None)
+    return next((t for t in THEOREMS.values() if t.always_ends and _has(loop, t.conditions)), None)
 
 
-def _ends_by_our_lines(loop: CutLoop) -> bool:
+def _ends_by_our_conditions(loop: CutLoop) -> bool:
     return _is_a_step_of_the_six(loop) or _theorem_that_ends_it(loop) is not None
 
 
 def ends(loop: CutLoop) -> bool:
-    return loop.is_over_a_range or loop.bounds is not None or _ends_by_our_lines(loop)
+    return loop.is_over_a_range or loop.bounds is not None or _ends_by_our_conditions(loop)
 
 
 def termination(task: ProofTask, interpreter: Interpreter) -> Termination:
-    """The theorem's words hold only if all its lines were used, in one call, with no other loop but ours."""
+    """The theorem's words hold if all its conditions were used, in one call, with no other loop but ours."""
     theorem, loops = task.theorem, interpreter.reader.loops
-    own = [loop for loop in loops if _has(loop, theorem.lines)]
+    own = [loop for loop in loops if _has(loop, theorem.conditions)]
     is_one_call = len(own) == 1 or all(
         loop.frame.is_the_references and loop.frame is own[0].frame for loop in own
     )
     shown = [loop for loop in loops if not _is_a_step_of_the_six(loop)]
-    if own and is_one_call and all(_has(loop, theorem.lines) for loop in shown):
+    if own and is_one_call and all(_has(loop, theorem.conditions) for loop in shown):
         if theorem.always_ends:
             return Termination(theorem.progress, True, True)
-        # Whether it gets anywhere depends on how it uses its coins, which no line is about.
+        # Whether it gets anywhere depends on how it uses its coins, which no condition is about.
         is_ours = task.program in PROGRAMS.values() and not task.replacements
         only_by_chance = "That it ends holds only with probability 1, and is not proved."
         return Termination(f"{theorem.progress} {only_by_chance if is_ours else MAY_NOT_END}")
@@ -80,7 +80,7 @@ def termination(task: ProofTask, interpreter: Interpreter) -> Termination:
         if sentences
         else "It always ends, after a fixed number of steps."
     )
-    return Termination(words, True, any(map(_ends_by_our_lines, loops)))
+    return Termination(words, True, any(map(_ends_by_our_conditions, loops)))
 
 
 def _of_a_loop(loop: CutLoop, queries: Queries) -> str:
@@ -94,7 +94,7 @@ def _of_a_loop(loop: CutLoop, queries: Queries) -> str:
         return f"{subject} has a ranking, so it completes at most {most} phase{'' if most == '1' else 's'}."
     if theorem := _theorem_that_ends_it(loop):
         return f"In one call of {loop.frame.name}: {theorem.progress}"
-    names = ", ".join(line.name for line in loop.lines if line.role == "progress")
+    names = ", ".join(condition.name for condition in loop.conditions if condition.role == "progress")
     return f"Each phase of the loop at {loop.place} makes the progress {names}." if names else ""
 
 

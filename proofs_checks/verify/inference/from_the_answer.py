@@ -8,6 +8,7 @@ from functools import partial
 from types import FunctionType
 from typing import Literal, cast
 
+from proofs_checks.verify.conditions import Condition, Conditions
 from proofs_checks.verify.inference.phrases import (
     Phrase,
     calls_of,
@@ -20,13 +21,12 @@ from proofs_checks.verify.inference.phrases import (
 from proofs_checks.verify.interpreter.reading import CutLoop
 from proofs_checks.verify.interpreter.source import definition_of
 from proofs_checks.verify.interpreter.syntax import assigned_names, own_nodes
-from proofs_checks.verify.lines import Line, Lines
 from proofs_checks.verify.symbolic.logic import Unfollowable
 
 # A "test" says which edges the specification is about.
 Scope = Literal["node", "edge", "test"]
 
-# What a node's attributes are in a line.
+# What a node's attributes are in a condition.
 _OF_THE_NODE = {
     "id": "NODE",
     "n": "g.n",
@@ -38,16 +38,16 @@ _OF_THE_NODE = {
 _OPPOSITES = {ast.Is: ast.IsNot, ast.IsNot: ast.Is, ast.Eq: ast.NotEq, ast.NotEq: ast.Eq}
 
 
-def statements_of(specification: Lines, loop: CutLoop) -> Iterator[tuple[Scope, Phrase]]:
+def statements_of(specification: Conditions, loop: CutLoop) -> Iterator[tuple[Scope, Phrase]]:
     for claim in filter(None, map(_result_of, specification)):
         for output in _outputs(loop):
             about_the_loop = rewritten(claim, partial(_with_the_output, output, loop.variables))
             yield from ((scope, Phrase.of(part)) for scope, part in _local_parts(about_the_loop))
 
 
-def _result_of(line: Line) -> ast.expr | None:
+def _result_of(condition: Condition) -> ast.expr | None:
     with suppress(Unfollowable):
-        match definition_of(cast(FunctionType, line.holds)):
+        match definition_of(cast(FunctionType, condition.holds)):
             case ast.Lambda(body=result) | ast.FunctionDef(body=[*_, ast.Return(ast.expr() as result)]):
                 return result if can_stand_alone(result) else None
     return None
@@ -75,7 +75,7 @@ def _with_the_output(output: ast.expr, variables: Sequence[str], part: ast.expr)
 
 
 def _at_a_node(expression: ast.expr, node: Phrase, variables: Sequence[str]) -> ast.expr:
-    """From an expression of the program to the same of one node, as a line writes it."""
+    """From an expression of the program to the same of one node, as a condition writes it."""
     # A comprehension or a lambda in it may have a variable of its own by the same name.
     hidden = {name for inner in ast.walk(expression) for name in assigned_names(inner)}
 
@@ -90,15 +90,15 @@ def _at_a_node(expression: ast.expr, node: Phrase, variables: Sequence[str]) -> 
     return rewritten(expression, changed)
 
 
-def _denied(condition: ast.expr) -> ast.expr:
-    match condition:
+def _denied(when: ast.expr) -> ast.expr:
+    match when:
         case ast.UnaryOp(ast.Not(), inner):
             return inner
         case ast.Compare(left, [operator], right) if type(operator) in _OPPOSITES:
             return ast.Compare(left, [_OPPOSITES[type(operator)]()], right)
         case ast.BoolOp(ast.And(), parts):
             return ast.BoolOp(ast.Or(), list(map(_denied, parts)))
-    return ast.UnaryOp(ast.Not(), condition)
+    return ast.UnaryOp(ast.Not(), when)
 
 
 def _with_weaker_witnesses(claim: ast.expr) -> Iterator[ast.expr]:

@@ -90,7 +90,7 @@ def invariants(
         statements = [*([part] for part in wanted), *chains]
         for parts, support in clauses_of(tests, statements, _rows(loop, states, scope), names, most_tests):
             used = (body := joined(ast.Or(), parts)).names
-            # What is about one end alone was found for the nodes, and what no turn changes needs no line.
+            # What is about one end alone was found for the nodes, and what no turn changes stays known.
             is_new = scope == "node" or ({"u", "v"} <= used and (scope, _mirrored(parts)) not in seen)
             seen.add((scope, frozenset(parts)))
             if is_new and not used.isdisjoint(loop.changed):
@@ -138,7 +138,7 @@ def rankings(loop: CutLoop, states: Sequence[State], traits: templates.Traits) -
     ]
     turns = [state for state in states if state.visits[0].earlier is not None]
     guesses = written("ranking", ranks, loop) if turns else []
-    return [one for one in guesses if all(falls(one.line, *turn) for turn in turns)][:MOST_RANKINGS]
+    return [one for one in guesses if all(falls(one.condition, *turn) for turn in turns)][:MOST_RANKINGS]
 
 
 def _gaps(loop: CutLoop) -> Iterator[list[Phrase]]:

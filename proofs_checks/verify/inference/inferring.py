@@ -1,4 +1,4 @@
-"""From a proof that is stuck, or that does not show the end, to the lines that its loops lack."""
+"""From a proof that is stuck, or that does not show the end, to the conditions that its loops lack."""
 
 import ast
 from collections.abc import Callable, Sequence
@@ -21,7 +21,7 @@ from proofs_checks.verify.termination import ends
 MOST_GOALS_LEFT_OPEN = 2
 
 
-def inferred_lines(
+def inferred_conditions(
     task: ProofTask,
     first: Interpreter,
     approach: Approach,
@@ -34,9 +34,9 @@ def inferred_lines(
     loops = list({loop.site: loop for loop in cut}.values())
     states, traits = real_states(task, first, [loop.site for loop in loops]), guesses.traits_of(first)
     loops = [loop for loop in loops if states[loop.site]]
-    # Borrowed lines give way to inferred ones, and their progress goes with them.
+    # Borrowed conditions give way to inferred ones, and their progress goes with them.
     open_ended = [
-        loop for loop in loops if not (loop.is_over_a_range if loop.frame.lines.marks else ends(loop))
+        loop for loop in loops if not (loop.is_over_a_range if loop.frame.conditions.marks else ends(loop))
     ]
     rankings = {loop.site: guesses.rankings(loop, states[loop.site], traits) for loop in open_ended}
     if not (is_stuck or any(rankings.values())):
@@ -45,23 +45,27 @@ def inferred_lines(
     def chosen_from(invariants: Callable[[CutLoop], list[Written]]) -> tuple[list[Inferred], bool]:
         """And whether every loop that real runs gave a ranking has got one."""
         offered = {loop.site: [*invariants(loop), *rankings.get(loop.site, ())] for loop in loops}
-        lines = [guess.line for own in offered.values() for guess in own]
-        added: Added = {site: [guess.line for guess in own] for site, own in offered.items()}
-        context = followed(task, replace(approach, added=added), lines).context
+        conditions = [guess.condition for own in offered.values() for guess in own]
+        added: Added = {site: [guess.condition for guess in own] for site, own in offered.items()}
+        context = followed(task, replace(approach, added=added), conditions).context
         selection = Selection(context, _tiers([guess for own in offered.values() for guess in own]), progress)
         left_open = 0
         for goal in selection.goals_of[None] if is_stuck else ():
             left_open += left_open <= MOST_GOALS_LEFT_OPEN and not selection.prove([goal])
         ranked = []
         for own in filter(None, rankings.values()) if not left_open else ():
-            places = (lines.index(guess.line) for guess in own)
+            places = (conditions.index(guess.condition) for guess in own)
             ranked.append(next((n for n in places if selection.prove(selection.goals_of[n])), None))
         selection.drop_what_is_spare()
-        chosen, numbers = {lines[n] for n in (*selection.chosen, *ranked) if n is not None}, count(1)
+        chosen, numbers = {conditions[n] for n in (*selection.chosen, *ranked) if n is not None}, count(1)
         found = [
             Inferred.of(
                 loop,
-                [_numbered(guess, next(numbers)) for guess in offered[loop.site] if guess.line in chosen],
+                [
+                    _numbered(guess, next(numbers))
+                    for guess in offered[loop.site]
+                    if guess.condition in chosen
+                ],
             )
             for loop in loops
         ]
@@ -79,7 +83,9 @@ def inferred_lines(
 
 def _tiers(offered: Sequence[Written]) -> list[set[int]]:
     """A guess about more than a node or an edge may drown the solver, and one that counts even more so."""
-    invariants = {n: guess.function.tree for n, guess in enumerate(offered) if guess.line.role == "invariant"}
+    invariants = {
+        n: guess.function.tree for n, guess in enumerate(offered) if guess.condition.role == "invariant"
+    }
     uncounted = {n for n, tree in invariants.items() if not calls_of("sum", tree)}
     return [{n for n in uncounted if _is_local(invariants[n])}, uncounted, set(invariants)]
 
@@ -94,4 +100,4 @@ def _is_local(guess: ast.expr) -> bool:
 
 
 def _numbered(guess: Written, number: int) -> Written:
-    return Written(replace(guess.line, name=f"inferred-{number}"), guess.function)
+    return Written(replace(guess.condition, name=f"inferred-{number}"), guess.function)

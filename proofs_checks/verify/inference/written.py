@@ -1,4 +1,4 @@
-"""A guess is written out as a function, which is run, followed and shown to the user like any other line."""
+"""A guess is written out as a function, which is run, followed and shown to the user like any condition."""
 
 import ast
 import hashlib
@@ -8,14 +8,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from proofs_checks.verify.conditions import GRAPH, Condition, Role
 from proofs_checks.verify.inference.phrases import Phrase, as_a_function
 from proofs_checks.verify.interpreter.reading import CutLoop
 from proofs_checks.verify.interpreter.syntax import waiting_loops
-from proofs_checks.verify.lines import GRAPH, Line, Role
 
 
 class Written(NamedTuple):
-    line: Line
+    condition: Condition
     function: Phrase
 
     @property
@@ -31,24 +31,28 @@ class Written(NamedTuple):
 
 @dataclass(frozen=True)
 class Inferred:
-    """The lines for one loop, which is the `number`th of its `function` if that has several."""
+    """The conditions for one loop, which is the `number`th of its `function` if that has several."""
 
     site: ast.AST
     function: str
     place: str
     number: int | None
-    lines: Sequence[Written]
+    guesses: Sequence[Written]
 
     @classmethod
-    def of(cls, loop: CutLoop, lines: Sequence[Written]) -> "Inferred":
+    def of(cls, loop: CutLoop, guesses: Sequence[Written]) -> "Inferred":
         loops = waiting_loops(loop.frame.definition)
         number = loops.index(loop.site) + 1 if len(loops) > 1 else None
-        return cls(loop.site, loop.frame.name, loop.place, number, lines)
+        return cls(loop.site, loop.frame.name, loop.place, number, guesses)
 
     def decorators(self) -> str:
         text = ""
-        for role in dict.fromkeys(written.line.role for written in self.lines):
-            own = [f"{w.line.name.replace('-', '_')}={w.source}" for w in self.lines if w.line.role == role]
+        for role in dict.fromkeys(written.condition.role for written in self.guesses):
+            own = [
+                f"{w.condition.name.replace('-', '_')}={w.source}"
+                for w in self.guesses
+                if w.condition.role == role
+            ]
             arguments = "".join(
                 f"{argument},\n" for argument in [*[f"loop={self.number}"] * bool(self.number), *own]
             )
@@ -57,7 +61,7 @@ class Inferred:
 
 
 def globals_for(loop: CutLoop) -> dict[str, Any]:
-    """A line that is pasted beside the function sees these. Its source is not that of their module."""
+    """A condition that is pasted beside the function sees these. Its source is not that of their module."""
     return {**loop.frame.function.__globals__, "__loader__": None, "__spec__": None}
 
 
@@ -68,11 +72,11 @@ def written(role: Role, expressions: Sequence[Phrase], loop: CutLoop) -> list[Wr
         parameters = [GRAPH] * (role != "ranking") + [x for x in loop.variables if x in used and x != GRAPH]
         sources.append(as_a_function(parameters, expression))
     # The interpreter reads a function's source, and finds it where Python keeps that for tracebacks.
-    text = "".join(f"_lines.append({source.text})\n" for source in sources)
+    text = "".join(f"_conditions.append({source.text})\n" for source in sources)
     file, names = f"<inferred {hashlib.sha256(text.encode()).hexdigest()[:8]}>", globals_for(loop)
     linecache.cache[file] = len(text), None, text.splitlines(keepends=True), file
-    exec(compile(text, file, "exec", dont_inherit=True), names, {"_lines": (functions := list[Any]())})
+    exec(compile(text, file, "exec", dont_inherit=True), names, {"_conditions": (functions := list[Any]())})
     return [
-        Written(Line(role, f"inferred-{number}", function), source)
+        Written(Condition(role, f"inferred-{number}", function), source)
         for number, (function, source) in enumerate(zip(functions, sources, strict=True), start=1)
     ]

@@ -9,6 +9,7 @@ import ast
 from contextlib import suppress
 from functools import partial
 
+from proofs_checks.verify.conditions import OLD, Condition, Role
 from proofs_checks.verify.interpreter.collection_loops import CollectionLoops
 from proofs_checks.verify.interpreter.expressions import joined_flows
 from proofs_checks.verify.interpreter.frames import (
@@ -17,10 +18,9 @@ from proofs_checks.verify.interpreter.frames import (
     Frame,
     Variables,
 )
-from proofs_checks.verify.interpreter.reading import CutLoop, LineReader
+from proofs_checks.verify.interpreter.reading import ConditionReader, CutLoop
 from proofs_checks.verify.interpreter.shapes import any_value_like, outline
 from proofs_checks.verify.interpreter.syntax import assigned_names, waiting_loops
-from proofs_checks.verify.lines import OLD, Line, Role
 from proofs_checks.verify.symbolic.containers import is_one_step
 from proofs_checks.verify.symbolic.context import Ended
 from proofs_checks.verify.symbolic.logic import (
@@ -43,7 +43,7 @@ MOST_REHEARSALS = 8
 class Activation(CollectionLoops):
     """One call of one function."""
 
-    def __init__(self, reader: LineReader, frame: Frame) -> None:
+    def __init__(self, reader: ConditionReader, frame: Frame) -> None:
         super().__init__(reader.context, frame)
         self.reader = reader
 
@@ -64,12 +64,15 @@ class Activation(CollectionLoops):
     def after_assigning(self, statement: ast.stmt) -> None:
         context, frame, reader = self.context, self.frame, self.reader
         for name in sorted(assigned_names(statement)):
-            lemmas, summary = frame.lines.in_role("lemma", name), frame.lines.in_role("summary", name)
-            # A line is about all nodes at one moment, so it has no meaning where only some of them are.
+            lemmas, summary = (
+                frame.conditions.in_role("lemma", name),
+                frame.conditions.in_role("summary", name),
+            )
+            # A condition is about all nodes at one moment, so it has no meaning where only some of them are.
             if not (lemmas or summary) or context.is_repeated or mentions(all_of(*context.guard), U):
                 continue
             visible = frame.visible
-            if not all(self._applies(line, visible) for line in (*lemmas, *summary)):
+            if not all(self._applies(condition, visible) for condition in (*lemmas, *summary)):
                 continue
             reader.note(statement, frame.calls, [*lemmas, *summary], [visible] if summary else ())
             reader.establish(lemmas, visible, "lemma")
@@ -83,21 +86,25 @@ class Activation(CollectionLoops):
                 frame.variables[name] = any_value_like(context, visible[name], name, keeps_keys=True)
                 reader.suppose(summary, frame.visible)
 
-    def _applies(self, line: Line, variables: Variables) -> bool:
-        """Borrowed lines may speak of variables that this function lacks."""
-        names = (name.removeprefix(OLD) for name in line.variables)
-        return not self.frame.lines.marks or all(variables.get(name, UNSET) is not UNSET for name in names)
+    def _applies(self, condition: Condition, variables: Variables) -> bool:
+        """Borrowed conditions may speak of variables that this function lacks."""
+        names = (name.removeprefix(OLD) for name in condition.variables)
+        return not self.frame.conditions.marks or all(
+            variables.get(name, UNSET) is not UNSET for name in names
+        )
 
     def is_open_ended(self, loop: ast.For, source: Value) -> bool:
         """Whether a loop over it must be cut. A short one with no invariant is run turn by turn."""
         if not isinstance(source, Range) or is_one_step(source):
             return False
-        return self.context.unrolling.short(source) is None or bool(self._lines_of(loop, "invariant"))
+        return self.context.unrolling.short(source) is None or bool(self._conditions_of(loop, "invariant"))
 
-    def _lines_of(self, loop: ast.For | ast.While, role: Role) -> list[Line]:
+    def _conditions_of(self, loop: ast.For | ast.While, role: Role) -> list[Condition]:
         number = waiting_loops(self.frame.definition).index(loop) + 1
-        own = [line for line in self.frame.lines.in_role(role) if line.loop in (None, number)]
-        return own + [line for line in self.reader.added.get(loop, ()) if line.role == role]
+        own = [
+            condition for condition in self.frame.conditions.in_role(role) if condition.loop in (None, number)
+        ]
+        return own + [condition for condition in self.reader.added.get(loop, ()) if condition.role == role]
 
     def cut_loop(self, loop: ast.For | ast.While, source: Range | None) -> None:
         context, frame, reader = self.context, self.frame, self.reader
@@ -106,7 +113,7 @@ class Activation(CollectionLoops):
             is_term(source.step) or not source.step or not isinstance(vars(loop)["target"], ast.Name)
         ):
             raise Unfollowable("a loop over a range whose step is not a constant")
-        lines, outer = self._lines_of(loop, "invariant"), context.guard
+        conditions, outer = self._conditions_of(loop, "invariant"), context.guard
         # An invariant relates all nodes' values in one turn, so all must enter the loop, or none.
         context.guard = context.together("the loop")
         enclosing = frame.variables.get(UPCOMING, UNSET)
@@ -117,7 +124,7 @@ class Activation(CollectionLoops):
         known = len(context.facts)
         reader.require_no_repeats({name: entry.get(name, UNSET) for name in shapes})
         with context.setting(state=self._at_the_head(loop, entry)):
-            reader.establish(lines, dict(context.state), "at first")
+            reader.establish(conditions, dict(context.state), "at first")
         del context.facts[known:]
 
         def any_turn() -> None:
@@ -127,12 +134,19 @@ class Activation(CollectionLoops):
             changed = [name for name in variables if name in shapes or name in assigned_names(loop)]
             is_over_a_range = bool(source and source.stop is not None)
             cut = CutLoop(
-                loop, context.place, frame, lines, len(context.goals), variables, changed, is_over_a_range
+                loop,
+                context.place,
+                frame,
+                conditions,
+                len(context.goals),
+                variables,
+                changed,
+                is_over_a_range,
             )
             if not reader.is_rehearsing:
                 reader.loops.append(cut)
             # The hypothesis of the induction. `_close_the_turn` proves it for the turn after this one.
-            reader.suppose(lines, old)
+            reader.suppose(conditions, old)
             returned = len(frame.returns)
             with context.setting(state=old, guard=context.guard), suppress(Ended):
                 frame.facts_at_an_exit = 0
@@ -158,21 +172,23 @@ class Activation(CollectionLoops):
         # The turn began with all nodes and with no mail under way, so the next one must too.
         context.require_no_letters("the next turn of a loop")
         context.guard = context.together("the next turn")
-        new, kept = self._at_the_head(loop, frame.variables), cut.lines
-        rankings = self._lines_of(loop, "ranking")
-        progress = [line for line in frame.lines.in_role("progress") if self._applies(line, new)]
-        spoken_of = [name for line in kept for name in line.variables if name in shapes]
+        new, kept = self._at_the_head(loop, frame.variables), cut.conditions
+        rankings = self._conditions_of(loop, "ranking")
+        progress = [
+            condition for condition in frame.conditions.in_role("progress") if self._applies(condition, new)
+        ]
+        spoken_of = [name for condition in kept for name in condition.variables if name in shapes]
         context.state = old | {f"next_{name}": new[name] for name in spoken_of}
         reader.note(loop, frame.calls, [*kept, *progress, *rankings], [old, new])
         reader.require_no_repeats({name: frame.variables.get(name, UNSET) for name in shapes})
         reader.establish(kept, new, "keeps")
         reader.establish(progress, new | {OLD + name: value for name, value in old.items()}, "progress")
-        for line in rankings:
-            reader.establish_a_ranking(line, cut, old, new)
-        cut.lines = [*kept, *progress, *rankings]
+        for condition in rankings:
+            reader.establish_a_ranking(condition, cut, old, new)
+        cut.conditions = [*kept, *progress, *rankings]
 
     def _at_the_head(self, loop: ast.For | ast.While, variables: Variables) -> Variables:
-        """As lines see them: the variable of a `for` loop has the value that it is about to get."""
+        """As conditions see them: the variable of a `for` loop has the value that it is about to get."""
         self.frame.variables, held = variables, self.frame.variables
         visible, self.frame.variables = self.frame.visible, held
         return visible | ({vars(loop.target)["id"]: variables[UPCOMING]} if isinstance(loop, ast.For) else {})
@@ -195,7 +211,7 @@ class Activation(CollectionLoops):
         context, frame = self.context, self.frame
         frame.variables = dict(start)
         if isinstance(loop, ast.While) or source is None:
-            self.branch(self.condition(vars(loop)["test"]), lambda: None, partial(self.leave, frame.breaks))
+            self.branch(self.truth_of(vars(loop)["test"]), lambda: None, partial(self.leave, frame.breaks))
         else:
             ends = start[UPCOMING], source.stop
             goes_on = (
@@ -214,7 +230,7 @@ class Activation(CollectionLoops):
         Forgetting keeps a value's shape, and whether it is the same at all nodes, so the induction must cover
         those too. The turn is rehearsed, with nothing kept of it, until it ends in no shape that is new.
 
-        A rehearsal takes every path that the real turn will. It has no facts and no lines, but a path is
+        A rehearsal takes every path that the real turn will. It has no facts and no conditions, but a path is
         left out only for its guard, and `is_possible` must never look at more.
         """
         context, frame, reader = self.context, self.frame, self.reader

@@ -1,4 +1,4 @@
-"""Follows a program through its calls, and gathers the obligations of its lines.
+"""Follows a program through its calls, and gathers the obligations of its conditions.
 
 Of a function with `ensures`, its caller gets to know only those. A stage is not followed at all.
 """
@@ -15,6 +15,7 @@ from typing import Any
 from invariants.answer_form import is_whole
 from invariants.json_values import as_key
 from invariants.specification import Shape
+from proofs_checks.verify.conditions import Conditions, conditions_of, words_of_a_fact
 from proofs_checks.verify.interpreter import primitives
 from proofs_checks.verify.interpreter.activation import Activation, require_await
 from proofs_checks.verify.interpreter.expressions import Text, is_an_iterator
@@ -27,11 +28,10 @@ from proofs_checks.verify.interpreter.frames import (
     is_made_plainly,
     is_plain_record,
 )
-from proofs_checks.verify.interpreter.reading import LineReader
+from proofs_checks.verify.interpreter.reading import ConditionReader
 from proofs_checks.verify.interpreter.shapes import any_value_like
 from proofs_checks.verify.interpreter.source import definition_of
 from proofs_checks.verify.interpreter.syntax import Definition, assigned_names, waiting_loops
-from proofs_checks.verify.lines import Lines, lines_of, words_of_a_fact
 from proofs_checks.verify.symbolic import library
 from proofs_checks.verify.symbolic.context import Context, Fact
 from proofs_checks.verify.symbolic.logic import (
@@ -62,34 +62,34 @@ DEEPEST_CALL = 25
 class Stage:
     """A function that is not followed. Its result is like `example`, and its `ensures` are assumed.
 
-    A proof that uses it lists its `assumed` lines, and its `words`.
+    A proof that uses it lists its `assumed` conditions, and its `words`.
     """
 
     example: Callable[[Context], Value]
-    lines: Lines
+    conditions: Conditions
     words: str = ""
 
 
 @dataclass
 class Interpreter:
-    """`borrowed` lines serve a function that has none of its own, if it has their variables."""
+    """`borrowed` conditions serve a function that has none of its own, if it has their variables."""
 
     context: Context
     replacements: Mapping[Any, Any]
     stages: Mapping[Any, Stage]
-    borrowed: Sequence[Lines]
+    borrowed: Sequence[Conditions]
     followed: dict[FunctionType, Definition] = field(default_factory=dict)
     steps_taken: set[Any] = field(default_factory=set)
-    passed_over: list[str] = field(default_factory=list)  # lines of `requires`, each with the reason
+    passed_over: list[str] = field(default_factory=list)  # conditions of `requires`, each with the reason
     caller: Frame | None = None
 
     def __post_init__(self) -> None:
-        self.context.call, self.reader = self.call, LineReader(self.context)
+        self.context.call, self.reader = self.call, ConditionReader(self.context)
         self._meanings = library.FUNCTIONS | primitives.FUNCTIONS | {Node.step: Builtin(self._step)}
         self._depth = 0
 
     def run(
-        self, program: Value, node: Record, specification: Lines, shape: Shape, **keywords: Value
+        self, program: Value, node: Record, specification: Conditions, shape: Shape, **keywords: Value
     ) -> None:
         """`shape` is that of the problem's answer."""
         context = self.context
@@ -99,8 +99,8 @@ class Interpreter:
             function="answer", place="the specification", state={**context.state, "output": output}
         ):
             _require_an_output(context, output, shape, may_be_a_set=shape in ("edges", "arcs"))
-            self.reader.note(None, (), specification.lines, [{"output": output}])
-            self.reader.establish(specification.lines, {"output": output}, "answer")
+            self.reader.note(None, (), specification.conditions, [{"output": output}])
+            self.reader.establish(specification.conditions, {"output": output}, "answer")
 
     def _step(self, context: Context, node: Value, default: Value) -> Value:
         if type(default) is not FunctionType:
@@ -152,13 +152,13 @@ class Interpreter:
             require_await(isinstance(definition, ast.AsyncFunctionDef), is_awaited)
         if self._depth > DEEPEST_CALL:
             raise Unfollowable(f"calls that go more than {DEEPEST_CALL} deep, as a recursion does")
-        given, known, is_quiet = frame.visible, len(context.facts), context.is_in_a_line
+        given, known, is_quiet = frame.visible, len(context.facts), context.is_in_a_condition
         if words := is_quiet and isinstance(function, FunctionType) and words_of_a_fact(function):
             context.assumes[words] = None
         self._depth, caller, self.caller = self._depth + 1, self.caller, frame
         try:
             is_users = isinstance(definition, ast.AsyncFunctionDef) and not frame.is_the_references
-            is_named = not is_quiet and (frame.lines or is_users)
+            is_named = not is_quiet and (frame.conditions or is_users)
             with context.setting(guard=context.guard, function=frame.name if is_named else context.function):
                 if stage := self.stages.get(function):
                     return self._stage(stage, frame, given)
@@ -168,7 +168,7 @@ class Interpreter:
                     return True
                 return (
                     self._cut_return(frame, given, known, result)
-                    if frame.lines.in_role("ensures")
+                    if frame.conditions.in_role("ensures")
                     else result
                 )
         finally:
@@ -179,16 +179,21 @@ class Interpreter:
     ) -> Frame:
         outer: Frame | FunctionType
         if isinstance(function, Closure):
-            if self.context.is_in_a_line and not function.is_of_a_line:
-                # It would read the program's variables as they are now, and a line may mean other ones.
+            if self.context.is_in_a_condition and not function.is_of_a_condition:
+                # It would read the program's variables as they are now, and a condition may mean other ones.
                 raise Unfollowable("a call of a function that the program has made")
-            definition, outer, file, lines = function.definition, function.outer, function.outer.file, Lines()
+            definition, outer, file, conditions = (
+                function.definition,
+                function.outer,
+                function.outer.file,
+                Conditions(),
+            )
             defaults = dict(function.defaults)
         else:
             definition = self.followed.get(function) or self.followed.setdefault(
                 function, definition_of(function)
             )
-            outer, file, lines = function, function.__code__.co_filename, lines_of(function)
+            outer, file, conditions = function, function.__code__.co_filename, conditions_of(function)
             names = function.__code__.co_varnames[: function.__code__.co_argcount]
             real = dict(zip(names[::-1], (function.__defaults__ or ())[::-1], strict=False)) | (
                 function.__kwdefaults__ or {}
@@ -205,46 +210,46 @@ class Interpreter:
             if frame.variables[definition.args.kwarg.arg]:
                 raise Unfollowable("`**` with anything in it")
             frame.variables[definition.args.kwarg.arg] = library.FUNCTIONS[dict].meaning(self.context)
-        # Borrowed lines are proved like any others, so a wrong guess at whose they are costs only the proof.
-        if not self.context.is_in_a_line and isinstance(definition, ast.AsyncFunctionDef):
+        # Borrowed conditions are proved like any others, so borrowing the wrong ones costs only the proof.
+        if not self.context.is_in_a_condition and isinstance(definition, ast.AsyncFunctionDef):
             is_inferred = any(loop in self.reader.added for loop in waiting_loops(definition))
             fitting = (found for found in self.borrowed if _fits(found, frame) and not is_inferred)
-            frame.lines = lines or next(fitting, Lines())
+            frame.conditions = conditions or next(fitting, Conditions())
         return frame
 
     def _stage(self, stage: Stage, frame: Frame, given: Variables) -> Value:
         """What it requires is proved. What it ensures is assumed, listed in the result, and tested."""
         common = primitives.meet(self.context, given["node"], frame.name, shared=given["shared"])
         with self.context.setting(guard=common, function=frame.name):
-            self.reader.establish(stage.lines.in_role("requires"), given, "requires")
+            self.reader.establish(stage.conditions.in_role("requires"), given, "requires")
             result = stage.example(self.context)
             self.context.assumes |= dict.fromkeys(filter(None, [stage.words]))
-            self.reader.note(frame.definition, frame.calls, stage.lines.lines)
+            self.reader.note(frame.definition, frame.calls, stage.conditions.conditions)
             known, facts = len(self.context.facts), self.context.facts
-            self.reader.suppose(stage.lines.in_role("ensures"), given | {"result": result})
+            self.reader.suppose(stage.conditions.in_role("ensures"), given | {"result": result})
             if stage.words:  # Most programs soon have no more use for the result.
                 facts[known:] = [Fact(fact.formula, describes=True, about=result) for fact in facts[known:]]
         return result
 
     def _cut_return(self, frame: Frame, given: Variables, known: int, result: Value) -> Value:
         """Any result that keeps the `ensures`. The real one is proved to, and so is among those."""
-        context, lines = self.context, frame.lines.in_role("ensures")
+        context, conditions = self.context, frame.conditions.in_role("ensures")
         context.require_no_letters(f"the end of {frame.name}")
         with context.setting(guard=context.together(f"the end of {frame.name}")):
-            self.reader.note(frame.definition, frame.calls, lines, [frame.visible | {"result": result}])
+            self.reader.note(frame.definition, frame.calls, conditions, [frame.visible | {"result": result}])
             self.reader.require_no_repeats({"the result": result})
-            self.reader.establish(lines, given | {"result": result}, "ensures")
+            self.reader.establish(conditions, given | {"result": result}, "ensures")
             del context.facts[known:]  # They are about its inside. Dropping a fact can only lose a proof.
             context.state = given
             result = any_value_like(context, result, frame.name)
             if result is UNSET:
                 raise Unfollowable(f"the result of {frame.name}, whose shape is not known")
-            self.reader.suppose(lines, given | {"result": result})
+            self.reader.suppose(conditions, given | {"result": result})
         return result
 
 
 def _require_an_output(context: Context, output: Value, shape: Shape, may_be_a_set: bool = False) -> None:
-    """Lines can be true of a set or a function too, but no answer is made of those.
+    """Conditions can be true of a set or a function too, but no answer is made of those.
 
     Only a user's own problem takes a dict. Where one of the six wants a number, it refuses True and False.
     """
@@ -280,9 +285,9 @@ def _require_an_output(context: Context, output: Value, shape: Shape, may_be_a_s
     context.each(output, require)
 
 
-def _fits(lines: Lines, frame: Frame) -> bool:
-    """The function has the variables that mark these lines as its own."""
-    return bool(lines.marks) and lines.marks <= frame.own_names
+def _fits(conditions: Conditions, frame: Frame) -> bool:
+    """The function has the variables that mark these conditions as its own."""
+    return bool(conditions.marks) and conditions.marks <= frame.own_names
 
 
 def _signature(arguments: ast.arguments, defaults: Mapping[str, Value]) -> Signature:

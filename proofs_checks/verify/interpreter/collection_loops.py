@@ -231,9 +231,9 @@ class CollectionLoops(Statements):
         """
         context = self.context
         assigned = [
-            replace(end, element=disowned(option)).where(condition)
+            replace(end, element=disowned(option)).where(when)
             for end in ends
-            for condition, option in options(end.element[name])
+            for when, option in options(end.element[name])
             if option is not mark
         ]
         if assigned and mark.operator:

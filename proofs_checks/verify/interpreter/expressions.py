@@ -109,14 +109,14 @@ def joined_flows(flows: Sequence[Flow], outer: tuple[Term, ...]) -> Flow:
     """
     if not flows:
         raise Ended
-    conditions = [all_of(*guard[len(outer) :]) for guard, _ in flows]
+    whens = [all_of(*guard[len(outer) :]) for guard, _ in flows]
     variables = {
         name: first_that_holds(
-            [(c, held.get(name, UNSET)) for c, (_, held) in zip(conditions, flows, strict=True)]
+            [(c, held.get(name, UNSET)) for c, (_, held) in zip(whens, flows, strict=True)]
         )
         for name in {name: None for _, held in flows for name in held}
     }
-    return (*outer, any_of(*conditions)), variables
+    return (*outer, any_of(*whens)), variables
 
 
 class Expressions:
@@ -142,14 +142,14 @@ class Expressions:
             refusal.place = place
             raise refusal from error
 
-    def branch(self, condition: Term, then: Callable[[], Value], otherwise: Callable[[], Value]) -> Value:
+    def branch(self, when: Term, then: Callable[[], Value], otherwise: Callable[[], Value]) -> Value:
         """Run both sides, and go on with the nodes that come out of either."""
-        if condition.eq(TRUE) or condition.eq(FALSE):
-            return then() if condition.eq(TRUE) else otherwise()
+        if when.eq(TRUE) or when.eq(FALSE):
+            return then() if when.eq(TRUE) else otherwise()
         context, frame = self.context, self.frame
         outer, before = context.guard, frame.variables
         flows, results = [], []
-        for side, run in ((condition, then), (negated(condition), otherwise)):
+        for side, run in ((when, then), (negated(when), otherwise)):
             frame.variables = dict(before)
             with context.under(side), suppress(Ended):
                 results.append((side, run()))
@@ -164,7 +164,7 @@ class Expressions:
         value = self.iterable(node)
         if is_an_iterator(value):
             with self.at(node):
-                if self.context.is_in_a_line:
+                if self.context.is_in_a_condition:
                     raise Unfollowable("a generator by itself; all(…) or any(…) around it was probably meant")
                 raise Unfollowable("an iterator that is kept, and not used up where it is made")
         return value
@@ -208,20 +208,20 @@ class Expressions:
             raise Ended
         return Either(possible) if len(possible) > 1 else possible[0][1]
 
-    def condition(self, node: ast.expr, is_quantified: bool = False) -> Term:
+    def truth_of(self, node: ast.expr, is_quantified: bool = False) -> Term:
         """Its truth. If it `is_quantified`, `all` or `any` asks for that."""
         match node:
             case ast.BoolOp(_, [only]):
-                return self.condition(only, is_quantified)
+                return self.truth_of(only, is_quantified)
             case ast.BoolOp(operator, [first, *rest]):
                 remainder = ast.copy_location(ast.BoolOp(operator, rest), node)
-                later = partial(self.condition, remainder, is_quantified)
+                later = partial(self.truth_of, remainder, is_quantified)
                 if isinstance(operator, ast.And):
-                    return self.branch(self.condition(first), later, lambda: FALSE)
-                return self.branch(self.condition(first), lambda: TRUE, later)
+                    return self.branch(self.truth_of(first), later, lambda: FALSE)
+                return self.branch(self.truth_of(first), lambda: TRUE, later)
         with self.at(node):
             value = self.peek(node)
-            if self.context.is_in_a_line:
+            if self.context.is_in_a_condition:
                 slips.require_no_constant(node, value)
             return library.tested(self.context, value, is_quantified)
 
@@ -259,12 +259,12 @@ class Expressions:
                 return value
             case ast.IfExp(test, then, otherwise):
                 return self.branch(
-                    self.condition(test), partial(self.value, then), partial(self.value, otherwise)
+                    self.truth_of(test), partial(self.value, then), partial(self.value, otherwise)
                 )
             case ast.BoolOp(operator, [first, *rest]):
                 return self._short_circuit(operator, self.value(first), rest)
             case ast.UnaryOp(ast.Not(), operand):
-                return negated(self.condition(operand))
+                return negated(self.truth_of(operand))
             case ast.UnaryOp(ast.USub() | ast.UAdd() as sign, operand):
                 return combined(
                     context, "add" if isinstance(sign, ast.UAdd) else "sub", 0, self.value(operand)
@@ -413,7 +413,7 @@ class Expressions:
                 self.frame.variables = dict(earlier)
                 self.assign(generator.target, part.element)
                 test = ast.copy_location(ast.BoolOp(ast.And(), generator.ifs), node)
-                passes = self.condition(test) if generator.ifs else TRUE
+                passes = self.truth_of(test) if generator.ifs else TRUE
                 if passes.eq(FALSE):
                     return []
                 with context.under(passes):
@@ -462,7 +462,7 @@ class Expressions:
             *zip(arguments.kwonlyargs, arguments.kw_defaults, strict=True),
         ]
         defaults = {name.arg: self.value(default) for name, default in given if default}
-        return Closure(node, self.frame, defaults, self.context.is_in_a_line)
+        return Closure(node, self.frame, defaults, self.context.is_in_a_condition)
 
     def call(self, node: ast.Call, is_awaited: bool) -> Value:
         match node.func:
@@ -472,7 +472,7 @@ class Expressions:
                 function = self.value(node.func)
         sole = node.args[0] if len(node.args) == 1 else None
         if (function is all or function is any) and isinstance(sole, ast.GeneratorExp):
-            arguments: list[Value] = [self.comprehension(sole, partial(self.condition, is_quantified=True))]
+            arguments: list[Value] = [self.comprehension(sole, partial(self.truth_of, is_quantified=True))]
         else:
             copies = sole and any(function is f for f in library.COPYING)
             arguments = []

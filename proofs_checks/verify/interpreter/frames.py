@@ -11,8 +11,8 @@ from inspect import getattr_static
 from types import FunctionType, MemberDescriptorType
 from typing import Any
 
+from proofs_checks.verify.conditions import Conditions
 from proofs_checks.verify.interpreter.syntax import Definition
-from proofs_checks.verify.lines import Lines
 from proofs_checks.verify.symbolic.logic import Term, Unfollowable
 from proofs_checks.verify.symbolic.values import Bound, Collection, Record, Value
 from reference.model.parameters import Parameters
@@ -37,7 +37,7 @@ class Frame:
     outer: "Frame | FunctionType"
     caller: "Frame | None" = None
     calls: tuple[str, ...] = ()  # where each coroutine that waits for it does so
-    lines: Lines = field(default_factory=Lines)
+    conditions: Conditions = field(default_factory=Conditions)
     variables: Variables = field(default_factory=dict)
     returns: list[Flow] = field(default_factory=list)
     breaks: list[Flow] = field(default_factory=list)
@@ -61,7 +61,7 @@ class Frame:
 
     @property
     def visible(self) -> Variables:
-        """What a line can speak of: its variables, and those of its callers that they do not hide."""
+        """What a condition can speak of: its variables, and those of its callers that they do not hide."""
         inherited = self.caller.visible if self.caller else {}
         return {
             name: value for name, value in inherited.items() if name not in self.own_names
@@ -75,7 +75,7 @@ class Closure:
     definition: Definition
     outer: Frame
     defaults: Mapping[str, Value]
-    is_of_a_line: bool
+    is_of_a_condition: bool
 
 
 def outer_object(function: FunctionType, name: str) -> object:

@@ -1,4 +1,4 @@
-"""`g`, the graph as a line sees it for the solver."""
+"""`g`, the graph as a condition sees it for the solver."""
 
 from collections.abc import Callable
 
@@ -54,8 +54,8 @@ def symbolic_graph(context: Context, node: Record) -> Record:
     def share_a_parity_hash(context: Context, first: Value, second: Value) -> Value:
         if not all(isinstance(h, Bound) and h.function is PARITY_HASH for h in (first, second)):
             return False
-        trials = context.call(Parameters.parity_trials, node.fields["parameters"], N)
-        return z3.And(equal(first.arguments, second.arguments), first.arguments[1] >= trials)
+        width = context.call(Parameters.parity_trials, node.fields["parameters"], N)
+        return z3.And(equal(first.arguments, second.arguments), first.arguments[1] >= width)
 
     tail, head = context.variable(NODE), context.variable(NODE)
     ends = Part((tail, head), edges.adjacent(tail, head), (tail, head))

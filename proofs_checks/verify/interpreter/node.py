@@ -199,7 +199,7 @@ def as_a_payload(context: Context, value: Value) -> Value:
 def _send(
     is_local: bool, context: Context, node: Value, to: Value, payload: Value = (), kind: Value = DEFAULT_KIND
 ) -> None:
-    if not context.may_send or context.is_in_a_line or not own_id(context, node).eq(U):
+    if not context.may_send or context.is_in_a_condition or not own_id(context, node).eq(U):
         raise Unfollowable("a message that is sent from a comprehension, a key, a condition or a mapping")
     if type(kind) is not str or len(kind) > MAX_KIND_LENGTH or isinstance(to, bool | z3.BoolRef):
         raise Unfollowable("a message that has no short string for a kind, or a flag for a receiver")

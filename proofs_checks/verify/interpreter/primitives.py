@@ -111,7 +111,7 @@ def _hash(name: str, context: Context, function: Term, argument: Value, /) -> Te
 
 _HASH = Builtin(partial(_hash, "hash"))
 PARITY_HASH = Builtin(
-    lambda context, function, trials, argument, /: _hash("parity_hash", context, function, argument)
+    lambda context, function, width, argument, /: _hash("parity_hash", context, function, argument)
 )
 
 
@@ -124,8 +124,8 @@ def _hash_functions(context: Context, shared: Value, node: Value, count: Value) 
 
 def _parity_hash(context: Context, shared: Value, node: Value, trials: Value) -> Bound:
     meet(context, node, "parity_hash", shared=shared)
-    context.require_common(as_int(number(context, trials)), "all nodes draw the same number of trials")
-    context.require(less(context, 0, trials), "draws at least one trial")
+    context.require_common(as_int(number(context, trials)), "all nodes draw a parity hash of the same width")
+    context.require(less(context, 0, trials), "draws a parity hash of at least one bit")
     return Bound(PARITY_HASH, (context.symbol("hash", INT), as_int(number(context, trials))))
 
 

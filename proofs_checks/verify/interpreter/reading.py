@@ -1,4 +1,4 @@
-"""Reads lines as formulas, to prove or to assume them."""
+"""Reads conditions as formulas, to prove or to assume them."""
 
 import ast
 from collections.abc import Callable, Mapping, Sequence
@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from proofs_checks.verify.conditions import Condition
 from proofs_checks.verify.interpreter.frames import (
     Frame,
     Variables,
@@ -15,7 +16,6 @@ from proofs_checks.verify.interpreter.graphs import for_a_user, symbolic_graph
 from proofs_checks.verify.interpreter.node import EDGES, INPUT_EDGES, Edges
 from proofs_checks.verify.interpreter.shapes import collections_in
 from proofs_checks.verify.interpreter.syntax import place_of
-from proofs_checks.verify.lines import Line
 from proofs_checks.verify.symbolic.containers import overlap
 from proofs_checks.verify.symbolic.context import Context, Ended, Fact, Goal, Occasion, Purpose
 from proofs_checks.verify.symbolic.logic import (
@@ -47,7 +47,7 @@ from reference.model.node import Node
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """A place where real runs are held to the lines and the formulas.
+    """A place where real runs are held to the conditions and the formulas.
 
     The `site` is a loop, an assignment, a function's return, or None for the program's. `calls` lead there.
     `states` are the variables there; at the end of a turn, those at its start come first.
@@ -56,7 +56,7 @@ class Checkpoint:
     site: ast.AST | None
     calls: tuple[str, ...]
     place: str
-    lines: Sequence[Line]
+    conditions: Sequence[Condition]
     states: Sequence[Variables] = ()
     facts: Sequence[Term] = ()
 
@@ -72,7 +72,7 @@ class CutLoop:
     site: ast.For | ast.While
     place: str
     frame: Frame
-    lines: Sequence[Line]
+    conditions: Sequence[Condition]
     goals: int
     variables: Sequence[str]
     changed: Sequence[str]
@@ -82,74 +82,79 @@ class CutLoop:
 
 
 @dataclass
-class LineReader:
-    """While it `is_rehearsing`, only the shapes of values are wanted, and lines are passed over.
+class ConditionReader:
+    """While it `is_rehearsing`, only the shapes of values are wanted, and conditions are passed over.
 
-    The `added` lines were inferred for a loop. Those among the `guesses` may be false, and so have numbers.
+    The `added` conditions were inferred for a loop. The `guesses` among them may be false, and have numbers.
     """
 
     context: Context
     graph: Value = None
     is_rehearsing: bool = False
     checkpoints: list[Checkpoint] = field(default_factory=list)
-    established: set[Line] = field(default_factory=set)
+    established: set[Condition] = field(default_factory=set)
     loops: list[CutLoop] = field(default_factory=list)
-    added: Mapping[ast.AST, Sequence[Line]] = field(default_factory=dict)
-    guesses: Mapping[Line, int] = field(default_factory=dict)
+    added: Mapping[ast.AST, Sequence[Condition]] = field(default_factory=dict)
+    guesses: Mapping[Condition, int] = field(default_factory=dict)
 
-    def formula(self, line: Line, variables: Variables) -> Term:
-        """That the line is true, and raises no error, if the nodes come here."""
-        context, conditions = self.context, list[Term]()
-        if missing := [name for name in line.variables if variables.get(name, UNSET) is UNSET]:
+    def formula(self, condition: Condition, variables: Variables) -> Term:
+        """That the condition is true, and raises no error, if the nodes come here."""
+        context, demands = self.context, list[Term]()
+        if missing := [name for name in condition.variables if variables.get(name, UNSET) is UNSET]:
             raise Unfollowable(
-                f"the condition {line.name}, as {missing[0]} is no variable that has a value here"
+                f"the condition {condition.name}, as {missing[0]} is no variable that has a value here"
             )
-        tables = {name: PerNode(disowned(variables[name])) for name in line.variables}
-        graph = self._graph_for(line, variables.get("node"))
-        with context.setting(scope=(), conditions=conditions, guard=context.guard), suppress(Ended):
-            conditions.append(
-                context.closed(implies(all_of(*context.guard), self._truth_of(line, tables, graph)))
+        tables = {name: PerNode(disowned(variables[name])) for name in condition.variables}
+        graph = self._graph_for(condition, variables.get("node"))
+        with context.setting(scope=(), demands=demands, guard=context.guard), suppress(Ended):
+            demands.append(
+                context.closed(implies(all_of(*context.guard), self._truth_of(condition, tables, graph)))
             )
-        return all_of(*conditions)
+        return all_of(*demands)
 
-    def _graph_for(self, line: Line, node: Value) -> Value:
-        edges = node.fields[EDGES] if line.is_ours and kind_of(node) is Node else INPUT_EDGES
+    def _graph_for(self, condition: Condition, node: Value) -> Value:
+        edges = node.fields[EDGES] if condition.is_ours and kind_of(node) is Node else INPUT_EDGES
         if not isinstance(edges, Edges):
             raise Unfollowable("a call on a node whose edges come from one `with_edges` or another")
         return self.graph if edges is INPUT_EDGES else symbolic_graph(self.context, node)
 
-    def _truth_of(self, line: Line, tables: Variables, graph: Value) -> Term:
-        graph = graph if line.is_ours else for_a_user(graph)
+    def _truth_of(self, condition: Condition, tables: Variables, graph: Value) -> Term:
+        graph = graph if condition.is_ours else for_a_user(graph)
         try:
-            result = self.context.call(line.holds, keywords=line.arguments(graph, tables))
+            result = self.context.call(condition.holds, keywords=condition.arguments(graph, tables))
             require_a_flag(result)
         except Unfollowable as error:
-            refusal, code = Unfollowable(f"the condition {line.name}, which has {error}"), line.holds.__code__
+            refusal, code = (
+                Unfollowable(f"the condition {condition.name}, which has {error}"),
+                condition.holds.__code__,
+            )
             refusal.place = error.place or place_of(code.co_filename, code.co_firstlineno)
             raise refusal from None
         return truth(result)
 
-    def establish(self, lines: Sequence[Line], variables: Variables, occasion: Occasion) -> None:
-        """Make each an obligation. Only our own lines can be `assumed`, and the result lists those."""
-        for line in () if self.is_rehearsing else lines:
-            if line.assumed:
-                self.suppose([line], variables)
+    def establish(self, conditions: Sequence[Condition], variables: Variables, occasion: Occasion) -> None:
+        """Make each an obligation. Only our own conditions can be `assumed`, and the result lists those."""
+        for condition in () if self.is_rehearsing else conditions:
+            if condition.assumed:
+                self.suppose([condition], variables)
             else:
-                self._prove(line, occasion, partial(self.formula, line, variables))
+                self._prove(condition, occasion, partial(self.formula, condition, variables))
 
-    def _prove(self, line: Line, occasion: Occasion, formula: Callable[[], Term]) -> None:
+    def _prove(self, condition: Condition, occasion: Occasion, formula: Callable[[], Term]) -> None:
         """A guess does not become a fact for later goals, and one that cannot be followed is just false."""
         context = self.context
-        if line not in self.guesses:
-            context.prove(formula(), Purpose(occasion, line))
-            self.established.add(line)
+        if condition not in self.guesses:
+            context.prove(formula(), Purpose(occasion, condition))
+            self.established.add(condition)
             return
         claim = FALSE
         with suppress(Unfollowable):
             claim = formula()
-        context.goals.append(context.goal(claim, Purpose(occasion, line), self.guesses[line]))
+        context.goals.append(context.goal(claim, Purpose(occasion, condition), self.guesses[condition]))
 
-    def establish_a_ranking(self, line: Line, loop: CutLoop, old: Variables, new: Variables) -> None:
+    def establish_a_ranking(
+        self, condition: Condition, loop: CutLoop, old: Variables, new: Variables
+    ) -> None:
         """Ranks are tuples of whole numbers from 0 on, so they cannot go on falling at finitely many nodes.
 
         A rank may end below 0, as it must be at least 0 only where a whole turn follows.
@@ -157,55 +162,57 @@ class LineReader:
         context, here = self.context, all_of(*self.context.guard)
 
         def falls() -> Term:
-            conditions = list[Term]()
-            with context.setting(conditions=conditions, guard=context.guard), suppress(Ended):
-                before, after = self._rank(line, old), self._rank(line, new)
+            demands = list[Term]()
+            with context.setting(demands=demands, guard=context.guard), suppress(Ended):
+                before, after = self._rank(condition, old), self._rank(condition, new)
                 if len(before) != len(after):
-                    raise Unfollowable(f"the ranking {line.name}, whose length changes")
+                    raise Unfollowable(f"the ranking {condition.name}, whose length changes")
                 context.require(all_of(*(as_int(part) >= 0 for part in before)), "")
                 context.require(less(context, after, before, or_equal=True), "")
-                conditions.append(implies(here, exists([U], less(context, after, before))))
+                demands.append(implies(here, exists([U], less(context, after, before))))
                 loop.rank_is_common = not depends_on((before, after), U)
                 loop.bounds = [
                     None
                     if as_term(part).sort() == as_term(later).sort() == BOOL
-                    else context.goal(context.closed(implies(here, as_int(part) <= N)), f"bounds {line.name}")
+                    else context.goal(
+                        context.closed(implies(here, as_int(part) <= N)), f"bounds {condition.name}"
+                    )
                     for part, later in zip(before, after, strict=True)
                 ]
-            return all_of(*conditions)
+            return all_of(*demands)
 
         if not self.is_rehearsing:
-            self._prove(line, "lowers", falls)
+            self._prove(condition, "lowers", falls)
 
-    def _rank(self, line: Line, variables: Variables) -> tuple[Value, ...]:
-        if missing := [name for name in line.variables if variables.get(name, UNSET) is UNSET]:
+    def _rank(self, condition: Condition, variables: Variables) -> tuple[Value, ...]:
+        if missing := [name for name in condition.variables if variables.get(name, UNSET) is UNSET]:
             raise Unfollowable(
-                f"the ranking {line.name}, as {missing[0]} is no variable that has a value here"
+                f"the ranking {condition.name}, as {missing[0]} is no variable that has a value here"
             )
-        own = {name: disowned(variables[name]) for name in line.variables}
-        rank = unnamed(self.context.call(line.holds, keywords=line.arguments(self.graph, own)))
+        own = {name: disowned(variables[name]) for name in condition.variables}
+        rank = unnamed(self.context.call(condition.holds, keywords=condition.arguments(self.graph, own)))
         return tuple(number(self.context, part) for part in (rank if isinstance(rank, tuple) else (rank,)))
 
-    def suppose(self, lines: Sequence[Line], variables: Variables) -> None:
+    def suppose(self, conditions: Sequence[Condition], variables: Variables) -> None:
         """Make each a fact. The caller must have established it of the values that these stand for."""
-        for line in () if self.is_rehearsing else lines:
-            with suppress(*([Unfollowable] if line in self.guesses else [])):
-                formula = self.formula(line, variables)
-                self.context.facts.append(Fact(formula, guess=self.guesses.get(line)))
-            if line.assumed:
-                self.context.assumes[line.assumed] = None
+        for condition in () if self.is_rehearsing else conditions:
+            with suppress(*([Unfollowable] if condition in self.guesses else [])):
+                formula = self.formula(condition, variables)
+                self.context.facts.append(Fact(formula, guess=self.guesses.get(condition)))
+            if condition.assumed:
+                self.context.assumes[condition.assumed] = None
 
-    def take_for_granted(self, line: Line) -> None:
-        """A line that Python has found true. Its formula says more: that no part of it could raise an error.
+    def take_for_granted(self, condition: Condition) -> None:
+        """One that Python has found true. Its formula says more: that no part of it could raise an error.
 
-        Python may have stopped before such a part, as `any` does. So the line counts only where none could.
+        Python may have stopped before such a part, as `any` does. So it counts only where none could.
         """
-        context, conditions = self.context, list[Term]()
-        if line.variables:
-            raise Unfollowable(f"the condition {line.name}, whose parameter is not called g")
-        with context.setting(scope=(), conditions=conditions, guard=()), suppress(Ended):
-            holds = self._truth_of(line, {}, self.graph)
-            context.facts.append(Fact(implies(all_of(*conditions), holds)))
+        context, demands = self.context, list[Term]()
+        if condition.variables:
+            raise Unfollowable(f"the condition {condition.name}, whose parameter is not called g")
+        with context.setting(scope=(), demands=demands, guard=()), suppress(Ended):
+            holds = self._truth_of(condition, {}, self.graph)
+            context.facts.append(Fact(implies(all_of(*demands), holds)))
 
     def require_no_repeats(self, variables: Variables) -> None:
         """A forgotten list is known only by its elements, so its length is right only if none repeats."""
@@ -223,10 +230,10 @@ class LineReader:
         self,
         site: ast.AST | None,
         calls: tuple[str, ...],
-        lines: Sequence[Line],
+        conditions: Sequence[Condition],
         states: Sequence[Variables] = (),
     ) -> None:
         context = self.context
         if not self.is_rehearsing:
             facts = (*(fact.formula for fact in context.facts), *context.guard) if states else ()
-            self.checkpoints.append(Checkpoint(site, calls, context.place, lines, states, facts))
+            self.checkpoints.append(Checkpoint(site, calls, context.place, conditions, states, facts))

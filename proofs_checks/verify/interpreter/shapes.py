@@ -57,8 +57,8 @@ def any_value_like(
             inner = any_value_like(context, held, name, keeps_keys, scope)
             return inner if inner is UNSET else Owned(inner)
         case Either(choices):
-            conditions = z3.And(*(condition for condition, _ in choices))
-            return first_that_holds([(symbol(BOOL, conditions), like(o)) for _, o in choices])
+            whens = z3.And(*(when for when, _ in choices))
+            return first_that_holds([(symbol(BOOL, whens), like(o)) for _, o in choices])
         case Bound(function, arguments, ()):
             return Bound(function, like(arguments))
         case Collection(kind) if kind in (list, tuple, set, frozenset):
@@ -145,13 +145,13 @@ def _outline_of_an_element(value: Value) -> object:
 
 
 def collections_in(context: Context, value: Value, visit: Callable[[Collection], None]) -> None:
-    """Each is visited under the condition under which it is there."""
+    """Each is visited under the guard that it is there."""
     match value:
         case Collection():
             visit(value)
         case Either(choices):
-            for condition, option in choices:
-                with context.under(condition):
+            for when, option in choices:
+                with context.under(when):
                     collections_in(context, option, visit)
         case tuple() | Record() | Bound() | Owned():
             inside = (

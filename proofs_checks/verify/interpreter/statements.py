@@ -149,11 +149,11 @@ class Statements(Expressions):
             case ast.If(test, [ast.Raise() as error], []):
                 # It is a goal that no node raises, so all go on.
                 # As a branch it would be in every later fact.
-                is_spared = negated(self.condition(test))
+                is_spared = negated(self.truth_of(test))
                 with self.at(error):
                     context.require(is_spared, "never raises its error")
             case ast.If(test, then, otherwise):
-                self.branch(self.condition(test), partial(self.block, then), partial(self.block, otherwise))
+                self.branch(self.truth_of(test), partial(self.block, then), partial(self.block, otherwise))
             case ast.With(items, body):
                 coins_of = context.coins_of
                 for item in items:
@@ -180,7 +180,7 @@ class Statements(Expressions):
             case ast.Raise():
                 context.crash("never raises its error")
             case ast.Assert(test):
-                context.require(self.condition(test), "keeps its assertion")
+                context.require(self.truth_of(test), "keeps its assertion")
             case ast.FunctionDef(name) | ast.AsyncFunctionDef(name):
                 frame.variables[name] = self.closure(statement)
             case _:

@@ -1,1 +1,1 @@
-"""The lines by which the paper's six programs are proved, written as a user writes theirs."""
+"""The conditions by which the paper's six programs are proved, written as a user writes theirs."""

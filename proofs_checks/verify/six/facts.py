@@ -1,12 +1,12 @@
-"""Textbook facts, which are true for all arguments. The solver assumes those that a line calls.
+"""Textbook facts, which are true for all arguments. The solver assumes those that a condition calls.
 
-Each is run wherever such a line is, and by the tests on random arguments.
+Each is run wherever such a condition is, and by the tests on random arguments.
 """
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from proofs_checks.verify.lines import fact
+from proofs_checks.verify.conditions import fact
 from proofs_checks.verify.real_graph import RealGraph
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from proofs_checks.verify.lines import assumed, ensures, invariant, lemma, marked_by, progress, summary
+from proofs_checks.verify.conditions import assumed, ensures, invariant, lemma, marked_by, progress, summary
 from proofs_checks.verify.real_graph import ByNode, RealGraph
 from proofs_checks.verify.six.facts import cut_property, is_lightest, rank
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from proofs_checks.verify.lines import (
+from proofs_checks.verify.conditions import (
     assumed,
     ensures,
     invariant,

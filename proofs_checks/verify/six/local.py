@@ -1,6 +1,14 @@
 """The MIS, the BFS tree and the matching."""
 
-from proofs_checks.verify.lines import Lines, ensures, invariant, lemma, marked_by, progress, summary
+from proofs_checks.verify.conditions import (
+    Conditions,
+    ensures,
+    invariant,
+    lemma,
+    marked_by,
+    progress,
+    summary,
+)
 from proofs_checks.verify.real_graph import ByNode, RealGraph
 
 
@@ -64,7 +72,7 @@ BFS_ANSWER = ensures(
 )
 
 
-def bfs(ahead: int) -> Lines:
+def bfs(ahead: int) -> Conditions:
     """As a phase begins, `phase` is that much above the frontier's distance: 1 if a `for` loop counts it."""
     return (
         marked_by("active", "visit", "phase")

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping
 from types import FunctionType
 from typing import Any
 
+from proofs_checks.verify.conditions import Conditions
 from proofs_checks.verify.interpreter import primitives
 from proofs_checks.verify.interpreter.calls import Stage
 from proofs_checks.verify.interpreter.frames import field_names, is_plain_record
 from proofs_checks.verify.interpreter.source import codes_within, definition_of
-from proofs_checks.verify.lines import Lines
 from proofs_checks.verify.six import levels
 from proofs_checks.verify.six.theorems import STAGES, some_nodes
 from proofs_checks.verify.symbolic.context import Context
@@ -35,7 +35,7 @@ PROVED: dict[Any, tuple[Stage, str]] = {
     orient: (
         Stage(
             _any_orientation,
-            Lines(tuple(levels.ORIENTATION.in_role("ensures"))),
+            Conditions(tuple(levels.ORIENTATION.in_role("ensures"))),
             "the orientation ends and keeps its contract, which `nodecap verify orientation` proves of this "
             "very code, given its stages 2 and 3 and textbook facts on counting and arboricity",
         ),

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from proofs_checks.verify.conditions import Conditions
 from proofs_checks.verify.interpreter.calls import Stage
-from proofs_checks.verify.lines import Lines
 from proofs_checks.verify.six import forest, levels, local
 from proofs_checks.verify.symbolic.containers import all_nodes
 from proofs_checks.verify.symbolic.context import Context, Purpose
@@ -16,15 +16,15 @@ from reference.algorithms.inactive_neighbors import find_red_neighbors
 
 @dataclass(frozen=True)
 class Theorem:
-    """`answer` is the specification. `lines` are those of its phases, in each way that they are written.
+    """`answer` is the specification. `conditions` are those of its phases, in each way that they are written.
 
-    `progress` says what the progress lines among those show, which may be that it `always_ends`. The
-    solver proves those lines, and the step from them to the end is argued by hand. `assumes` is what
+    `progress` says what the progress conditions among those show, which may be that it `always_ends`. The
+    solver proves those conditions, and the step from them to the end is argued by hand. `assumes` is what
     ties the specification to its usual wording.
     """
 
-    answer: Lines
-    lines: Sequence[Lines] = ()
+    answer: Conditions
+    conditions: Sequence[Conditions] = ()
     progress: str = ""
     assumes: Sequence[str] = ()
     always_ends: bool = True
@@ -42,19 +42,24 @@ STAGES = {
 # The steps that run only inside those stages are in these modules.
 INSIDE_STAGES = "active_neighbors", "inactive_neighbors", "identification", "peeling"
 
-# Any program may call the reference's functions, and so may need the lines of any of them.
+# Any program may call the reference's functions, and so may need the conditions of any of them.
 PHASES = local.MIS, local.BFS, local.MATCHING, levels.COLORING, forest.BORUVKA
 ENDING = levels.ORIENTATION, forest.FIND_MIN  # whatever the coins
-ALL_LINES = *PHASES, *ENDING, forest.RANGE_TEST
+ALL_CONDITIONS = *PHASES, *ENDING, forest.RANGE_TEST
 
-_WITHOUT_LEMMAS = [replace(lines, lines=tuple(line for line in lines if not line.after)) for lines in PHASES]
+_WITHOUT_LEMMAS = [
+    replace(conditions, conditions=tuple(condition for condition in conditions if not condition.after))
+    for conditions in PHASES
+]
 
 
-def other_ways(failed: Purpose) -> Sequence[Lines]:
+def other_ways(failed: Purpose) -> Sequence[Conditions]:
     """A variant may use the reference's names in its own way. If that is why it has failed, these may fit."""
     if failed.occasion == "lemma":
         return _WITHOUT_LEMMAS
-    return [local.BFS_BY_A_FOR_LOOP] if failed.occasion == "at first" and failed.line in local.BFS else []
+    return (
+        [local.BFS_BY_A_FOR_LOOP] if failed.occasion == "at first" and failed.condition in local.BFS else []
+    )
 
 
 THEOREMS = {

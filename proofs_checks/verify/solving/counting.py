@@ -31,8 +31,8 @@ class Sum(NamedTuple):
             value, term = value - other.value, term - other.term
         return Sum(value, term, self.variables)
 
-    def somewhere(self, condition: Term) -> Term:
-        return z3.Exists(self.variables, condition)
+    def somewhere(self, when: Term) -> Term:
+        return z3.Exists(self.variables, when)
 
     @property
     def counts(self) -> Term:

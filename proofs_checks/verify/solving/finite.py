@@ -124,7 +124,7 @@ class Universe:
     def _is(self, value: Value, real: Any) -> Term:
         match value:
             case Either(options):
-                return any_of(*(all_of(condition, self._is(option, real)) for condition, option in options))
+                return any_of(*(all_of(when, self._is(option, real)) for when, option in options))
             case _ if is_number(value):
                 if type(real) is bool:
                     return all_of(where_a_flag(value), equal(value, real))
@@ -197,11 +197,7 @@ class Universe:
                 return number.as_long() if z3.is_int_value(number) else UNSET
             case Either(options):
                 return next(
-                    (
-                        self.real(model, option)
-                        for condition, option in options
-                        if self.real(model, condition)
-                    ),
+                    (self.real(model, option) for when, option in options if self.real(model, when)),
                     UNSET,
                 )
             case tuple(items):

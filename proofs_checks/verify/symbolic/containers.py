@@ -161,9 +161,7 @@ def chosen(
         candidates.append(substituted(part, list(zip(part.variables, symbols, strict=True))))
         context.origins |= {symbol.decl().name(): candidates[-1].guard for symbol in symbols}
     is_taken = [context.symbol("taken", BOOL, scope) for _ in parts[1:]] + [TRUE]
-    taken = [
-        (condition, (part.guard, part.element)) for condition, part in zip(is_taken, candidates, strict=True)
-    ]
+    taken = [(when, (part.guard, part.element)) for when, part in zip(is_taken, candidates, strict=True)]
     is_an_element, element = first_that_holds(taken)
 
     # These facts are stated under the guard of some part. So they say nothing where all parts are empty,
@@ -279,9 +277,7 @@ def _named_like(tuples: Sequence[Value], items: Sequence[Value]) -> Value:
 def or_an_equal(key: Value, others: Sequence[Value]) -> Value:
     """For where Python may keep an equal key from among the others, such as True for 1."""
     if isinstance(key, Either):
-        return first_that_holds(
-            [(condition, or_an_equal(option, others)) for condition, option in key.options]
-        )
+        return first_that_holds([(when, or_an_equal(option, others)) for when, option in key.options])
     others = [option for other in others for _, option in options(other)]
     if not isinstance(items := unnamed(key), tuple):
         return flagged_like(others, key) if is_number(key) else key
@@ -315,7 +311,7 @@ def as_a_key(value: Value) -> Value:
     """True and 1 are one key, and which of them a set or dict holds is not known."""
     match value:
         case Either(choices):
-            return first_that_holds([(condition, as_a_key(option)) for condition, option in choices])
+            return first_that_holds([(when, as_a_key(option)) for when, option in choices])
         case tuple():
             return tuple(map(as_a_key, value))
         case Record(kind, fields) if issubclass(kind, tuple):

@@ -1,6 +1,6 @@
 """The state of a symbolic run: where it is, what is known, and what must be shown.
 
-The *guard* is the condition under which a node comes to the code at hand. Both sides of a branch are run,
+The *guard* is what must hold for a node to come to the code at hand. Both sides of a branch are run,
 each under its guard, and their values are merged. A loop over a collection is run once, on an element that
 stands for any; its variables are then in *scope*, as the running node always is.
 
@@ -17,7 +17,7 @@ from typing import Any, Literal, NamedTuple, NoReturn
 
 import z3
 
-from proofs_checks.verify.lines import Line
+from proofs_checks.verify.conditions import Condition
 from proofs_checks.verify.symbolic.logic import (
     FALSE,
     INT,
@@ -76,11 +76,11 @@ Occasion = Literal["at first", "keeps", "progress", "lowers", "lemma", "requires
 
 class Purpose(NamedTuple):
     occasion: Occasion
-    line: Line
+    condition: Condition
 
     @property
     def name(self) -> str:
-        return self.line.name if self.occasion == "answer" else f"{self.occasion} {self.line.name}"
+        return self.condition.name if self.occasion == "answer" else f"{self.occasion} {self.condition.name}"
 
 
 @dataclass(frozen=True)
@@ -140,8 +140,8 @@ class Context:
     # Whether a new fact only describes a new symbol, so that a query without that symbol can leave it out.
     only_describes: bool = True
     is_seldom_needed: bool = False
-    # While a line is read, what would be obligations is part of the line.
-    conditions: list[Term] | None = None
+    # While a condition is read, what would be goals is gathered here, and becomes part of it.
+    demands: list[Term] | None = None
     # Calls any function value. The interpreter sets it.
     call: Callable[..., Value] = field(init=False)
     # By a formula's id. The formula is kept, or Z3 would give its id to another.
@@ -149,8 +149,8 @@ class Context:
     _numbers: Iterator[int] = field(default_factory=count)
 
     @property
-    def is_in_a_line(self) -> bool:
-        return self.conditions is not None
+    def is_in_a_condition(self) -> bool:
+        return self.demands is not None
 
     def variable(self, sort: Any) -> Term:
         """A new one, to be bound."""
@@ -198,10 +198,10 @@ class Context:
         if formula.eq(TRUE) or not self.is_possible(z3.Not(formula)):
             return
         claim = self.closed(implies(all_of(*self.guard), formula))
-        if self.conditions is None:
+        if self.demands is None:
             self.prove(claim, name, describes=True)
         else:
-            self.conditions.append(claim)
+            self.demands.append(claim)
 
     def prove(self, claim: Term, why: str | Purpose, describes: bool = False) -> None:
         """It is a fact from here on, but not for its own goal. If that fails, no later one is tried."""
@@ -219,9 +219,9 @@ class Context:
         self.require(FALSE, name)
         raise Ended
 
-    def is_possible(self, condition: Term) -> bool:
+    def is_possible(self, when: Term) -> bool:
         """False only if the solver shows that it contradicts the guard."""
-        formula = all_of(*self.guard, condition)
+        formula = all_of(*self.guard, when)
         if formula.get_id() not in self._possible:
             solver = z3.SimpleSolver()
             solver.set("rlimit", GUARD_RESOURCES, "mbqi", False, "ctrl_c", False)
@@ -238,26 +238,26 @@ class Context:
         finally:
             vars(self).update(before)
 
-    def under(self, condition: Term) -> Any:
-        return self.setting(guard=(*self.guard, condition))
+    def under(self, when: Term) -> Any:
+        return self.setting(guard=(*self.guard, when))
 
     def cases(self, choices: Iterable[tuple[Term, Callable[[], Value]]]) -> Value:
-        """Evaluate each under its condition, and merge. The conditions exclude each other, and one holds.
+        """Evaluate each where its formula holds, and merge. The formulas exclude each other, and one holds.
 
         One that ends in an error has no value. Its goal says that no node takes it, so any value will do.
         """
         results = []
-        for condition, evaluate in choices:
-            if not condition.eq(FALSE):
-                with self.under(condition), suppress(Ended):
-                    results.append((condition, evaluate()))
+        for when, evaluate in choices:
+            if not when.eq(FALSE):
+                with self.under(when), suppress(Ended):
+                    results.append((when, evaluate()))
         if not results:
             raise Ended
         return first_that_holds(results)
 
     def each(self, value: Value, apply: Callable[[Value], Value]) -> Value:
         """Apply it to each shape that the value may have."""
-        return self.cases((condition, partial(apply, option)) for condition, option in options(value))
+        return self.cases((when, partial(apply, option)) for when, option in options(value))
 
     def over(self, parts: Iterable[Part], visit: Callable[[Part], Iterable[Part]]) -> list[Part]:
         """Visit an element of each part, and gather the parts that it gives rise to."""
@@ -279,7 +279,7 @@ class Context:
 
     def together(self, what: str) -> tuple[Term, ...]:
         """All nodes or none must come here. Returns the guard, as it is at any one of them."""
-        if self.is_repeated or self.is_in_a_line or len(self.scope) != 1:
+        if self.is_repeated or self.is_in_a_condition or len(self.scope) != 1:
             raise Unfollowable(f"{what} inside a loop over a collection, a condition or a mapping")
         common: tuple[Term, ...] = substituted(self.guard, [(U, SOME_NODE)])
         if mentions(all_of(*self.guard), U):

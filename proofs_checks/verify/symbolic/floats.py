@@ -51,7 +51,7 @@ def computed(context: Context, name: str, *numbers: Value) -> Record:
     result = function_of(name, *numbers)
     if name == "pow" and type(numbers[0]) is float and numbers[0] > 0 and is_number(numbers[1]):
         _require_a_small_power(context, *numbers)
-    elif not context.is_in_a_line and _overflows_from_bounded_numbers(context, result):
+    elif not context.is_in_a_condition and _overflows_from_bounded_numbers(context, result):
         raise Unfollowable("a float that may overflow")
     context.assumes[NO_OVERFLOW] = None
     return Record(float, {_BITS: result})

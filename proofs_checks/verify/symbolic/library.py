@@ -88,7 +88,7 @@ def _length(context: Context, items: Value, /) -> Value:
 
 def tested(context: Context, value: Value, is_quantified: bool = False) -> Term:
     """Its truth, where the code asks for that. If it `is_quantified`, `all` or `any` does."""
-    if context.is_in_a_line:
+    if context.is_in_a_condition:
         require_no_collection(value, is_quantified)
     return truth(value)
 

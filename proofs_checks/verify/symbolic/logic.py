@@ -83,21 +83,21 @@ def same(left: Term, right: Term) -> Term:
     return TRUE if left.eq(right) else left == right
 
 
-def if_else(condition: Term, then: Term, otherwise: Term) -> Term:
-    if condition.eq(TRUE) or then.eq(otherwise):
+def if_else(when: Term, then: Term, otherwise: Term) -> Term:
+    if when.eq(TRUE) or then.eq(otherwise):
         return then
-    if condition.eq(FALSE):
+    if when.eq(FALSE):
         return otherwise
     if z3.is_bool(then):
-        if then.eq(TRUE) or then.eq(condition):
-            return any_of(condition, otherwise)
-        if otherwise.eq(FALSE) or otherwise.eq(condition):
-            return all_of(condition, then)
+        if then.eq(TRUE) or then.eq(when):
+            return any_of(when, otherwise)
+        if otherwise.eq(FALSE) or otherwise.eq(when):
+            return all_of(when, then)
         if then.eq(FALSE):
-            return all_of(negated(condition), otherwise)
+            return all_of(negated(when), otherwise)
         if otherwise.eq(TRUE):
-            return implies(condition, then)
-    return z3.If(condition, then, otherwise)
+            return implies(when, then)
+    return z3.If(when, then, otherwise)
 
 
 def mentions(term: Term, variable: Term) -> bool:

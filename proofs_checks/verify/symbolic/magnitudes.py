@@ -30,7 +30,7 @@ _COMPARISONS = z3.Z3_OP_EQ, z3.Z3_OP_LT, z3.Z3_OP_LE, z3.Z3_OP_GT, z3.Z3_OP_GE
 
 def require_at_most(context: Context, number: Value, limit: int, name: str) -> None:
     """A condition is exempt, as it is no part of the program."""
-    if context.is_in_a_line:
+    if context.is_in_a_condition:
         return
     term, bounds = as_int(number), Bounds(context)
     if bounds.of(term) > limit:

@@ -92,7 +92,7 @@ def is_real(value: Value) -> bool:
 def truth(value: Value) -> Term:
     match unnamed(value):
         case Either(choices):
-            return any_of(*(all_of(condition, truth(option)) for condition, option in choices))
+            return any_of(*(all_of(when, truth(option)) for when, option in choices))
         case Collection(kind, parts) if kind in (list, tuple, range, dict, *SETS):
             return is_inhabited(parts)
         case z3.ExprRef():

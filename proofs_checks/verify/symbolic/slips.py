@@ -1,4 +1,4 @@
-"""Slips that would make a line true whatever it says. Python takes nearly anything for true."""
+"""Slips that would make a condition true whatever it says. Python takes nearly anything for true."""
 
 import ast
 from enum import Enum
@@ -11,7 +11,7 @@ from proofs_checks.verify.symbolic.values import Collection, Value, as_term, is_
 
 
 def require_a_flag(result: Value) -> None:
-    """Of a whole line."""
+    """Of a whole condition."""
     for _, option in options(result):
         if _entries(option) is not None:
             raise collection_for_a_flag(option)
@@ -23,7 +23,7 @@ def require_a_flag(result: Value) -> None:
 
 
 def require_no_collection(tested: Value, is_quantified: bool) -> None:
-    """Of what a line takes the truth of. If it `is_quantified`, `all` or `any` does so.
+    """Of what a condition takes the truth of. If it `is_quantified`, `all` or `any` does so.
 
     Elsewhere, `not g.neighbors(u)` is a usual way to ask whether there are none, and only flags are suspect.
     """

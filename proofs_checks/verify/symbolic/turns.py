@@ -2,7 +2,7 @@
 
 The loop's *state* is the tuple of those variables. The body has been run once, on any element and from any
 state. The order of the elements is unknown, so only two things are said, each of which follows by induction
-over the turns in any order. Each is said only if its condition holds from every state.
+over the turns in any order. Each is said only if its premise holds from every state.
 
 - If a part of the state changes only in turns of some sort, it has the value that the last such turn gave it.
 - If no turn raises some measure of the state, it ends at most as high as it was after any turn. Likewise if
@@ -90,8 +90,8 @@ def slots_of(widest: Value, value: Value, is_there: Term = TRUE) -> Slots:
         slots: Slots = ()
         for _, wanted in widest.options:
             alike = (choice for choice in options(value) if shape(choice[1]) == shape(wanted))
-            condition, option = next(alike, (FALSE, wanted))
-            slots += slots_of(wanted, option, all_of(is_there, condition))
+            when, option = next(alike, (FALSE, wanted))
+            slots += slots_of(wanted, option, all_of(is_there, when))
         return slots
     if is_number(widest):
         return ((is_there, as_int(value) if widest.sort() == INT else as_term(value)),)
@@ -109,7 +109,7 @@ def _in_every(parts: Parts, holds: Callable[[Value], Term]) -> Term:
 
 
 def _is_assigned(new: Term, old: Term) -> Term:
-    """Any condition would be sound here. That of the `if` around the assignment is the useful one."""
+    """Any formula would be sound here. That of the `if` around the assignment is the useful one."""
     if z3.is_app_of(new, z3.Z3_OP_ITE):
         return if_else(new.arg(0), _is_assigned(new.arg(1), old), _is_assigned(new.arg(2), old))
     return FALSE if new.eq(old) else new != old if z3.is_bool(new) else TRUE

@@ -43,7 +43,7 @@ UNSET = _Unset()
 
 @dataclass(frozen=True, eq=False)
 class Either:
-    """Values of different shapes, each with the condition under which it is the one."""
+    """Values of different shapes, each with the formula that says where it is the one."""
 
     options: tuple[tuple[Term, Value], ...]
 
@@ -89,9 +89,9 @@ class Part:
         others = tuple(variable for variable in self.variables if not any(map(variable.eq, kept)))
         return Part(kept, Part(others, TRUE, None).where(self.guard).is_inhabited, self.element)
 
-    def where(self, condition: Term) -> "Part":
+    def where(self, when: Term) -> "Part":
         """A variable that this ties to a term gives way to it, which spares the solver a quantifier."""
-        guard = all_of(self.guard, condition)
+        guard = all_of(self.guard, when)
         for conjunct in filter(z3.is_eq, conjuncts(guard)):
             for variable, term in (conjunct.children(), conjunct.children()[::-1]):
                 if any(map(variable.eq, self.variables)) and not mentions(term, variable):
@@ -130,7 +130,7 @@ class Range:
 
 @dataclass(frozen=True, eq=False)
 class PerNode:
-    """All nodes' values of one variable, by id, as lines and contracts see it."""
+    """All nodes' values of one variable, by id, as conditions and contracts see it."""
 
     value: Value
 
@@ -187,7 +187,7 @@ def as_int(number: Value) -> Term:
 
 
 def perhaps_a_flag(where: Term, number: Value) -> Value:
-    """An int that Python may hold as True or False, where the condition holds. No other int is ever a bool.
+    """An int that Python may hold as True or False, `where` that holds. No other int is ever a bool.
 
     The mark is a choice between the number and its double negative, so it changes no value, and it stays on
     the term wherever that is stored. Arithmetic takes it off, by way of `as_int`.
@@ -209,7 +209,7 @@ def _is_marked(term: Term) -> bool:
 def where_a_flag(value: Value) -> Term:
     """Where it may be True or False."""
     if isinstance(value, Either):
-        return any_of(*(all_of(condition, where_a_flag(option)) for condition, option in value.options))
+        return any_of(*(all_of(when, where_a_flag(option)) for when, option in value.options))
     if type(value) is bool or z3.is_bool(value):
         return TRUE
     return value.arg(0) if is_term(value) and _is_marked(value) else FALSE
@@ -286,15 +286,15 @@ def shape(value: Value) -> object:
     return (type(value), repr(value)) if type(value) in (str, float) else id(value)
 
 
-def merged(condition: Term, then: Value, otherwise: Value) -> Value:
-    """The value that is `then` where the condition holds, and `otherwise` elsewhere. Nothing is lost."""
-    if then is otherwise or condition.eq(TRUE):
+def merged(when: Term, then: Value, otherwise: Value) -> Value:
+    """The value that is `then` where the formula holds, and `otherwise` elsewhere. Nothing is lost."""
+    if then is otherwise or when.eq(TRUE):
         return then
-    if condition.eq(FALSE):
+    if when.eq(FALSE):
         return otherwise
     # If either side has shared its collection, the merged one counts as shared.
     if isinstance(then, Owned) and isinstance(otherwise, Owned):
-        return Owned(merged(condition, then.value, otherwise.value))
+        return Owned(merged(when, then.value, otherwise.value))
     left, right = (
         _by_shape(disowned(then), disowned(otherwise)),
         _by_shape(disowned(otherwise), disowned(then)),
@@ -302,23 +302,21 @@ def merged(condition: Term, then: Value, otherwise: Value) -> Value:
     joined = []
     for key in {**left, **right}:
         (first, one), (second, other) = left.get(key, (FALSE, None)), right.get(key, (FALSE, None))
-        value = (
-            _merged_alike(condition, one, other) if key in left and key in right else (left | right)[key][1]
-        )
-        joined.append((if_else(condition, first, second), value))
+        value = _merged_alike(when, one, other) if key in left and key in right else (left | right)[key][1]
+        joined.append((if_else(when, first, second), value))
     return Either(tuple(joined)) if len(joined) > 1 else joined[0][1]
 
 
 def first_that_holds(choices: Sequence[tuple[Term, Value]]) -> Value:
-    """The last is taken if no other's condition holds."""
+    """The last is taken if no other's formula holds."""
     *earlier, (_, value) = choices
-    for condition, other in reversed(earlier):
-        value = merged(condition, other, value)
+    for when, other in reversed(earlier):
+        value = merged(when, other, value)
     return value
 
 
 def _by_shape(value: Value, other: Value) -> dict[object, tuple[Term, Value]]:
-    found = {shape(option): (condition, option) for condition, option in options(value)}
+    found = {shape(option): (when, option) for when, option in options(value)}
     # Beside a tuple of any length, () is just one more of those.
     is_beside = any(shape(option) == (Collection, tuple) for _, option in options(other))
     if is_beside and (tuple, 0) in found and (Collection, tuple) not in found:
@@ -326,9 +324,9 @@ def _by_shape(value: Value, other: Value) -> dict[object, tuple[Term, Value]]:
     return found
 
 
-def _merged_alike(condition: Term, then: Value, otherwise: Value) -> Value:
+def _merged_alike(when: Term, then: Value, otherwise: Value) -> Value:
     def both(left: Iterable[Value], right: Iterable[Value]) -> Iterator[Value]:
-        return (merged(condition, one, other) for one, other in zip(left, right, strict=True))
+        return (merged(when, one, other) for one, other in zip(left, right, strict=True))
 
     match then:
         case _ if then is otherwise:
@@ -338,10 +336,10 @@ def _merged_alike(condition: Term, then: Value, otherwise: Value) -> Value:
                 return then
             left, right = as_term(then), as_term(otherwise)
             if left.sort() == right.sort() != INT:
-                return if_else(condition, left, right)
+                return if_else(when, left, right)
             return perhaps_a_flag(
-                if_else(condition, where_a_flag(left), where_a_flag(right)),
-                if_else(condition, as_int(left), as_int(right)),
+                if_else(when, where_a_flag(left), where_a_flag(right)),
+                if_else(when, as_int(left), as_int(right)),
             )
         case tuple():
             return tuple(both(then, otherwise))
@@ -351,21 +349,19 @@ def _merged_alike(condition: Term, then: Value, otherwise: Value) -> Value:
         case Bound():
             return replace(then, arguments=tuple(both(then.arguments, otherwise.arguments)))
         case Collection():
-            return _merged_collections(condition, then, otherwise)
+            return _merged_collections(when, then, otherwise)
     return then  # Any other shape has just one value: that very string or object.
 
 
-def _merged_collections(condition: Term, then: Collection, otherwise: Collection) -> Collection:
+def _merged_collections(when: Term, then: Collection, otherwise: Collection) -> Collection:
     if then.is_fixed and otherwise.is_fixed and len(then.parts) == len(otherwise.parts):
         pairs = zip(then.parts, otherwise.parts, strict=True)
-        return Collection.of(
-            then.kind, (merged(condition, one.element, other.element) for one, other in pairs)
-        )
-    # A part that both sides have is there in any case, and any other only under its side's condition.
+        return Collection.of(then.kind, (merged(when, one.element, other.element) for one, other in pairs))
+    # A part that both sides have is there in any case, and any other only on its own side.
     common = [part for part in then.parts if part in otherwise.parts]
     own = [
         replace(part, guard=all_of(side, part.guard))
-        for side, collection in ((condition, then), (negated(condition), otherwise))
+        for side, collection in ((when, then), (negated(when), otherwise))
         for part in collection.parts
         if part not in common
     ]

@@ -14,9 +14,10 @@ import nodecap
 from nodecap import Parameters, Problem
 from proofs_checks.paper.verified import task_for
 from proofs_checks.verify import proof
-from proofs_checks.verify.lines import ensures
+from proofs_checks.verify.conditions import ensures
 from proofs_checks.verify.six.theorems import Theorem
 from proofs_checks.verify.strength import weaknesses
+from proofs_checks.verify.task import ProofTask
 
 
 def anything(graph, answer):
@@ -136,9 +137,7 @@ def test_a_check_or_a_line_may_refuse_an_answer_by_raising(error):
 
 def attempt(program, inputs=(), **lines):
     problem = Problem("p", program, anything)
-    return proof.attempt(
-        proof.ProofTask(problem.specification, Theorem(ensures(**lines)), program, inputs=inputs)
-    )
+    return proof.attempt(ProofTask(problem.specification, Theorem(ensures(**lines)), program, inputs=inputs))
 
 
 def test_spoilt_answers_hang_neither_a_check_nor_a_line():
@@ -157,7 +156,7 @@ def test_spoilt_answers_hang_neither_a_check_nor_a_line():
 
 @pytest.mark.parametrize("values", range(2, 13))
 def test_the_real_runs_have_nodes_with_different_inputs(values):
-    task = proof.ProofTask(None, None, None, inputs=range(values))
+    task = ProofTask(None, None, None, inputs=range(values))
     assert sum(len(set(instance.inputs)) > 1 for instance in proof.sample_instances(task)) >= 5
 
 
@@ -175,7 +174,7 @@ def test_lines_that_apply_nowhere_are_named_and_progress_has_its_loop():
         return 0
 
     result = attempt(program, zero=lambda output: output[0] == 0)
-    assert {line.name for line in result.unused_lines} == {"misspelt", "no-loop"}
+    assert {line.name for line in result.unused_conditions} == {"misspelt", "no-loop"}
     assert (
         f"loop at test_verdicts.py, line {program.__code__.co_firstlineno + 3} has a ranking"
         in result.termination
@@ -200,9 +199,7 @@ def test_nothing_is_said_of_a_variants_chance_to_end():
 
     reference = task_for("matching")
     stand_ins = {nodecap.STEPS["matching_proposal"]: same_in_each_phase}
-    result = proof.attempt(
-        proof.ProofTask(reference.problem, reference.theorem, reference.program, stand_ins)
-    )
+    result = proof.attempt(ProofTask(reference.problem, reference.theorem, reference.program, stand_ins))
     assert result.obstacle is None and not result.always_ends
     assert "probability" not in result.termination and result.termination.endswith(proof.MAY_NOT_END)
 

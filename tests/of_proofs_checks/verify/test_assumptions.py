@@ -83,7 +83,7 @@ def test_a_specification_passes_no_answer_that_the_checks_refuse(problem, graph,
     def meets_it(outputs):
         for labels in product((0, 1), repeat=g.n if problem == "mst" else 0):
             g.label = labels.__getitem__
-            if not all(line.holds(g, outputs) for line in THEOREMS[problem].answer):
+            if not all(condition.holds(g, outputs) for condition in THEOREMS[problem].answer):
                 return False
         return True
 

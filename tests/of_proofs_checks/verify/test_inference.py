@@ -1,4 +1,4 @@
-"""Programs from the literature, as a user would write them: with their lines, without, and with a bug."""
+"""Programs from the literature, as a user would write them: with conditions, without, and with a bug."""
 
 import ast
 import json
@@ -30,11 +30,11 @@ SUBJECTS = {
 }
 
 
-def source_of(name, keeps_lines=True):
+def source_of(name, keeps_conditions=True):
     [path] = [path for folder in (PROGRAMS, EXAMPLES) if (path := folder / f"{name}.py").exists()]
     tree = ast.parse(path.read_text())
     for function in tree.body:
-        if isinstance(function, ast.AsyncFunctionDef) and not keeps_lines:
+        if isinstance(function, ast.AsyncFunctionDef) and not keeps_conditions:
             function.decorator_list = []
     return ast.unparse(tree)
 
@@ -59,12 +59,12 @@ def test_a_fact_of_counting_is_proved(name):
 
 
 @pytest.mark.parametrize("name", sampled(list(SUBJECTS)[:-1], 99))
-def test_it_is_proved_without_its_lines_and_the_few_that_are_found_can_be_pasted(name):
+def test_it_is_proved_without_its_conditions_and_the_few_that_are_found_can_be_pasted(name):
     *subject, ends = SUBJECTS[name]
-    source = source_of(name, keeps_lines=False)
+    source = source_of(name, keeps_conditions=False)
     result = attempt(source, *subject)
     [found] = result.inferred
-    assert (result.obstacle, result.always_ends) == (None, ends) and 0 < len(found.lines) <= 6
+    assert (result.obstacle, result.always_ends) == (None, ends) and 0 < len(found.guesses) <= 6
 
     head = f"async def {found.function}("
     again = attempt(source.replace(head, found.decorators() + head), *subject)
@@ -85,17 +85,17 @@ BUGS = [
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("keeps_lines", [True, False])
+@pytest.mark.parametrize("keeps_conditions", [True, False])
 @pytest.mark.parametrize(("name", "right", "wrong"), BUGS, ids=[row[0] for row in BUGS])
-def test_a_bug_that_no_real_run_shows_is_not_proved(name, right, wrong, keeps_lines):
-    source = source_of(name, keeps_lines)
+def test_a_bug_that_no_real_run_shows_is_not_proved(name, right, wrong, keeps_conditions):
+    source = source_of(name, keeps_conditions)
     assert source.count(right) == 1
     assert attempt(source.replace(right, wrong), *SUBJECTS[name][:2]).failed
 
 
 @pytest.mark.slow
 def test_a_palette_that_never_runs_out_is_beyond_the_guesses():
-    assert "never divides by 0" in attempt(source_of("trial_coloring")).obstacle
+    assert "never divides by 0" in attempt(source_of("random_coloring")).obstacle
 
 
 def problem_with(body, claim="output[u] == output[u]", decorator="", parts=""):
@@ -141,7 +141,7 @@ def test_a_ranking_that_is_none_is_refused(rank):
 
 
 @pytest.mark.slow
-def test_each_of_several_loops_gets_its_own_lines():
+def test_each_of_several_loops_gets_its_own_conditions():
     body = """low, high = node.id, node.id
 while await anyone(node, low > 0):
     low -= low > 0
@@ -158,17 +158,17 @@ return low, high"""
 
 
 def test_requires_is_assumed_only_as_far_as_python_has_found_it_true():
-    def with_the_line(line):
-        parts = f"inputs=st.integers(1, 9), requires={{'line': lambda g: {line}}}"
+    def with_the_condition(condition):
+        parts = f"inputs=st.integers(1, 9), requires={{'mine': lambda g: {condition}}}"
         return attempt(problem_with("return 100 // node.input", parts=parts))
 
-    proved = with_the_line("all(g.input(u) > 0 for u in g.nodes)")
+    proved = with_the_condition("all(g.input(u) > 0 for u in g.nodes)")
     assert proved.obstacle is None and any(
-        "the condition line of `requires`" in words for words in proved.assumes
+        "the condition mine of `requires`" in words for words in proved.assumes
     )
     # `any` stops at the first node, and so says nothing of the others' inputs.
-    assert "divides by 0" in with_the_line("any(1 // g.input(u) >= 0 for u in g.nodes)").failed
-    unfollowed = with_the_line("all(x > 0 for _, x in g.graph.nodes(data='input'))")
+    assert "divides by 0" in with_the_condition("any(1 // g.input(u) >= 0 for u in g.nodes)").failed
+    unfollowed = with_the_condition("all(x > 0 for _, x in g.graph.nodes(data='input'))")
     assert "divides by 0" in unfollowed.failed and "not assumed" in unfollowed.passed_over[0]
 
 
@@ -199,15 +199,15 @@ def test_a_broken_state_shows_its_inputs_weights_and_coins(cli):
 
 
 @pytest.mark.slow
-def test_the_command_gives_the_lines_and_the_end(cli):
-    Path("c.py").write_text(source_of("components", keeps_lines=False))
+def test_the_command_gives_the_conditions_and_the_end(cli):
+    Path("c.py").write_text(source_of("components", keeps_conditions=False))
     first, second = (json.loads(cli("verify c.py:components --json")[1]) for _ in range(2))
     assert first["verdict"] == "proved" and first["terminates"] is True and first == second
     assert all(source.startswith("lambda g, ") for source in first["inferred"]) and first["inferred"]
     assert "@nodecap.ranking(" in cli("verify c.py:components")[1]
 
 
-def test_a_line_cannot_call_what_the_program_has_made():
+def test_a_condition_cannot_call_what_the_program_has_made():
     body = (
         "x = 0\nget = lambda: x\nfor i in range(node.n):\n    await barrier(node)\n    x += i > 900\nreturn x"
     )

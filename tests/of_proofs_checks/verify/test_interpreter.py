@@ -11,11 +11,12 @@ from helpers import sampled
 from invariants.specification import Specification
 from proofs_checks.solvers import smt_lib
 from proofs_checks.verify import proof
-from proofs_checks.verify.lines import ensures
+from proofs_checks.verify.conditions import ensures
 from proofs_checks.verify.six.theorems import Theorem
 from proofs_checks.verify.solving import obligations
 from proofs_checks.verify.symbolic import floats, library, magnitudes, operators
 from proofs_checks.verify.symbolic.values import Builtin
+from proofs_checks.verify.task import ProofTask
 
 PRELUDE = """
 import enum, functools, math, random
@@ -65,7 +66,7 @@ def attempt(body, claim="True", inputs=(), real_runs=True):
     names = runpy.run_path(str(file))
     theorem = Theorem(ensures(claim=names["claim"]))
     return proof.attempt(
-        proof.ProofTask(Specification("p", "outputs", {}), theorem, names["program"], inputs=inputs),
+        ProofTask(Specification("p", "outputs", {}), theorem, names["program"], inputs=inputs),
         real_runs,
     )
 
@@ -451,7 +452,7 @@ def test_a_condition_that_is_true_whatever_it_says_is_refused(claim, advice):
 
 
 @pytest.mark.parametrize(
-    ("line", "advice"),
+    ("condition", "advice"),
     [
         (lambda g, output: [output[u] == 1 for u in g.nodes], "all(…)"),
         (lambda g, output: (output[0] == 1, "it is not 1"), "comma"),
@@ -462,11 +463,11 @@ def test_a_condition_that_is_true_whatever_it_says_is_refused(claim, advice):
         (lambda g, output: g.nodes, "len(…)"),
     ],
 )
-def test_a_line_must_give_true_or_false(line, advice):
+def test_a_condition_must_give_true_or_false(condition, advice):
     async def zero(node):
         return 0
 
-    task = proof.ProofTask(Specification("p", "outputs", {}), Theorem(ensures(mine=line)), zero)
+    task = ProofTask(Specification("p", "outputs", {}), Theorem(ensures(mine=condition)), zero)
     obstacle = proof.attempt(task).obstacle
     assert "the condition mine" in obstacle and advice in obstacle and "test_interpreter.py, line" in obstacle
 
@@ -485,7 +486,7 @@ def test_a_variable_is_not_captured_when_a_formula_is_printed():
     assert solver.check() == z3.sat
 
 
-def test_a_line_may_ask_whether_there_is_any():
+def test_a_condition_may_ask_whether_there_is_any():
     body = "return (True, min(node.neighbors)) if node.neighbors else None"
     assert attempt(body, "x and x[0] or not g.neighbors(u)").obstacle is None
     assert attempt(body, "x or not [v for v in g.nodes if g.adjacent(u, v)]").obstacle is None
@@ -495,7 +496,7 @@ def test_source_that_is_not_the_running_code_is_refused():
     Path("changed.py").write_text("async def program(node):\n    return False\n")
     program = runpy.run_path(str(Path("changed.py").resolve()))["program"]
     Path("changed.py").write_text("async def program(node):\n    return True\n")
-    task = proof.ProofTask(
+    task = ProofTask(
         Specification("p", "outputs", {}), Theorem(ensures(yes=lambda output: output[0])), program
     )
     assert "has changed since it was loaded" in proof.attempt(task).obstacle

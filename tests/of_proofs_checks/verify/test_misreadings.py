@@ -11,9 +11,10 @@ from invariants.instance import Instance
 from invariants.judge import judge_run
 from invariants.specification import Specification
 from proofs_checks.verify import proof
+from proofs_checks.verify.conditions import ensures, requires
 from proofs_checks.verify.conformance import as_a_crash
-from proofs_checks.verify.lines import ensures, requires
 from proofs_checks.verify.six.theorems import Theorem
+from proofs_checks.verify.task import ProofTask
 from reference.model.graph import Graph
 from reference.model.parameters import Parameters
 
@@ -72,7 +73,7 @@ def program_with(body, first_line=""):
 
 def obstacle_to(program, problem=OUTPUTS):
     theorem = Theorem(ensures(anything=lambda g: True))
-    obstacle = proof.attempt(proof.ProofTask(problem, theorem, program, inputs=[0, 3]), False).obstacle
+    obstacle = proof.attempt(ProofTask(problem, theorem, program, inputs=[0, 3]), False).obstacle
     return None if obstacle == proof.NOT_COVERED else obstacle
 
 
@@ -210,7 +211,7 @@ def test_an_answer_of_the_six_has_no_flag_for_a_number_and_no_dict(shape, wrong,
 def test_the_graph_has_the_types_that_it_has_in_a_run(condition, is_assumed):
     program = program_with("assert await anyone(node, bool(node.neighbors))")
     theorem = Theorem(ensures(anything=lambda g: True))
-    task = proof.ProofTask(OUTPUTS, theorem, program, requires=requires(an_edge=condition))
+    task = ProofTask(OUTPUTS, theorem, program, requires=requires(an_edge=condition))
     result = proof.attempt(task)
     assert (result.obstacle is None, not result.passed_over) == (is_assumed, is_assumed)
     assert proof.HAS_A_NODE in result.assumes

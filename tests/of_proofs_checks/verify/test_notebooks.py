@@ -13,8 +13,9 @@ import pytest
 import nodecap
 from invariants.specification import Specification
 from proofs_checks.verify import proof
-from proofs_checks.verify.lines import ensures
+from proofs_checks.verify.conditions import ensures
 from proofs_checks.verify.six.theorems import Theorem
+from proofs_checks.verify.task import ProofTask
 
 # The loop has a condition, so the real runs must compile the function anew to watch it.
 CELL = """import math
@@ -38,9 +39,7 @@ def obstacle_after(statements, file, flags=0):
         code = compile(ast.Module(together, []), file, "exec", flags | ast.PyCF_ALLOW_TOP_LEVEL_AWAIT)
         if waiting := eval(code, names):
             asyncio.run(waiting)
-    return proof.attempt(
-        proof.ProofTask(Specification("p", "outputs", {}), THEOREM, names["program"])
-    ).obstacle
+    return proof.attempt(ProofTask(Specification("p", "outputs", {}), THEOREM, names["program"])).obstacle
 
 
 @pytest.fixture

@@ -27,7 +27,7 @@ def test_the_fingerprint_is_that_of_code_that_is_proved(monkeypatch):
     result = proof.attempt(task_for("orientation"))
     proved = {obligation.name for obligation in result.obligations if obligation.status == "proved"}
     assert result.obstacle is None and result.always_ends
-    assert {f"orient/ensures {line.name}" for line in stage.lines} <= proved
+    assert {f"orient/ensures {condition.name}" for condition in stage.conditions} <= proved
     [(real, assumed)] = outlines
     assert real == assumed
     assert fingerprint(orientation.orient, {}) == stored, "it is proved, so put the new one into PROVED"

@@ -1,7 +1,7 @@
-"""How an invariant is written: as named lines of Python, which are both proved and run.
+"""Conditions: named statements about all nodes, such as an invariant, which are both proved and run.
 
-A line is a function. Its parameter `g` is the graph, and every other one names a variable of the program,
-and gets all nodes' values of it by id.
+A condition is a function. Its parameter `g` is the graph, and every other one names a variable of the
+program, and gets all nodes' values of it by id.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -20,11 +20,11 @@ Predicate = Callable[..., object]
 Role = Literal["invariant", "progress", "ranking", "lemma", "summary", "ensures", "requires"]
 
 GRAPH, OLD = "g", "old_"
-_LINES, _FACT = "__nodecap_lines__", "__nodecap_fact__"
+_CONDITIONS, _FACT = "__nodecap_conditions__", "__nodecap_fact__"
 
 
 @dataclass(frozen=True)
-class Line:
+class Condition:
     """A lemma comes `after` a variable. One that is `assumed`, in those words, is only run and not proved.
 
     With a `loop`, it is about only that one of its function's loops that take rounds, counted from 1.
@@ -43,7 +43,7 @@ class Line:
 
     @property
     def is_ours(self) -> bool:
-        """Our lines are about a call of the six, so their `g` is the graph of that call's `node`."""
+        """Our conditions are about a call of the six, so their `g` is the graph of that call's `node`."""
         return str(getattr(self.holds, "__module__", "")).startswith("proofs_checks.verify.six")
 
     def arguments(self, graph: object, values: Mapping[str, object]) -> dict[str, Any]:
@@ -51,58 +51,62 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Lines:
+class Conditions:
     """As a decorator, it attaches them to the function that they are about.
 
-    Another function that has all the variables in `marks`, and no lines of its own, may borrow them.
+    Another function that has all the variables in `marks`, and no conditions of its own, may borrow them.
     """
 
-    lines: tuple[Line, ...] = ()
+    conditions: tuple[Condition, ...] = ()
     marks: frozenset[str] = frozenset()
 
     @classmethod
-    def of(cls, role: Role, named: Mapping[str, Predicate], **more: Any) -> "Lines":
+    def of(cls, role: Role, named: Mapping[str, Predicate], **more: Any) -> "Conditions":
         for name, holds in named.items():
             if not isfunction(holds):
                 raise ValueError(
                     f"the condition {name} must be a function such as `lambda g, x: …`, not {holds!r:.60}"
                 )
-        return cls(tuple(Line(role, name.replace("_", "-"), holds, **more) for name, holds in named.items()))
+        return cls(
+            tuple(Condition(role, name.replace("_", "-"), holds, **more) for name, holds in named.items())
+        )
 
     def __call__(self, function: Function) -> Function:
-        vars(function)[_LINES] = self + lines_of(function)
+        vars(function)[_CONDITIONS] = self + conditions_of(function)
         return function
 
-    def __add__(self, other: "Lines") -> "Lines":
-        return Lines(self.lines + other.lines, self.marks | other.marks)
+    def __add__(self, other: "Conditions") -> "Conditions":
+        return Conditions(self.conditions + other.conditions, self.marks | other.marks)
 
-    def __iter__(self) -> Iterator[Line]:
-        return iter(self.lines)
+    def __iter__(self) -> Iterator[Condition]:
+        return iter(self.conditions)
 
     def __bool__(self) -> bool:
-        return bool(self.lines)
+        return bool(self.conditions)
 
-    def in_role(self, role: Role, after: str | None = None) -> list[Line]:
-        return [line for line in self.lines if line.role == role and line.after == after]
-
-
-def lines_of(function: Callable[..., Any]) -> Lines:
-    lines: Lines = vars(function).get(_LINES, Lines())
-    return lines
+    def in_role(self, role: Role, after: str | None = None) -> list[Condition]:
+        return [
+            condition for condition in self.conditions if condition.role == role and condition.after == after
+        ]
 
 
-def _for_a_loop(role: Role, named: dict[str, Any]) -> Lines:
+def conditions_of(function: Callable[..., Any]) -> Conditions:
+    conditions: Conditions = vars(function).get(_CONDITIONS, Conditions())
+    return conditions
+
+
+def _for_a_loop(role: Role, named: dict[str, Any]) -> Conditions:
     loop = named.pop("loop") if type(named.get("loop")) is int else None
     if loop is not None and loop < 1:
         raise ValueError(f"loops are counted from 1, so there is no loop {loop}")
-    return Lines.of(role, named, loop=loop)
+    return Conditions.of(role, named, loop=loop)
 
 
-def invariant(**lines: Predicate | int) -> Lines:
+def invariant(**conditions: Predicate | int) -> Conditions:
     """Say what holds whenever a loop of this function is about to go round. `verify` proves it.
 
     Args:
-        **lines: By name, functions whose parameters are `g`, the graph, and any of the program's variables.
+        **conditions: By name, functions of `g`, the graph, and of any of the program's variables.
             Each variable comes as all nodes' values of it, by id. With `loop=2` among them, they are about
             only the second of the function's loops that have an `await`.
 
@@ -117,14 +121,14 @@ def invariant(**lines: Predicate | int) -> Lines:
         ...         label = 0
         ...     return label
     """
-    return _for_a_loop("invariant", lines)
+    return _for_a_loop("invariant", conditions)
 
 
-def progress(**lines: Predicate) -> Lines:
+def progress(**conditions: Predicate) -> Conditions:
     """Say what each phase of a loop achieves, if another follows. `verify` proves it.
 
     Args:
-        **lines: As for `invariant`. The parameter `old_x` is the variable `x` as the phase began.
+        **conditions: As for `invariant`. The parameter `old_x` is the variable `x` as the phase began.
 
     Returns:
         A decorator for the `async def` that has the loop.
@@ -132,14 +136,14 @@ def progress(**lines: Predicate) -> Lines:
     Example:
         >>> falls = nodecap.progress(falls=lambda g, x, old_x: any(x[u] < old_x[u] for u in g.nodes))
     """
-    return Lines.of("progress", lines)
+    return Conditions.of("progress", conditions)
 
 
-def ranking(**lines: Predicate | int) -> Lines:
+def ranking(**conditions: Predicate | int) -> Conditions:
     """Say why a loop ends. `verify` proves that no node's rank rises in a phase, and that one falls.
 
     Args:
-        **lines: By name, a function whose parameters are any of the program's variables, each with one node's
+        **conditions: By name, a function of any of the program's variables, each with one node's
             value. It returns that node's rank: a flag or a number of at least 0, or a tuple of such.
             `loop` is as for `invariant`.
 
@@ -149,15 +153,15 @@ def ranking(**lines: Predicate | int) -> Lines:
     Example:
         >>> falls = nodecap.ranking(falls=lambda label, has_news: (label, has_news))
     """
-    return _for_a_loop("ranking", lines)
+    return _for_a_loop("ranking", conditions)
 
 
-def lemma(after: str, /, **lines: Predicate) -> Lines:
+def lemma(after: str, /, **conditions: Predicate) -> Conditions:
     """Give the solver a step on the way. `verify` proves it first, and then uses it.
 
     Args:
         after: They hold after each statement that assigns the variable of this name.
-        **lines: As for `invariant`.
+        **conditions: As for `invariant`.
 
     Returns:
         A decorator for the function that has the variable.
@@ -165,31 +169,31 @@ def lemma(after: str, /, **lines: Predicate) -> Lines:
     Example:
         >>> agreed = nodecap.lemma("x", agreed=lambda g, x: all(x[u] == x[v] for u, v in g.edges))
     """
-    return Lines.of("lemma", lines, after=after)
+    return Conditions.of("lemma", conditions, after=after)
 
 
-def summary(after: str, /, **lines: Predicate) -> Lines:
-    return Lines.of("summary", lines, after=after)
+def summary(after: str, /, **conditions: Predicate) -> Conditions:
+    return Conditions.of("summary", conditions, after=after)
 
 
-def ensures(**lines: Predicate) -> Lines:
-    return Lines.of("ensures", lines)
+def ensures(**conditions: Predicate) -> Conditions:
+    return Conditions.of("ensures", conditions)
 
 
-def requires(**lines: Predicate) -> Lines:
-    return Lines.of("requires", lines)
+def requires(**conditions: Predicate) -> Conditions:
+    return Conditions.of("requires", conditions)
 
 
-def marked_by(*variables: str) -> Lines:
-    return Lines(marks=frozenset(variables))
+def marked_by(*variables: str) -> Conditions:
+    return Conditions(marks=frozenset(variables))
 
 
-def assumed(role: Role, words: str, holds: Predicate, after: str | None = None) -> Lines:
-    return Lines((Line(role, words, holds, after, words),))
+def assumed(role: Role, words: str, holds: Predicate, after: str | None = None) -> Conditions:
+    return Conditions((Condition(role, words, holds, after, words),))
 
 
 def fact(function: Function) -> Function:
-    """Marks what is true for all arguments. A line that calls it assumes it, in its docstring's words."""
+    """Marks what is always true. A condition that calls it assumes it, in its docstring's words."""
     vars(function)[_FACT] = " ".join((function.__doc__ or function.__name__).split())
     return function
 

@@ -11,19 +11,19 @@ import nodecap
         for c in palette[u]
     ),
 )
-async def trial_coloring(node):
+async def random_coloring(node):
     trees = await nodecap.broadcast_trees(node)
     delta = await nodecap.maximum(node, len(node.neighbors))
     palette, color, t = set(range(delta + 1)), None, 0
     while await nodecap.anyone(node, color is None):
         t += 1
-        trial = None
+        picked = None
         if color is None:
-            trial = sorted(palette)[node.coin("try", t) % len(palette)]
-        heard = await nodecap.multicast(node, trees, None if trial is None else (trial,), delta)
-        keeps = trial is not None and (trial,) not in heard.values()
+            picked = sorted(palette)[node.coin("try", t) % len(palette)]
+        heard = await nodecap.multicast(node, trees, None if picked is None else (picked,), delta)
+        keeps = picked is not None and (picked,) not in heard.values()
         if keeps:
-            color = trial
+            color = picked
         taken = await nodecap.multicast(node, trees, (color,) if keeps else None, delta)
         for (c,) in taken.values():
             palette.discard(c)
@@ -41,7 +41,7 @@ def check(graph, a):
 
 P = nodecap.Problem(
     "delta-coloring",
-    program=trial_coloring,
+    program=random_coloring,
     check=check,
     ensures={
         "proper": lambda g, output: all(output[u] != output[v] for u, v in g.edges),
