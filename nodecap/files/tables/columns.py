@@ -43,10 +43,15 @@ def _are_numbered(rows: Sequence[Row]) -> bool:
 
 def _may_be_no_end(rows: Sequence[Row], name: str, places: Sequence[int]) -> bool:
     """The first of three columns is called like an index and has no repeats, or the other two share names."""
-    first, second, third = ({word for _, fields in rows for word in fields[p : p + 1]} for p in places)
-    if MAYBE_INDEX.fullmatch(name) and len(first) == len(rows):
+
+    def column(place: int) -> set[str]:
+        return {fields[place] for _, fields in rows if place < len(fields)}
+
+    first, second, third = places
+    if MAYBE_INDEX.fullmatch(name) and len(column(first)) == len(rows):
         return True
-    return first.isdisjoint(second) and not all(map(is_a_weight, second & third))
+    words = {word for word in column(third) if not is_a_weight(word)}
+    return bool(words) and not words.isdisjoint(column(second)) and column(first).isdisjoint(column(second))
 
 
 def find_weight(
