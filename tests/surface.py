@@ -22,6 +22,8 @@ def parameters(function):
     for name, parameter in signature.parameters.items():
         if parameter.kind is parameter.KEYWORD_ONLY and "*" not in described:
             described.append("*")
+        if parameter.kind is parameter.VAR_KEYWORD:
+            name = "**"  # No caller writes its name.
         if parameter.default is not parameter.empty:
             name += f"={parameter.default!r}" if type(parameter.default) in PLAIN else "=…"
         described.append(name)
