@@ -134,9 +134,9 @@ def fuzzing() -> Iterator[Row]:
     variant = Variant.of("mst", steps={"merges": lambda own_heads, other_heads: other_heads > own_heads})
 
     def seconds(engine: Engine) -> float:
-        with VariantSubject(variant).opened() as try_case:
+        with VariantSubject(variant).opened() as trials:
             started = perf_counter()
-            if any(try_case(replace(case, engine=engine), "glance").finding for case in cases):
+            if any(trials.at_a_glance(replace(case, engine=engine)).finding for case in cases):
                 raise RuntimeError(f"the variant fails on {engine}")
             return perf_counter() - started
 

@@ -6,6 +6,7 @@ from invariants import boruvka, butterfly, levels, primitives, rounds
 from invariants.problems import SPECIFICATIONS
 from invariants.specification import Checker, Specification
 from reference.model import events
+from reference.model.errors import InputError
 
 # The network enforces these itself, and they cannot be switched off.
 MODEL_CHECKS = (
@@ -134,4 +135,4 @@ def require_optional(names: Collection[str], problem: Specification | None = Non
     for name in names:
         if name not in optional:
             known = ", ".join(sorted(optional))
-            raise ValueError(f"{name!r:.60} is no check that can be switched off; choose from {known}")
+            raise InputError(f"{name!r:.60} is no check that can be switched off; choose from {known}")

@@ -6,6 +6,7 @@ from invariants import answers
 from invariants.instance import Instance
 from invariants.specification import Phases, Specification
 from reference.model import events
+from reference.model.errors import InputError
 
 # "O(log n) phases w.h.p." says nothing at n = 4. This many more make the exception rarer than 2⁻³⁰.
 EXTRA_PHASES = 30
@@ -97,5 +98,5 @@ def specification_of(problem: Specified) -> Specification:
     if isinstance(problem, Specification):
         return problem
     if problem not in SPECIFICATIONS:
-        raise ValueError(f"unknown problem {problem!r:.60}; choose from {', '.join(SPECIFICATIONS)}")
+        raise InputError(f"unknown problem {problem!r:.60}; choose from {', '.join(SPECIFICATIONS)}")
     return SPECIFICATIONS[problem]

@@ -20,6 +20,7 @@ from invariants.instance import Instance
 from invariants.judge import Judgement, judge_run
 from invariants.problems import Specified
 from invariants.values import require_values_that_fit
+from reference.model.errors import InputError
 from reference.model.events import Event, Membership, PhaseEnded, PrimitiveEnded
 from reference.model.graph import Graph
 from reference.model.network import Network
@@ -234,12 +235,12 @@ def judge_on_contracts(
 ) -> tuple[Judgement, Work]:
     """`judge_run`, with no check and no figure of what did not run."""
     if instance.parameters.knowledge == "contacts":
-        raise ValueError(
+        raise InputError(
             "whom a node knows depends on every message, so knowledge=contacts needs the network"
         )
     for step in options.get("replacements") or ():
         if step.__module__.startswith("reference.primitives"):
-            raise ValueError("the contracts engine runs no primitive, so none of their steps can be replaced")
+            raise InputError("the contracts engine runs no primitive, so none of their steps can be replaced")
     work, fired = Work(), set[str]()
     engine = partial(ContractEngine[Any], work=work, skip=skip, fired=fired)
     judgement, stats = judge_run(

@@ -1,28 +1,10 @@
-"""The exception for input that cannot be used."""
+"""The exceptions for what cannot be used, and a test of limits."""
 
 from invariants.specification import CheckerError as CheckerError
-from reference.model.words import shortened
+from reference.model.errors import InputError as InputError
 
 # It keeps out infinity, and what the system's timers cannot hold.
 MOST_SECONDS = 500_000
-
-
-class InputError(ValueError):
-    """Bad input. The message is one line that names the cause.
-
-    Example:
-        >>> try:
-        ...     nodecap.info([(0, 1)])
-        ... except nodecap.InputError as error:
-        ...     print(error)
-        expected a networkx graph, not list; see read_graph
-    """
-
-    def __str__(self) -> str:
-        return shortened(super().__str__())
-
-    def __repr__(self) -> str:
-        return shortened(super().__repr__())
 
 
 def require_positive(name: str, value: object) -> None:

@@ -1,10 +1,10 @@
 """Values from a Hypothesis strategy, outside any test. Only a draw loads Hypothesis, which is slow."""
 
+import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from nodecap.base.threads import one_at_a_time
@@ -111,9 +111,8 @@ def _as_a_test(test: Callable[[Any], None], strategy: Any, count: int, seed: int
 
     # Its cache would otherwise be left in the user's directory.
     home: Any = storage_directory(intent_to_write=False)  # A path, or in later releases an object with one.
-    with TemporaryDirectory() as directory:
-        set_hypothesis_home_dir(directory)
-        try:
-            given_a_value()
-        finally:
-            set_hypothesis_home_dir(getattr(home, "path", home))
+    set_hypothesis_home_dir(os.devnull)  # It does without a cache that it cannot write.
+    try:
+        given_a_value()
+    finally:
+        set_hypothesis_home_dir(getattr(home, "path", home))

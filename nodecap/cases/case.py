@@ -108,8 +108,12 @@ class Case:
         """Of the nodes that have an edge."""
         return Counter(u for edge in self.edges for u in edge[:2])
 
+    def edges_as_sent(self) -> Sequence[WeightedEdge]:
+        """For a plain function or a command. They get ranks only where those are asked for."""
+        return Graph.ranked(self.n, self.edges).edges if self.parameters.weights == "ranks" else self.edges
+
     def graph(self) -> nx.Graph[int]:
-        return as_networkx(self.n, self.edges, as_input(self.inputs or (), Items))
+        return as_networkx(self.n, self.edges_as_sent(), as_input(self.inputs or (), Items))
 
     def instance(self, exact: bool = False) -> Instance:
         is_ranked = self.parameters.weights != "values"

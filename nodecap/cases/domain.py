@@ -19,7 +19,14 @@ from reference.model.parameters import Parameters
 class Domain:
     problem: Problem | Primitive
 
+    @property
+    def least_nodes(self) -> int:
+        """A user's problem may well speak of a leader or a maximum, so it is not tried on no nodes."""
+        return int(self.problem.takes_a_source or not self.problem.is_the_papers)
+
     def has(self, case: Case) -> bool:
+        if case.n < self.least_nodes:
+            return False
         return not self.problem.requires or self.problem.broken_line(case.instance()) is None
 
     def completed(self, case: Case) -> Case:

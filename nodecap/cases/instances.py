@@ -49,5 +49,8 @@ def drawn_instances(strategy: Any, parameters: Parameters, seed: int) -> Iterato
             cause = f"{type(error).__name__}: {error!s:.200}"
             raise CheckerError(f"the strategy for the instances raised {cause}") from error
         # So that a short campaign gets some of the larger ones.
-        for _, graph in sorted(enumerate(graphs), key=lambda pair: coin(draw, "mix", pair[0])):
-            yield DrawnInstance(case_of(graph, parameters), draw)
+        mixed = sorted(enumerate(graphs), key=lambda pair: coin(draw, "mix", pair[0]))
+        cases = [case for _, graph in mixed if (case := case_of(graph, parameters)).n]
+        if not cases:
+            raise CheckerError("the strategy for the instances gives only graphs with no nodes")
+        yield from (DrawnInstance(case, draw) for case in cases)

@@ -11,6 +11,7 @@ from typing import Annotated
 
 import typer
 
+from nodecap.base.errors import CheckerError, InputError
 from nodecap.base.text import printable
 from nodecap.base.version import VERSION
 from nodecap.cli.campaigns import compare, fuzz, replay
@@ -23,6 +24,7 @@ from nodecap.cli.report import report
 from nodecap.cli.run import run
 from nodecap.cli.sweep import sweep
 from nodecap.cli.verify import verify
+from nodecap.processes.origin import STOPPING
 from reference.model.words import shortened
 
 BAD_INPUT = 2
@@ -76,7 +78,9 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # The locale may lack a label's letters.
     # Being told to stop tidies up as Ctrl-C does.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for number in STOPPING - {signal.SIGINT}:
+        if signal.getsignal(number) != signal.SIG_IGN:  # as under `nohup`
+            signal.signal(number, signal.default_int_handler)
     try:
         status, complaint = app(standalone_mode=False), ""
         if sys.stdout:
@@ -101,7 +105,7 @@ def _explained(error: BaseException) -> tuple[int, str]:
         if isinstance(cause, MemoryError):
             traceback.clear_frames(error.__traceback__)
             return BAD_INPUT, "nodecap: out of memory; the input is too large for the memory that is allowed"
-    if isinstance(error, ValueError) and not hasattr(error, "__notes__"):  # A node program's has a note.
+    if isinstance(error, InputError | CheckerError):
         reason = str(error)
     elif isinstance(error, OSError):
         reason = f"{error.filename}: {error.strerror}" if error.filename else str(error)

@@ -22,7 +22,6 @@ from nodecap.cli.options import (
     Saved,
     Settings,
     Skip,
-    names_in,
     steps_of,
 )
 from nodecap.cli.progress import Progress
@@ -79,7 +78,6 @@ def _load_hypothesis() -> None:
 
 def _options(flags: Any) -> Options:
     options: Options = flags | {name: read(flags[name]) for name, (_, read) in _SPELLED.items()}
-    options["keep"] = [*options["keep"], *names_in(flags["parameters"])]
     return options
 
 
@@ -135,7 +133,7 @@ def compare(
 
 
 def replay(
-    case: Annotated[str, typer.Argument(help="A file that fuzz or compare saved. Its code is run.")],
+    case: Annotated[str, typer.Argument(help="A file that fuzz or compare saved.")],
     variant: Annotated[str | None, typer.Argument(help="FILE.py:NAME, to try another variant on it.")] = None,
     replace: Replace = None,
     saved: Saved = False,

@@ -41,17 +41,12 @@ Replace = Annotated[
 Inputs = Annotated[str | None, typer.Option(metavar="FILE", help="Each node's input by its label, as JSON.")]
 Seed = Annotated[int, typer.Option(help="Decides every coin.")]
 Source = Annotated[str | None, typer.Option(metavar="LABEL", help="The BFS source; by default id 0.")]
-Saved = Annotated[bool, typer.Option("--saved", help="Run the case's own copy of the code.")]
+Saved = Annotated[bool, typer.Option("--saved", help="Run the code or the command that the case holds.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Settings = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a constant.")]
 Skip = Annotated[list[str] | None, typer.Option(metavar="CHECK", help="Switch a check off.")]
 Jobs = Annotated[int, typer.Option(metavar="N", help="Use N local processes.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")]
-
-
-def names_in(settings: list[str] | None) -> list[str]:
-    """For a search to keep. What is set to its default would otherwise look as if it were not set."""
-    return [assignment.partition("=")[0].replace("-", "_") for assignment in settings or ()]
 
 
 def steps_of(assignments: list[str] | None) -> dict[str, str]:

@@ -35,7 +35,6 @@ from nodecap.cli.options import (
 )
 from nodecap.cli.progress import Progress
 from nodecap.files.graphs import read_graph
-from nodecap.files.output import refuse_to_overwrite
 from nodecap.fuzzing.case_file import is_a_case
 from nodecap.reporting.api import refuse_saved_with_a_graph, report_a_case, written
 from nodecap.reporting.contents import contents_of_a_run
@@ -76,7 +75,6 @@ def report(
     else:
         refuse_saved_with_a_graph(saved)
         chosen, parameters = Variant.of(problem, variant, steps_of(replace)), parse_parameters(settings or ())
-        refuse_to_overwrite(output, *filter(None, (graph, inputs)), *chosen.files)
         with Progress(problem) as progress, chosen.loaded() as runner:
             if engine == "network":
                 announce_a_large_file(graph)

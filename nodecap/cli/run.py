@@ -37,12 +37,13 @@ from nodecap.cli.options import (
 )
 from nodecap.cli.progress import Progress
 from nodecap.files.graphs import read_graph
-from nodecap.files.output import refuse_to_overwrite
+from nodecap.files.output import PACKERS, require_a_place_for
 from nodecap.graphs.labels import LabelledGraph
 from nodecap.solving import api
 from nodecap.solving.json_results import all_json, solution_json
 from nodecap.solving.results import worst
 from nodecap.solving.task import task_of
+from nodecap.solving.trace import TRACE
 from nodecap.variants.variant import Variant
 from reference.model.collector import rare_collections
 from reference.model.k_machine import KMachine
@@ -118,8 +119,7 @@ def run(
                 )
             )
         runs = [(r, task_of(r.whole_problem, labelled, seed, source, parameters, inputs)) for r in runners]
-        sources: list[str | Path] = [*filter(None, (graph, inputs)), *variants[0].files]
-        traces = [_trace_path(trace, sources, runner.name, problem) for runner in runners]
+        traces = [_trace_path(trace, runner.name, problem) for runner in runners]
         if is_simulated:
             announce_effort(runs, force)
         for (runner, task), path in zip(runs, traces, strict=True):
@@ -168,11 +168,13 @@ def run(
     return EXIT_STATUS[verdict]
 
 
-def _trace_path(trace: str | None, sources: list[str | Path], problem: str, asked: str) -> Path | None:
+def _trace_path(trace: str | None, problem: str, asked: str) -> Path | None:
     if trace is None:
         return None
     path = Path(trace)
     if asked == "all":
-        path = path.with_name(f"{path.stem}.{problem}{path.suffix}")
-    refuse_to_overwrite(path, *sources)
+        packing = path.suffix if path.suffix.lower() in PACKERS else ""
+        plain = Path(path.name.removesuffix(packing))
+        path = path.with_name(f"{plain.stem}.{problem}{plain.suffix}{packing}")
+    require_a_place_for(path, TRACE)
     return path

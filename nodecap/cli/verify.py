@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from nodecap.base.settings import parse_parameters
-from nodecap.cli.options import Json, Problem, Replace, Settings, names_in, steps_of
+from nodecap.cli.options import Json, Problem, Replace, Settings, steps_of
 from nodecap.cli.progress import Progress
 from nodecap.proving.verification import verification_json, verification_text
 from nodecap.proving.verifying import DEFAULT_SECONDS, verify_variant
@@ -33,8 +33,7 @@ def verify(
     settings: Settings = None,
 ) -> int:
     """Prove a program for every graph and all coins."""
-    options = {"seconds": seconds, "seed": seed, "out": out, "keep": names_in(settings)}
-    options["parameters"] = parse_parameters(settings or ())
+    options = {"seconds": seconds, "seed": seed, "out": out, "parameters": parse_parameters(settings or ())}
     with Progress(problem) as progress:
         result = verify_variant(
             Variant.of(problem, variant, steps_of(replace)), options, export, progress.show

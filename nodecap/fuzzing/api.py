@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from importlib import import_module
+from time import monotonic
 from typing import Any, Unpack
 
 import networkx as nx
@@ -19,13 +20,15 @@ from nodecap.fuzzing.campaign import (
 )
 from nodecap.fuzzing.costs import add_reference_costs
 from nodecap.fuzzing.gauge import case_maker_for, case_maker_for_a_command
-from nodecap.fuzzing.options import Options, limits_of, with_shared_options
+from nodecap.fuzzing.options import Options, checked, limits_of, seconds_of, with_shared_options
 from nodecap.fuzzing.outcome import Campaign
 from nodecap.fuzzing.summary import campaign_text
 from nodecap.graphs.labels import LabelledGraph
 from nodecap.oracle.candidate import Candidate
+from nodecap.processes.alarm import each_call_within
+from nodecap.processes.sandbox.isolation import SECONDS_FOR_A_CHECK
 from nodecap.processes.starting import get_ready, require_unix
-from nodecap.solving.task import task_of
+from nodecap.solving.task import graph_to_send, task_of
 from nodecap.trials.variant_subject import VariantSubject
 from nodecap.variants.loading import refuse_while_loading
 from nodecap.variants.runner import step_branch
@@ -152,24 +155,32 @@ def compare_command(
     candidate = Candidate(
         Variant.of(problem), tuple(options["skip"]), limits_of(options), command=command, **flags
     )
-    known, seed, given = candidate.variant.definition, options["seed"], []
-    for graph in graphs:
-        if isinstance(known, Primitive):
-            simple = LabelledGraph.of(graph).graph
-            given.append(Case(simple.n, simple.edges, seed, 0, options["parameters"] or Parameters()))
-        elif len(graph) >= known.takes_a_source:
-            instance = task_of(known, graph, seed, None, options["parameters"] or Parameters()).instance
-            inputs = instance.inputs if instance.inputs or known.inputs is not None else None
-            given.append(Case(instance.n, instance.graph.edges, seed, 0, instance.parameters, inputs=inputs))
-    with candidate.opened() as try_case:
+    least = candidate.domain.least_nodes
+    given = [_case_on(graph, candidate, options) for graph in graphs if len(graph) >= least]
+    with candidate.opened() as trials, each_call_within(SECONDS_FOR_A_CHECK):
         return run_campaign(
             candidate,
-            try_case,
+            trials,
             options,
-            case_maker_for_a_command(candidate, try_case, options["parameters"]),
+            case_maker_for_a_command(candidate, trials, options["parameters"]),
             progress,
             given,
         )
+
+
+def _case_on(graph: nx.Graph[Any], candidate: Candidate, options: Options) -> Case:
+    problem, seed = candidate.variant.definition, options["seed"]
+    parameters = options["parameters"] or Parameters()
+    if isinstance(problem, Primitive):
+        return Case(
+            len(graph), graph_to_send(LabelledGraph.of(graph), str(candidate)).edges, seed, 0, parameters
+        )
+    task = task_of(problem, graph, seed, None, parameters)
+    if candidate.nodes:
+        task.note_ranks(str(candidate))
+    instance = task.instance if candidate.nodes else task.with_the_files_weights(str(candidate)).instance
+    inputs = instance.inputs if instance.inputs or problem.inputs is not None else None
+    return Case(instance.n, instance.graph.edges, seed, 0, instance.parameters, inputs=inputs)
 
 
 def search_a_variant(
@@ -186,7 +197,8 @@ def search_a_variant(
         import_module("nodecap.cases.drawing")  # Hypothesis loads while the clean process starts.
 
     def search(subject: VariantSubject) -> Campaign:
-        with subject.opened() as trials:
+        with subject.opened() as trials, each_call_within(subject.limits.in_a_search(0).longest):
+            trials.search_ends_at = monotonic() + seconds_of(checked(options))
             try:
                 maker = case_maker_for(subject, trials, draws, options["parameters"])
                 return run_campaign(subject, trials, options, maker, progress, given, draws)

@@ -1,7 +1,9 @@
 """A whole campaign: search, shrink, and save every better counterexample as it appears."""
 
 import os
+import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from time import monotonic
 from typing import Literal, TypeVar
@@ -23,13 +25,15 @@ from nodecap.fuzzing.shrink.among_instances import InstanceShrinker
 from nodecap.fuzzing.shrink.shrinker import Shrinker
 from nodecap.problems.inputs import pool_of
 from nodecap.processes.parcel import CannotTravel
+from nodecap.processes.sandbox.limits import Overtime
 from nodecap.trials.chance import with_fewest_forced_bits
 from nodecap.trials.kinds import is_about_many_cases
 from nodecap.trials.subject import Subject
-from nodecap.trials.trial import HIDDEN_STATE, Scrutiny, Trial, TryCase, exceeds_a_limit, kind_of
+from nodecap.trials.trial import HIDDEN_STATE, Trial, exceeds_a_limit, has_not_finished, kind_of
+from nodecap.trials.trials import Trials
 from reference.model.graph import log_n
 from reference.model.parameters import Parameters
-from reference.model.randomness import WORD_BITS, coin
+from reference.model.randomness import WORD_BITS
 from reference.model.violation import Violation
 from reference.model.words import counted
 
@@ -49,6 +53,10 @@ class TooFewCases(InputError):
     """Hardly any case keeps the problem's `requires`, so a pass would say nothing."""
 
 
+class NothingFinished(InputError):
+    """Every case took too long, so a pass would say nothing."""
+
+
 def _too_few(subject: Subject, coverage: Coverage) -> str:
     problem, tried = subject.variant.definition, counted(coverage.cases + coverage.unfit, "attempt")
     lines = f"what {subject.problem} requires ({', '.join(problem.requires)})"
@@ -61,16 +69,18 @@ def _too_few(subject: Subject, coverage: Coverage) -> str:
 class _Best:
     """The smallest counterexample so far. It is on disk before anything else is done with it."""
 
-    def __init__(self, subject: Subject, directory: str, progress: Progress) -> None:
+    def __init__(self, subject: Subject, trials: Trials, directory: str, progress: Progress) -> None:
         self.counterexample: Counterexample | None = None
         self.draw: int | None = None  # the one that gave it, if it is of the problem's `instances`
         self._saver = CaseSaver(subject, directory)
-        self._progress = progress
+        self._trials = trials
+        self.progress = progress
         self.subject = subject
 
     def found(self, tried: Tried) -> None:
         if tried.trial.finding:
             self.subject.rule_out_our_fault(tried.case, tried.trial.finding)
+            _require_inputs_if_it_needs_them(self.subject, self._trials, tried.case, tried.trial.finding)
             self.draw = tried.draw
             self.keep(
                 Counterexample(tried.case, tried.trial.finding, None, False, (tried.family, tried.case.n))
@@ -79,7 +89,7 @@ class _Best:
     def shrunk(self, case: Case, finding: Violation) -> None:
         if self.counterexample:
             self.keep(replace(self.counterexample, case=case, finding=finding))
-            self._progress(f"shrinking, {counted(case.n, 'node')} and {counted(len(case.edges), 'edge')}")
+            self.progress(f"shrinking, {counted(case.n, 'node')} and {counted(len(case.edges), 'edge')}")
 
     def keep(self, found: Counterexample) -> None:
         self.counterexample = found
@@ -91,49 +101,37 @@ class _Best:
 
 def run_campaign(
     subject: Subject,
-    try_case: TryCase,
+    trials: Trials,
     options: Options,
     maker: CaseMaker,
     progress: Progress,
     given: Sequence[Case] = (),
     draws: bool = True,
 ) -> Campaign:
-    """`try_case` is the opened subject. The `given` cases come first; unless it `draws`, they are all."""
+    """`trials` is the opened subject. The `given` cases come first; unless it `draws`, they are all."""
     started, interrupted, problem = monotonic(), False, subject.variant.definition
     options = checked(options)
+    given_constants = options["parameters"] or Parameters()
     maker = replace(
         maker,
-        parameters=problem.with_its_defaults(options["parameters"] or Parameters()),
-        kept=(*options["keep"], *problem.parameters),
+        parameters=problem.with_its_defaults(given_constants),
+        kept=(*options["keep"], *problem.parameters, *given_constants.given()),
         inputs=() if problem.inputs is None else pool_of(problem.inputs, options["seed"]),
         takes_a_source=problem.takes_a_source,
     )
-    search = Search(subject, try_case, options, maker, given, draws)
-    best = _Best(subject, os.fspath(options["out"]), progress)
+    search = Search(subject, trials, options, maker, given, draws)
+    best = _Best(subject, trials, os.fspath(options["out"]), progress)
     verdict: Verdict | Literal["interrupted"] = "ok"
     try:
         search.run(best.found, lambda cases: progress(counted(cases, "case")))
-        if first := best.counterexample:
-            _shrink(try_case, maker, options["shrink_seconds"], best, first)
-            if best.counterexample.case.engine == "contracts":
-                _confirm(try_case, maker, options["shrink_seconds"], best, best.counterexample)
-            found = best.counterexample
-            if found.case.coins:
-                thin = with_fewest_forced_bits(try_case, found.case, Trial(found.finding))
-                if thin.trial.finding:
-                    found = replace(found, case=thin.case, finding=thin.trial.finding)
-            verdict = verdict_on(subject, try_case, found.case, found.finding)
-            if "fresh_seeds_passed" in found.finding.evidence:
-                progress("searching again, as it may be bad luck")
-                again: Options = {**options, "seed": coin(options["seed"], "again", 0)}
-                other = Search(subject, try_case, again, maker, given, draws)
-                if _repeats_elsewhere(subject, try_case, first, other):
-                    found.finding.evidence["repeats"], verdict = "on another case", "violated"
-            best.keep(found)
-        elif search.tested_too_little:
-            raise TooFewCases(_too_few(subject, search.coverage))
+        if best.counterexample:
+            verdict = "violated"
+            with suppress(Overtime):  # What has been found by then stands.
+                verdict = _shrunk_and_judged(search, trials, options, maker, best, best.counterexample)
         else:
-            _recount_notes(try_case, search.coverage)
+            _require_enough_cases(subject, search)
+            with suppress(Overtime):
+                _recount_notes(trials, search.coverage)
     except OnlyOnContracts:
         best.discard()
         raise
@@ -143,82 +141,131 @@ def run_campaign(
         is_certain = found_so_far and not _could_be_bad_luck(subject, found_so_far.case, found_so_far.finding)
         verdict = "violated" if is_certain else "interrupted"
     except Exception as error:
-        if best.counterexample:
-            error.args = (f"{error}; a counterexample is saved in {best.counterexample.file}",)
+        if lost := best.counterexample:
+            remark = (
+                f"a counterexample is saved in {lost.file}" if lost.file else f"it had found {lost.finding}"
+            )
+            error.args = (f"{error}; {remark}",)
         raise
     return Campaign(
         subject, verdict, monotonic() - started, search.coverage, best.counterexample, interrupted
     )
 
 
-def _confirm(try_case: TryCase, maker: CaseMaker, seconds: float, best: _Best, found: Counterexample) -> None:
+def _shrunk_and_judged(
+    search: Search, trials: Trials, options: Options, maker: CaseMaker, best: _Best, first: Counterexample
+) -> Verdict:
+    _shrink(trials, maker, options["shrink_seconds"], best, first)
+    found = best.counterexample or first
+    if found.case.engine == "contracts" and not has_not_finished(found.finding):
+        _confirm(trials, maker, options["shrink_seconds"], best, found)
+        found = best.counterexample or first
+    thin = with_fewest_forced_bits(trials, found.case, Trial(found.finding))
+    if thin.trial.finding:
+        found = replace(found, case=thin.case, finding=thin.trial.finding)
+    verdict = verdict_on(best.subject, trials, found.case, found.finding)
+    if "fresh_seeds_passed" in found.finding.evidence:
+        best.progress("searching again, as it may be bad luck")
+        if _repeats_elsewhere(best.subject, trials, first, search.with_another_seed()):
+            found.finding.evidence["repeats"], verdict = "on another case", "violated"
+    best.keep(found)
+    return verdict
+
+
+def _require_enough_cases(subject: Subject, search: Search) -> None:
+    coverage = search.coverage
+    if coverage.too_slow_at and not coverage.cases:
+        cause = f"a run on {counted(coverage.too_slow_at, 'node')} took too long, and no other has ended"
+        raise NothingFinished(f"{cause}; if the program is only slow, raise --timeout")
+    if search.tested_too_little:
+        raise TooFewCases(_too_few(subject, coverage))
+
+
+def _require_inputs_if_it_needs_them(
+    subject: Subject, trials: Trials, case: Case, finding: Violation
+) -> None:
+    """Where a failure changes as soon as the nodes have any inputs, the problem is what lacks something."""
+    problem = subject.variant.definition
+    has_none = not problem.is_the_papers and problem.inputs is None and case.inputs is None
+    if (
+        has_none
+        and finding.check in ("run.crash", "message.form")
+        and re.search("None|'input'", finding.reason)
+    ):
+        with suppress(Overtime):
+            if str(trials.once(replace(case, inputs=[0] * case.n)).finding) != str(finding):
+                cause = f"its nodes read their input, but {problem.name} has no strategy `inputs`"
+                raise InputError(f"{cause}, so that is None; give it one. The run gave {finding}")
+
+
+def _confirm(trials: Trials, maker: CaseMaker, seconds: float, best: _Best, found: Counterexample) -> None:
     """The network has the last word. It also takes the second look, which may name another cause."""
     case = found.case
     # A call of a primitive takes about λ messages a node.
-    if try_case(case, "impatient").effort * log_n(case.n) > MESSAGES_TO_CONFIRM:
+    if trials.impatiently(case).effort * log_n(case.n) > MESSAGES_TO_CONFIRM:
         return
     case = replace(case, engine="network")
-    trial = try_case(case, "thorough" if moves.is_small(case) else "once")
-    trial = with_fewest_forced_bits(try_case, case, trial, roughly=True).trial
+    trial = trials.thoroughly(case) if moves.is_small(case) else trials.once(case)
+    trial = with_fewest_forced_bits(trials, case, trial, roughly=True).trial
     if trial.finding is None:
         raise OnlyOnContracts
     best.keep(confirmed := replace(found, case=case, finding=trial.finding))
     if kind_of(trial.finding) == "slowdown" or kind_of(trial.finding) != kind_of(found.finding):
-        _shrink(try_case, maker, seconds / 3, best, confirmed)
+        _shrink(trials, maker, seconds / 3, best, confirmed)
 
 
-def _recount_notes(try_case: TryCase, coverage: Coverage) -> None:
+def _recount_notes(trials: Trials, coverage: Coverage) -> None:
     """The search counts a note's bits only roughly."""
     for check, note in coverage.notes.items():
         coins = [replace(forced, low=0, high=WORD_BITS, modulus=None) for forced in note.case.coins]
         whole = replace(note.case, coins=coins)
-        coverage.notes[check] = with_fewest_forced_bits(try_case, whole, try_case(whole, "once")).note or note
+        coverage.notes[check] = with_fewest_forced_bits(trials, whole, trials.once(whole)).note or note
 
 
 def _could_be_bad_luck(subject: Subject, case: Case, finding: Violation) -> bool:
     return subject.is_reference and verdict_on_reference(finding, case.parameters) == "unlucky"
 
 
-def verdict_on(subject: Subject, try_case: TryCase, case: Case, finding: Violation) -> Verdict:
+def verdict_on(subject: Subject, trials: Trials, case: Case, finding: Violation) -> Verdict:
     def fails(seed: int) -> bool:
-        return try_case(replace(case, seed=seed), "once").finding is not None
+        return trials.once(replace(case, seed=seed)).finding is not None
 
     if not subject.is_reference:
         return "violated"
     return verdict_after_fresh_seeds(finding, case.instance(), case.seed, fails)
 
 
-def _repeats_elsewhere(subject: Subject, try_case: TryCase, first: Counterexample, other: Search) -> bool:
+def _repeats_elsewhere(subject: Subject, trials: Trials, first: Counterexample, other: Search) -> bool:
     """Shrinking leads to where a bug only just shows, and few seeds fail there."""
-    if verdict_on(subject, try_case, first.case, amended(first.finding)) == "violated":
+    if verdict_on(subject, trials, first.case, amended(first.finding)) == "violated":
         return True
     other.run(lambda tried: None, lambda cases: None)
     return other.failure is not None
 
 
-def _shrink(try_case: TryCase, maker: CaseMaker, seconds: float, best: _Best, found: Counterexample) -> None:
-    if is_about_many_cases(found.finding):
+def _shrink(trials: Trials, maker: CaseMaker, seconds: float, best: _Best, found: Counterexample) -> None:
+    if is_about_many_cases(found.finding) or has_not_finished(found.finding):
         return
     deadline, kind = monotonic() + seconds, kind_of(found.finding)
-    scrutiny: Scrutiny = "thorough" if kind in HIDDEN_STATE else "once"
+    try_case = trials.thoroughly if kind in HIDDEN_STATE else trials.once
 
     def shrinker(on_better: Callable[[Case, Violation], None]) -> Shrinker:
         domain = best.subject.domain
         if domain.problem.instances is None:
-            return Shrinker(try_case, found.case, found.finding, maker, on_better, domain)
-        return InstanceShrinker(try_case, found.case, found.finding, maker, on_better, domain, draw=best.draw)
+            return Shrinker(trials, found.case, found.finding, maker, on_better, domain)
+        return InstanceShrinker(trials, found.case, found.finding, maker, on_better, domain, draw=best.draw)
 
     if exceeds_a_limit(found.finding):
         # Waiting in full for every step would use up the time. Only the last one is confirmed.
         hasty = shrinker(lambda case, finding: None)
-        minimal = hasty.run("impatient", deadline, seconds)
-        finding = found.finding if hasty.case == found.case else try_case(hasty.case, "once").finding
+        minimal = hasty.run(trials.impatiently, deadline, seconds)
+        finding = found.finding if hasty.case == found.case else trials.once(hasty.case).finding
         if finding and exceeds_a_limit(finding):
             best.keep(replace(found, case=hasty.case, finding=finding, minimal=minimal))
             return
-        scrutiny = "thorough"
+        try_case = trials.thoroughly
     patient = shrinker(best.shrunk)
-    minimal = patient.run(scrutiny, deadline, seconds)
+    minimal = patient.run(try_case, deadline, seconds)
     best.keep(replace(found, case=patient.case, finding=patient.finding, minimal=minimal))
 
 

@@ -5,7 +5,10 @@ import json
 import os
 import re
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +17,7 @@ from nodecap.base.json_form import STAMP, plain
 from nodecap.base.text import note
 from nodecap.cases.case import Case
 from nodecap.files.json_input import read_json, read_stored, require_nodes_within_the_limit
-from nodecap.files.output import FilePath, whole_file
+from nodecap.files.output import FileKind, FilePath, whole_file
 from nodecap.files.text import start_of
 from nodecap.trials.subject import Subject
 from nodecap.trials.trial import kind_of
@@ -23,6 +26,9 @@ from reference.model.words import shortened
 
 # A case begins with "problem", or with "check" if a tool has sorted its keys.
 CASE_START = re.compile(r'\s*\{.*"(problem|check)"\s*:', re.DOTALL)
+
+# It needs no mark, as it is written only under a name that no file has.
+CASE = FileKind("a case", b"")
 
 
 def finding_json(finding: Violation) -> dict[str, Any]:
@@ -36,22 +42,29 @@ class CaseSaver:
 
     def __init__(self, subject: Subject, directory: str) -> None:
         self._subject = subject
-        self._directory = Path(directory)
+        self._asked_for = directory
+        self._directories: list[Callable[[], str]] = [
+            lambda: directory,
+            cache(lambda: tempfile.mkdtemp(prefix="nodecap-")),
+        ]
         self._superseded: Path | None = None
 
-    def save(self, case: Case, finding: Violation, minimal: bool | None) -> Path:
-        try:
-            return self._write(case, finding, minimal)
-        except OSError as error:
-            note(str(self._directory), f"cannot save there: {error.strerror}")
-            self._directory = Path(tempfile.mkdtemp(prefix="nodecap-"))
-            return self._write(case, finding, minimal)
+    def save(self, case: Case, finding: Violation, minimal: bool | None) -> Path | None:
+        """None if it can be saved nowhere. The finding is shown all the same."""
+        while self._directories:
+            try:
+                return self._write(self._directories[0](), case, finding, minimal)
+            except (OSError, InputError) as error:
+                where = "there" if len(self._directories) > 1 else "in a temporary directory either"
+                note(self._asked_for, f"cannot save {where}: {getattr(error, 'strerror', error)}")
+                del self._directories[0]
+        return None
 
     def discard(self) -> None:
         if self._superseded:
             self._superseded.unlink(missing_ok=True)
 
-    def _write(self, case: Case, finding: Violation, minimal: bool | None) -> Path:
+    def _write(self, directory: str, case: Case, finding: Violation, minimal: bool | None) -> Path:
         problem = self._subject.problem
         stored = {
             **STAMP,
@@ -59,14 +72,16 @@ class CaseSaver:
             **case.to_json(self._subject.variant.definition.parameters),
             **finding_json(finding),
         }
-        stored |= {"minimal": minimal, **self._subject.to_json(str(self._directory))}
+        stored |= {"minimal": minimal, **self._subject.to_json(directory)}
         lines = ",\n".join(f" {json.dumps(key)}: {json.dumps(value)}" for key, value in stored.items())
-        # Named by its content, so that no other campaign's file is ever overwritten.
-        path = self._directory / f"{problem}-{hashlib.sha256(lines.encode()).hexdigest()[:10]}.json"
-        self._directory.mkdir(parents=True, exist_ok=True)
-        is_new = not path.exists()
-        with whole_file(path) as file:
-            file.write(f"{{\n{lines}\n}}\n")
+        text, digest = f"{{\n{lines}\n}}\n", hashlib.sha256(lines.encode()).hexdigest()[:10]
+        # Named by its content. If the user has edited an earlier copy, this one gets a number.
+        paths = (Path(directory, f"{problem}-{digest}{f'-{copy}' if copy else ''}.json") for copy in count())
+        path = next(path for path in paths if not path.exists() or path.read_bytes() == text.encode())
+        if is_new := not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with whole_file(path, CASE) as file:
+                file.write(text)
         if path != self._superseded:
             if self._superseded:
                 self._superseded.unlink(missing_ok=True)

@@ -7,8 +7,10 @@ from nodecap.cases.case import Case
 from nodecap.cases.maker import CaseMaker
 from nodecap.cases.workloads import Primitive
 from nodecap.oracle.candidate import Candidate
+from nodecap.processes.sandbox.limits import Overtime
 from nodecap.trials.subject import Subject
-from nodecap.trials.trial import Trial, TryCase
+from nodecap.trials.trial import Trial
+from nodecap.trials.trials import Trials
 from nodecap.trials.variant_subject import VariantSubject
 from nodecap.trials.variant_trials import VariantTrials
 from reference.model.parameters import Parameters
@@ -41,10 +43,10 @@ def case_maker_for(
     wheel = _wheel_for(subject, parameters)
     if wheel is None:
         return CaseMaker(plan.STEADY)
-    trial = trials(wheel, "impatient")
+    trial = _gauged(trials, wheel)
     pace = plan.OF_A_PRIMITIVE if isinstance(problem, Primitive) else _pace_of(trial)
     if tries_contracts and subject.variant.runs_on_contracts and wheel.parameters.knowledge == "all":
-        other = trials(replace(wheel, engine="contracts"), "impatient")
+        other = _gauged(trials, replace(wheel, engine="contracts"))
         if other.costs.get("calls") and (trial.finding or not other.finding):
             pace, trial = plan.SLOW_ON_BOTH if pace is plan.SLOW else plan.STEADY_ON_BOTH, other
     trials.close()
@@ -59,7 +61,7 @@ def case_maker_for(
 
 
 def case_maker_for_a_command(
-    candidate: Candidate, try_case: TryCase, parameters: Parameters | None
+    candidate: Candidate, trials: Trials, parameters: Parameters | None
 ) -> CaseMaker:
     if isinstance(candidate.variant.definition, Primitive):
         # Every node's result may hold every node's input, so a large graph has few edges.
@@ -68,9 +70,16 @@ def case_maker_for_a_command(
     if not candidate.nodes:
         return CaseMaker(plan.AT_ONCE)
     wheel = _wheel_for(candidate, parameters)
-    trial = try_case(wheel, "impatient") if wheel else Trial()
+    trial = trials.impatiently(wheel) if wheel else Trial()
     pace = _pace_of(trial) if wheel else plan.STEADY
     return CaseMaker(replace(pace, forced=0, any_size=_share_of_any_size(trial)))
+
+
+def _gauged(trials: Trials, wheel: Case) -> Trial:
+    try:
+        return trials.impatiently(wheel)
+    except Overtime:
+        return Trial(costs={"messages": STEADY_MESSAGES, "calls": 1})
 
 
 def _share_of_any_size(trial: Trial) -> float:

@@ -1,6 +1,7 @@
 """The options that `fuzz` and `compare` share, for the functions and for the commands alike."""
 
 import inspect
+import math
 from collections.abc import Callable, Collection
 from dataclasses import fields
 from functools import wraps
@@ -51,6 +52,10 @@ DECLARED: dict[str, tuple[Any, ...]] = {
 
 def limits_of(options: Options) -> Limits:
     return Limits(options["timeout"], options["memory"])
+
+
+def seconds_of(options: Options) -> float:
+    return options["seconds"] or (math.inf if options["cases"] else DEFAULT_SECONDS)
 
 
 def checked(options: Options) -> Options:

@@ -20,7 +20,8 @@ def pytest_source(subject: Subject, found: Counterexample) -> str:
     if found.file and (
         len(found.case.edges) + len(found.case.delays or ()) > EDGES_SHOWN or found.case.earlier
     ):
-        body = f"nodecap.replay({path_from(os.curdir, found.file.resolve())!r})"
+        saved = ", saved=True" * subject.replays_only_as_saved
+        body = f"nodecap.replay({path_from(os.curdir, found.file.resolve())!r}{saved})"
     else:
         call = f"nodecap.assert_holds({', '.join(subject.test_arguments())})"
         body = f"case = {_case_source(found.case, subject.variant.definition.parameters)}\n    {call}"
@@ -44,7 +45,7 @@ def _case_source(case: Case, stated: Collection[str] = ()) -> str:
         )
         arguments.append(f"coins=[{', '.join(f'nodecap.Forced({forced})' for forced in coins)}]")
     arguments += [f"{name}={value!r}" for name, value in case.conditions().items()]
-    if case.earlier:  # Only where Ctrl-C came before the file was written.
+    if case.earlier:  # Only where no file was written.
         arguments.append(f"earlier=[{', '.join(map(_case_source, case.earlier))}]")
     source = f"nodecap.Case({', '.join(arguments)})"
     if case.coins or '"' in json.dumps(case.inputs):

@@ -7,7 +7,7 @@ from nodecap.base.errors import InputError
 from nodecap.base.text import note
 from nodecap.cases.case import Case
 from nodecap.files.json_input import blamed_on
-from nodecap.files.output import FilePath, refuse_to_overwrite
+from nodecap.files.output import FilePath, not_at_the_cost_of, require_a_place_for
 from nodecap.fuzzing.api import passed
 from nodecap.fuzzing.case_file import SavedCase, read_case
 from nodecap.fuzzing.outcome import Campaign
@@ -16,12 +16,20 @@ from nodecap.fuzzing.watching import write_trace
 from nodecap.oracle.candidate import Candidate
 from nodecap.processes.sandbox.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits
 from nodecap.processes.starting import require_unix
+from nodecap.solving.trace import TRACE
 from nodecap.trials.subject import Subject
 from nodecap.trials.trial import exceeds_a_limit
 from nodecap.trials.variant_subject import VariantSubject
 from nodecap.variants.code import Code
 from nodecap.variants.variant import CodeGiven, ProblemGiven, StepsGiven, Variant
 from reference.model.violation import Violation
+
+
+class NeedsConsent(InputError):
+    """Anybody can write a case, so nothing that comes out of one runs unasked."""
+
+    def __init__(self, case: SavedCase, what: str) -> None:
+        super().__init__(f"{case.path} is a saved case, and only with --saved does it run {what}")
 
 
 def assert_holds(
@@ -83,13 +91,13 @@ def replay(
     trace: FilePath | None = None,
     pdb: bool = False,
 ) -> Campaign:
-    """Try a saved case again. Its code is run, so treat a case from someone else like a script.
+    """Try a saved case again, on your files as they are now.
 
     Args:
         path: A file that `fuzz` or `compare` saved.
         variant: Another variant to try on it, in place of all that it was found in.
         replace: Other stand-ins for these steps.
-        saved: Run the case's own copy of the code, and not the files as they are now.
+        saved: Run the copy of the code, or the command, that the case holds. Trust it as you would a script.
         problem: The `Problem`, where it had no file and so could not be saved.
         seeds: Also try so many fresh seeds, with no coin forced. The campaign's `rate` says how many fail.
         trace: A file that gets every message and event of the case's run on the network.
@@ -125,7 +133,7 @@ def replay_case(
 ) -> Campaign:
     subject = subject_of(stored, saved, variant, steps, problem)
     if trace is not None:
-        refuse_to_overwrite(trace, stored.path, *subject.variant.files)
+        require_a_place_for(trace, TRACE)
     if pdb and seeds is not None:
         raise InputError("the debugger runs a case once, so it takes no fresh seeds")
     sources = (text for code in subject.variant.codes for text in code.sources.values())
@@ -139,9 +147,11 @@ def replay_case(
     elif has_a_breakpoint:
         note(str(stored.path), "breakpoint() is passed over, unless you add --pdb")
     require_limits_for(stored.finding)
+    campaign = try_one(subject, stored.case, stored.path, stored.finding, seeds)
     if trace is not None:
-        write_trace(subject, made_ready(subject, stored.case), trace)
-    return try_one(subject, stored.case, stored.path, stored.finding, seeds)
+        with not_at_the_cost_of(campaign.counterexample, trace):
+            write_trace(subject, made_ready(subject, stored.case), trace)
+    return campaign
 
 
 def require_limits_for(finding: Violation) -> None:
@@ -166,25 +176,31 @@ def subject_of(
     noted = set()
 
     def current(code: Code) -> Code:
-        if saved or code.file is None or code.is_on_disk():
+        if saved or code.file is None:
             return code
-        is_there = code.file.is_file()
-        if code.file not in noted:
+        if not code.is_in_a_file_of_the_users():
+            copies = ", ".join(code.sources)
+            raise NeedsConsent(
+                stored, f"{code} from its own copy of {copies}; you have no script {code.file}"
+            )
+        if not code.is_on_disk() and code.file not in noted:
             noted.add(code.file)
-            changed = "it has changed, and runs as it is now; --saved runs the case's own copy"
-            note(str(code.file), changed if is_there else "it is gone, so the case's own copy runs")
-        return Code.from_file(code.file, code.name) if is_there else code
+            note(str(code.file), "it has changed, and runs as it is now; --saved runs the case's own copy")
+        return Code.from_file(code.file, code.name)
 
     then = variant_of(stored)
     with blamed_on(stored.path, "a saved case"):
         skip, limits = tuple(stored.stored.get("skip", ())), Limits.from_json(stored.stored)
-    own = current(then.problem) if isinstance(then.problem, Code) else then.problem
-    now = Variant.of(problem or own, variant, steps)
+    own = problem or (current(then.problem) if isinstance(then.problem, Code) else then.problem)
+    now = Variant.of(own, variant, steps)
     if variant is None:
         kept = {name: current(code) for name, code in then.steps.items() if name not in now.steps}
         now = Variant(now.problem, then.whole and current(then.whole), {**kept, **now.steps})
     if "command" in stored.stored and not now.label:
         with blamed_on(stored.path, "a saved case"):
-            return Candidate.from_json(now, stored.stored, stored.path.parent)
+            candidate = Candidate.from_json(now, stored.stored, stored.path.parent)
+        if not saved:
+            raise NeedsConsent(stored, f"its command: {candidate}")
+        return candidate
     with blamed_on(stored.path, "a saved case"):
         return VariantSubject(now, skip, limits, quiet=False, max_slowdown=stored.stored.get("max_slowdown"))

@@ -58,15 +58,15 @@ def _try_one(
 ) -> Campaign:
     case = made_ready(subject, case)
     started, coverage, rate = monotonic(), Coverage(subject.possible_checks), None
-    with subject.opened() as try_case:
-        case, trial, note = with_fewest_forced_bits(try_case, case, try_case(case, "thorough"))
+    with subject.opened() as trials:
+        case, trial, note = with_fewest_forced_bits(trials, case, trials.thoroughly(case))
         coverage.add(Tried("given", case, trial, note))
         finding = trial.finding
         if seeds:
             unforced, failures = replace(case, coins=()), 0
             for number in range(seeds):
                 fresh = replace(unforced, seed=fresh_seed(unforced.seed, number))
-                found = try_case(fresh, "once").finding
+                found = trials.once(fresh).finding
                 failures += found is not None
                 if found and not finding:
                     case, finding, file = fresh, found, None
@@ -76,7 +76,7 @@ def _try_one(
         subject.rule_out_our_fault(case, finding)
         if saved and saved.check == finding.check and "repeats" in saved.evidence:
             finding.evidence["repeats"] = saved.evidence["repeats"]
-        verdict = verdict_on(subject, try_case, case, finding)
+        verdict = verdict_on(subject, trials, case, finding)
     return Campaign(
         subject, verdict, monotonic() - started, coverage, Counterexample(case, finding, file), rate=rate
     )

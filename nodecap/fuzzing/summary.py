@@ -18,6 +18,7 @@ from nodecap.oracle.calls import calls_of
 from nodecap.oracle.candidate import Candidate
 from nodecap.trials.kinds import is_about_many_cases
 from nodecap.trials.subject import Subject
+from nodecap.trials.trial import has_not_finished
 from reference.model.violation import Violation
 from reference.model.words import counted
 
@@ -68,7 +69,7 @@ def failure_lines(campaign: Campaign, found: Counterexample) -> list[str]:
     lines = [*_witness(found.finding), *_input(subject, case), *coincidence_lines(case)]
     if case.coins and "fails_with_it" in found.finding.evidence:
         lines[-1] += f", and {found.finding.evidence['fails_with_it']:.0%} of seeds then fail"
-    if found.found_in and not is_about_many_cases(found.finding):
+    if found.found_in and not (is_about_many_cases(found.finding) or has_not_finished(found.finding)):
         stopped = (
             "was interrupted" if campaign.interrupted else "was cut short; --shrink-seconds gives it longer"
         )
@@ -78,6 +79,7 @@ def failure_lines(campaign: Campaign, found: Counterexample) -> list[str]:
         lines.append(remark)
     if found.file and found.found_in:
         file, unsaved = shlex.quote(str(found.file)), subject.variant.replay_arguments()
+        file += " --saved" * subject.replays_only_as_saved
         lines += [f"replay: nodecap replay {file}{unsaved}", f"look at it: nodecap report {file}"]
     test = (
         ["", "As a test, with paths from this directory:", "", *pytest_source(subject, found).splitlines()]
@@ -109,6 +111,7 @@ def _witness(finding: Violation) -> list[str]:
         "repeats",
         "fresh_seeds_passed",
         "status",
+        "given_up_after",
         "forced_bits",
         "chance",
         "fails_with_it",

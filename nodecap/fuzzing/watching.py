@@ -1,6 +1,7 @@
 """One more run of a case, to be looked at: by observers, in a trace, or in the debugger."""
 
-import shutil
+import errno
+import os
 import traceback
 from bdb import BdbQuit
 from collections.abc import Callable, Sequence
@@ -15,13 +16,13 @@ from invariants.judge import Judgement
 from nodecap.base.errors import CheckerError, InputError
 from nodecap.base.text import note
 from nodecap.cases.case import Case
-from nodecap.files.output import FilePath, whole_binary_file
+from nodecap.files.output import FilePath, copy_whole
 from nodecap.oracle.candidate import Candidate
 from nodecap.processes.blame import crash
 from nodecap.processes.parcel import is_users
 from nodecap.processes.sandbox.isolation import isolated
 from nodecap.processes.sandbox.watchdog import Beat
-from nodecap.solving.trace import traced
+from nodecap.solving.trace import TRACE, traced
 from nodecap.trials.runs import CaseRunner, with_a_budget
 from nodecap.trials.subject import Subject
 from nodecap.trials.trial import Trial
@@ -85,6 +86,10 @@ def _judged(
 ) -> tuple[Judgement, Costs]:
     runner = loaded.runner.for_case(case)
     instance = with_a_budget(runner.problem, case, case.instance())
+    if runner.function:
+        return runner.judge_the_function(
+            case.graph(), instance, case.seed, loaded.skip, on_crash=on_crash
+        ), None
     return runner.judge(instance, case.seed, loaded.skip, case.engine, observers=observers, on_crash=on_crash)
 
 
@@ -96,8 +101,9 @@ def write_trace(subject: Subject, case: Case, path: FilePath) -> None:
             draft = Path(directory, "trace")
             if not watched(subject, case, partial(_trace_to, draft, subject.problem, case)):
                 raise NoNodesToWatch(subject)
-            with draft.open("rb") as source, whole_binary_file(path) as target:
-                shutil.copyfileobj(source, target)
+            if not draft.exists():
+                raise OSError(errno.ENOSPC, "there is no room for it", os.fspath(path))
+            copy_whole(draft, path, TRACE)
     except Violation as violation:
         note(str(path), f"no trace is written, as the run ended with {violation.check}")
 
@@ -124,7 +130,9 @@ def debugged(subject: Subject, case: Case, trace: FilePath | None) -> Trial:
 
 
 def _crash_in_the_debugger(error: BaseException) -> Violation:
-    if isinstance(error, BdbQuit):
+    # From Python 3.14 on, the debugger quits by `sys.exit`.
+    raised_in = [frame.f_globals.get("__name__") for frame, _ in traceback.walk_tb(error.__traceback__)]
+    if isinstance(error, BdbQuit) or (isinstance(error, SystemExit) and raised_in[-1:] == ["pdb"]):
         raise KeyboardInterrupt  # Whoever quits the debugger has stopped the run, and it has no verdict.
     _open_the_debugger(error)
     return crash(error)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from random import Random
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -11,6 +12,7 @@ import networkx as nx
 from nodecap.base.errors import InputError
 from nodecap.graphs import draws, generators
 from nodecap.graphs.draws import Draw
+from nodecap.graphs.labels import as_networkx
 
 MAX_SIZE = 20_000_000  # nodes and edges together
 
@@ -30,13 +32,25 @@ class Family(NamedTuple):
     named: Named | None = None
 
 
+def _forests(n: int, a: int, seed: int = 0) -> nx.Graph[int]:
+    """The very graph that `sweep` runs on with this seed, with its shuffled ids and distinct weights."""
+    if not 2 <= 2 * a <= n:
+        raise InputError("a graph of arboricity a, from 1, needs at least 2a nodes")
+    random = Random(seed)
+    pairs = draws.of_arboricity(n, a, random, reach=n)
+    ids, weights = random.sample(range(n), n), random.sample(range(1, len(pairs) + 1), len(pairs))
+    return as_networkx(n, [(ids[u], ids[v], weight) for (u, v), weight in zip(pairs, weights, strict=True)])
+
+
 # Large cases are few, so the families that show most at that size come first.
 FAMILIES = {
     "star": Family(draws.star, Named(":LEAVES", nx.star_graph, lambda n: 2 * n)),
     "levels": Family(draws.levels, Named(":COUNT", generators.levels, lambda count: 2 * 3 ** min(count, 99))),
     "hubs": Family(draws.hubs),
     "path": Family(draws.path, Named(":NODES", nx.path_graph, lambda n: 2 * n)),
-    "forests": Family(draws.forests),
+    "forests": Family(
+        draws.forests, Named(":NODES:ARBORICITY[:SEED]", _forests, lambda n, a: (n + 1) * (a + 1))
+    ),
     "disconnected": Family(draws.disconnected),
     "diluted": Family(draws.diluted),
     "clique": Family(draws.clique, Named(":NODES", nx.complete_graph, lambda n: n * n // 2)),
@@ -68,18 +82,15 @@ FAMILIES = {
 DRAWS = {name: family.draw for name, family in FAMILIES.items() if family.draw}
 NAMED = {name: family.named for name, family in FAMILIES.items() if family.named}
 
-# `forests:N:A` was released as the name of what is `trees:N:A`, and keeps that meaning.
-_ALL_NAMES = {**NAMED, "forests": NAMED["trees"]}
-
 
 def is_a_name(name: str) -> bool:
-    return name.partition(":")[0] in _ALL_NAMES
+    return name.partition(":")[0] in NAMED
 
 
 def generate(name: str) -> nx.Graph[str]:
     """Build the graph of this name. Its labels are strings, like those from a file."""
     family, _, rest = name.partition(":")
-    named = _ALL_NAMES[family]
+    named = NAMED[family]
     words = re.split("[:x]", rest) if rest else []
     required = len(re.findall("[:x][A-Z]", named.numbers.partition("[")[0]))
     allowed = required + ("[" in named.numbers)

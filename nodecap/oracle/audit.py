@@ -1,8 +1,9 @@
 """Holds a trace from anywhere to the model's limits. Only the counts of one round are in memory at a time."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import Literal
 
 from invariants.findings import Check, first_violation
@@ -11,14 +12,15 @@ from nodecap.base.big_integers import as_integers
 from nodecap.base.errors import InputError
 from nodecap.base.letters import Letter
 from nodecap.base.showing import Shown, Table
-from nodecap.base.text import note
 from nodecap.files.json_input import blamed_on
 from nodecap.files.output import FilePath
 from nodecap.oracle.trace_reading import StepChange, TraceReader
 from reference.model.costs import Stats
+from reference.model.knowledge import contacts_of
 from reference.model.local_links import LocalLinks
 from reference.model.message import fault_of_a_new_kind, size_in_bits
 from reference.model.parameters import Parameters
+from reference.model.randomness import require_seed
 from reference.model.violation import Violation
 from reference.model.words import counted, shortened
 
@@ -71,8 +73,11 @@ class Audit(Shown):
 
 
 class _Auditor:
-    def __init__(self, n: int, parameters: Parameters, edges: Sequence[Sequence[int]] | None) -> None:
-        """Without `edges`, any two nodes may be neighbours."""
+    """`undecided` says why it cannot tell whether some message is allowed, if there is such a one."""
+
+    def __init__(
+        self, n: int, parameters: Parameters, edges: Sequence[Sequence[int]] | None, seed: int | None
+    ) -> None:
         neighbors: dict[int, set[int]] = defaultdict(set)
         for u, v, *_ in edges or ():
             neighbors[u].add(v)
@@ -84,6 +89,16 @@ class _Auditor:
         self.checks = {name: Check(name) for name in CHECKS}
         if parameters.local_links != "none":
             self.checks["local.limit"] = Check("local.limit")
+        if parameters.knowledge == "contacts":
+            self.checks["knowledge.receiver"] = Check("knowledge.receiver")
+        self.undecided: str | None = None
+        self._missing = [key for key, value in (("edges", edges), ("seed", seed)) if value is None]
+        # If all others are a node's contacts, as among a few nodes, the seed makes no difference.
+        has_contacts = seed is not None or len(contacts_of(0, 0, n)) == n - 1
+        self._known: Callable[[int], set[int]] = cache(
+            lambda u: {u, *neighbors.get(u, ()), *(contacts_of(seed or 0, u, n) if has_contacts else ())}
+        )
+        self._arriving: list[Letter] = []
         self._n = n
         self.round = 1
         self._account = self.stats.accounts
@@ -129,7 +144,11 @@ class _Auditor:
             )
             self._fail("message.form", reason, sender, line=line)
             return
+        if "knowledge.receiver" in self.checks:
+            self._require_known(letter, line)
         if is_local:
+            if "edges" in self._missing:
+                self._cannot_tell(line, f"node {sender} has the neighbour {to}", ["edges"])
             if is_dropped:
                 self._fail("local.limit", f"a local message from node {sender} is dropped", sender, line=line)
             try:
@@ -152,7 +171,25 @@ class _Auditor:
                     limit=stats.capacity,
                 )
 
+    def _require_known(self, letter: Letter, line: int) -> None:
+        for other in sorted({letter.to, *letter.introduced} - self._known(letter.sender)):
+            if self._missing:
+                self._cannot_tell(line, f"node {letter.sender} knows node {other}", self._missing)
+            else:
+                deed = "writes to" if other == letter.to else "introduces"
+                reason = f"node {letter.sender} {deed} node {other}, which it does not know"
+                self._fail("knowledge.receiver", reason, letter.sender, line=line)
+        if not letter.dropped:
+            self._arriving.append(letter)
+
+    def _cannot_tell(self, line: int, question: str, keys: Sequence[str]) -> None:
+        cause = f"the header has no {' and no '.join(map(repr, keys))}"
+        self.undecided = self.undecided or f"line {line}: it cannot be told whether {question}, as {cause}"
+
     def advance(self, round: int) -> None:
+        for letter in self._arriving:
+            self._known(letter.to).update((letter.sender, *letter.introduced))
+        self._arriving.clear()
         stats = self.stats
         stats.max_sent = max(stats.max_sent, *self._sent.values(), 0)
         stats.max_received = max(stats.max_received, *self._received.values(), 0)
@@ -182,7 +219,8 @@ def audit(trace: FilePath, parameters: Parameters | None = None) -> Audit:
         The `Audit`.
 
     Raises:
-        InputError: If the file cannot be read, or a line of it is broken. The message names the line.
+        InputError: If the file cannot be read, if a line of it is broken, or if the header lacks the
+            `edges` or the `seed` that it takes to judge one. The message names the line.
 
     Example:
         >>> message = '{"round": 1, "from": 0, "to": 1, "kind": "k", "payload": []}'
@@ -196,9 +234,13 @@ def audit(trace: FilePath, parameters: Parameters | None = None) -> Audit:
         n = reader.header["n"]
         if type(n) is not int or n < 0:
             raise InputError(f"n must be a whole number of at least 0, not {n!r:.40}")
-        auditor = _Auditor(
-            n, parameters or Parameters(**reader.header.get("parameters", {})), reader.header.get("edges")
-        )
+        constants = Parameters(**reader.header.get("parameters", {})) if parameters is None else parameters
+        if "knowledge" not in constants.given():  # To set another constant must not switch this check off.
+            constants = replace(
+                constants, knowledge=reader.header.get("parameters", {}).get("knowledge", "all")
+            )
+        seed = reader.header.get("seed") if constants.knowledge == "contacts" else None
+        auditor = _Auditor(n, constants, reader.header.get("edges"), seed and require_seed(seed))
     last_with_mail = 0
     for number, round, content in reader.lines():
         if round > auditor.round:
@@ -221,14 +263,11 @@ def audit(trace: FilePath, parameters: Parameters | None = None) -> Audit:
     auditor.advance(max(rounds + 1, auditor.round))
 
     stats, checks = auditor.stats, auditor.checks
-    if stats.local_messages and "edges" not in reader.header:
-        note(
-            reader.name,
-            "the header has no edges, so it was not checked that local messages keep to the graph",
-        )
     enter_peaks(checks, stats)
     is_cut_off = reader.is_cut_off or not (reader.end or last_with_mail)
     holds = all(check.ok for check in checks.values())
+    if holds and auditor.undecided:
+        raise InputError(f"{reader.name}, {auditor.undecided}")
     verdict: Literal["ok", "violated", "cut-off"] = (
         "violated" if not holds else "cut-off" if is_cut_off else "ok"
     )

@@ -47,6 +47,10 @@ class Candidate(Subject):
     def _flags(self) -> list[str]:
         return [flag for flag in ("nodes", "big_as_strings") if getattr(self, flag)]
 
+    @property
+    def replays_only_as_saved(self) -> bool:
+        return True
+
     def fitted(self, case: Case) -> Case:
         return replace(case, engine="network", coins=())
 

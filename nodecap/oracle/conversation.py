@@ -2,7 +2,6 @@
 
 import math
 import shlex
-from collections import deque
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
@@ -21,14 +20,13 @@ from nodecap.processes.sandbox.limits import Limits
 from nodecap.trials.hidden_state import gets_a_second_look, nodes_to_replay, not_repeatable, shared_state
 from nodecap.trials.trial import (
     HIDDEN_STATE,
-    Scrutiny,
     Trial,
-    blame_history,
     exceeds_a_limit,
     fails_only_sometimes,
     kind_of,
     may_come_from_outside,
 )
+from nodecap.trials.trials import Manner, Trials
 from reference.model.network import Observer
 from reference.model.replay import Recording
 from reference.model.violation import Violation
@@ -56,69 +54,50 @@ class Terms(NamedTuple):
     game: Game
 
 
-class Conversation:
+class Conversation(Trials):
+    """The timeout already bounds every trial, so no deadline is needed."""
+
     def __init__(self, terms: Terms) -> None:
+        super().__init__()
         self._terms = terms
         self._process: CandidateProcess | None = None
-        self._history: deque[Case] = deque(maxlen=CASES_REMEMBERED)
         self._start_up: float | None = None  # the seconds until a new process first answered
         self._searched = 0
 
     def close(self) -> None:
-        process, self._process = self._process, None
-        self._history.clear()
+        process, self._process, self.history = self._process, None, []
         if process:
             process.close()
 
-    def __call__(self, case: Case, scrutiny: Scrutiny, deadline: float = math.inf) -> Trial:
-        """The timeout already bounds every trial, so the deadline is not needed."""
-        if scrutiny == "thorough":
-            return self._repeated(case)
-        if case.earlier:
-            return self._alone(case, scrutiny)
-        history = tuple(self._history)
-        trial = self._ask(case, scrutiny, looks_twice=scrutiny == "search" and self._gets_a_second_look(case))
-        if trial.finding and kind_of(trial.finding) in HIDDEN_STATE:
-            return trial
-        needs_confirming = scrutiny == "search" and may_come_from_outside(trial.finding)
-        if trial.finding is None or not (history or needs_confirming):
-            return trial
-        # A saved case must fail in a new process too.
-        if scrutiny != "search" and trial.finding.check == "run.hang":
-            return trial if self._alone(case, "impatient").finding else Trial()
-        alone = self._alone(case, scrutiny, looks_twice=scrutiny == "search")
-        if alone.finding or scrutiny != "search":
-            return alone
-        return blame_history(history, case, trial.finding, alone, self._confirmed)
-
     def watched(self, case: Case, observers: Sequence[Observer]) -> Played:
-        return self._terms.game.play(self._asker(case, "once"), case, observers)
+        return self._terms.game.play(self._asker(case, Manner()), case, observers)
 
-    def _gets_a_second_look(self, case: Case) -> bool:
-        self._searched += 1
-        return gets_a_second_look(case, self._searched)
-
-    def _confirmed(self, case: Case, looks_twice: bool = False) -> Trial:
-        trial = self._alone(case, "once", looks_twice)
-        return self._alone(case, "once") if may_come_from_outside(trial.finding) else trial
-
-    def _repeated(self, case: Case) -> Trial:
-        trials = [self._confirmed(case, looks_twice=True)]
+    def thoroughly(self, case: Case, deadline: float = math.inf) -> Trial:
+        first = self._looking_twice(case, Manner())
+        trials = [self._in_a_new_process(case, Manner()) if may_come_from_outside(first.finding) else first]
         if trials[0].finding and kind_of(trials[0].finding) in HIDDEN_STATE:
             return trials[0]
         # The second look has already run node programs again.
         if not (self._terms.game.nodes and not trials[0].finding) and not exceeds_a_limit(trials[0].finding):
-            trials += [self._confirmed(case) for _ in range(REPEATS - 1)]
+            trials += [self._undisturbed(case, Manner()) for _ in range(REPEATS - 1)]
         findings = [trial.finding for trial in trials if trial.finding]
         return Trial(fails_only_sometimes(findings[0])) if 0 < len(findings) < len(trials) else trials[0]
 
-    def _alone(self, case: Case, scrutiny: Scrutiny, looks_twice: bool = False) -> Trial:
-        """Try it in a new process, which gets nothing but the case and its `earlier` ones."""
+    def _in_the_shared_process(self, case: Case, manner: Manner) -> Trial:
+        """A command may be slow to start, so a search takes its second looks from this process."""
+        self._searched += manner.is_for_the_record
+        looks_twice = manner.is_for_the_record and gets_a_second_look(case, self._searched)
+        return self._ask(case, manner, looks_twice)
+
+    def _looking_twice(self, case: Case, manner: Manner) -> Trial:
+        return self._in_a_new_process(case, manner, looks_twice=True)
+
+    def _in_a_new_process(self, case: Case, manner: Manner, looks_twice: bool = False) -> Trial:
         with self._another() as other:
             for earlier in case.earlier:
                 with suppress(Violation):
-                    self._terms.game.play(other._asker(earlier, scrutiny), earlier)
-            trial = other._ask(case, scrutiny, looks_twice, last=True)
+                    self._terms.game.play(other._asker(earlier, manner), earlier)
+            trial = other._ask(case, manner, looks_twice, last=True)
         # A program that simply ends has kept no state.
         if trial.finding and case.earlier and trial.finding.evidence.get("status") != 0:
             remark = f"only after {len(case.earlier)} earlier, so state outlives a case"
@@ -130,13 +109,13 @@ class Conversation:
         other._start_up = self._start_up
         return closing(other)
 
-    def _ask(self, case: Case, scrutiny: Scrutiny, looks_twice: bool = False, last: bool = False) -> Trial:
+    def _ask(self, case: Case, manner: Manner, looks_twice: bool = False, last: bool = False) -> Trial:
         game = self._terms.game
         recordings = [Recording(u) for u in nodes_to_replay(case)] if looks_twice and game.nodes else []
         try:
-            trial, judgement, _ = game.play(self._asker(case, scrutiny), case, recordings)
+            trial, judgement, _ = game.play(self._asker(case, manner), case, recordings)
             is_in_step = self._process and not (trial.finding and kind_of(trial.finding) in OUT_OF_STEP)
-            seconds = 0.5 if last else 0 if scrutiny == "search" else 0.005
+            seconds = 0.5 if last else 0 if manner.is_for_the_record else 0.005
             if self._process and is_in_step and (unasked := self._process.leftover(seconds, finish=last)):
                 raise Violation(
                     "oracle.protocol", f"the candidate printed {excerpt(unasked)} after its answer"
@@ -163,7 +142,7 @@ class Conversation:
             alone = (
                 r
                 for r in recordings
-                if not game.acts_alone(other._asker(case, "once"), case, r, outputs[r.id])
+                if not game.acts_alone(other._asker(case, Manner()), case, r, outputs[r.id])
             )
             dependent = next(alone, None)
         if dependent is None:
@@ -171,30 +150,31 @@ class Conversation:
         for _ in range(REPEATS):
             with self._another() as other, suppress(Violation):
                 again = Recording(dependent.id)
-                judgement = game.play(other._asker(case, "once"), case, [again]).judgement
+                judgement = game.play(other._asker(case, Manner()), case, [again]).judgement
                 if again.sent != dependent.sent or not judgement or judgement.outputs != outputs:
                     return not_repeatable()
         return shared_state(dependent.id)
 
-    def _asker(self, case: Case, scrutiny: Scrutiny) -> Ask:
+    def _asker(self, case: Case, manner: Manner) -> Ask:
         """For the lines of one case. The command starts with the first."""
         terms, size = self._terms, case.n + len(case.edges)
-        given = terms.limits.impatient(scrutiny == "impatient")
+        given = terms.limits.impatient(manner.is_impatient)
         timeout = given.timeout * (1 + size // ELEMENTS_PER_TIMEOUT)
         most_bytes = BASE_BYTES + BYTES_PER_ELEMENT * size
         # What a process takes to get going is not known apart from the rest, so its memory is never cut.
         memory = terms.limits.memory + BYTES_PER_ELEMENT * size // 10**9
         limits, to_start = Limits(min(timeout, MOST_SECONDS), memory), START_UP_FACTOR * given.timeout
-        self._history.append(case)
+        self.history.append(case)
+        del self.history[:-CASES_REMEMBERED]
 
         def ask(line: bytes) -> bytes:
             if self._process is not None:
                 return self._process.ask(line, limits, to_start, most_bytes)
             started, self._process = monotonic(), CandidateProcess(terms.command, terms.directory)
             # It may read first and get ready afterwards.
-            extra = 2 * (self._start_up or 0.25) if scrutiny == "impatient" else given.timeout
+            extra = 2 * (self._start_up or 0.25) if manner.is_impatient else given.timeout
             patient = Limits(min(timeout + extra, MOST_SECONDS), memory)
-            until_it_reads = to_start + extra if scrutiny == "impatient" else to_start
+            until_it_reads = to_start + extra if manner.is_impatient else to_start
             reply = self._process.ask(line, patient, until_it_reads, most_bytes)
             if self._start_up is None and (self._process.start_up or 0) > terms.limits.timeout:
                 waited = f"it took {self._process.start_up:.0f} s to start"

@@ -41,7 +41,13 @@ class AsJson(str):
 def request(
     problem: str, case: Case, calls: Sequence[Any] | None = None, big_as_strings: bool = False
 ) -> bytes:
-    line = {"problem": problem, "n": case.n, "edges": case.edges, "seed": case.seed, "source": case.source}
+    line = {
+        "problem": problem,
+        "n": case.n,
+        "edges": case.edges_as_sent(),
+        "seed": case.seed,
+        "source": case.source,
+    }
     if (inputs := case.inputs if calls is None else calls) is not None:
         line["inputs"] = inputs
     return f"{json.dumps(as_strings(line) if big_as_strings else line)}\n".encode()

@@ -21,7 +21,7 @@ from nodecap.cases.case import Case
 from nodecap.cases.recipe import IDS, WEIGHTS, Recipe
 from nodecap.cases.workloads import PRIMITIVES
 from nodecap.files.json_input import read_stored, require_nodes_within_the_limit
-from nodecap.files.output import FilePath, whole_file
+from nodecap.files.output import FileKind, FilePath, require_a_place_for, whole_file
 from nodecap.graphs.catalogue import DRAWS
 from nodecap.oracle.calls import calls_of, expected_of
 from nodecap.problems.paper import PAPERS_PROBLEMS
@@ -37,6 +37,8 @@ Vector = dict[str, Any]
 
 WIRE = ("shared_randomness", *(name for name in PRIMITIVES if name != "peeling"))
 SUITES = ("generator", "peeling", *PROBLEMS, *WIRE)
+
+VECTORS = FileKind("a file of vectors", rb'\A\{"format":1,("version":"[^"]*",)?"suite":')
 
 _SMALL_GRAPHS = [
     ("path", 0),
@@ -144,11 +146,13 @@ def _expected(suite: str, given: Mapping[str, Any]) -> Vector:
 def write_vectors(directory: FilePath, small: bool) -> dict[str, int]:
     """Write one file a suite, and return the number of vectors in each. Raises `Violation` if a run fails."""
     Path(directory).mkdir(parents=True, exist_ok=True)
-    counts = {}
-    for suite in SUITES:
+    counts, paths = {}, {suite: Path(directory, f"{suite}.json") for suite in SUITES}
+    for path in paths.values():
+        require_a_place_for(path, VECTORS)
+    for suite, path in paths.items():
         vectors = [{"input": given, "expected": _expected(suite, given)} for given in _inputs(suite, small)]
         lines = ",\n".join(json.dumps(vector, separators=(",", ":")) for vector in vectors)
-        with whole_file(Path(directory) / f"{suite}.json") as file:
+        with whole_file(path, VECTORS) as file:
             file.write(
                 f'{{"format":{FORMAT},"version":"{VERSION}","suite":"{suite}","vectors":[\n{lines}\n]}}\n'
             )

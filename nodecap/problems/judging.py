@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import traceback
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
+from contextvars import ContextVar
 from dataclasses import replace
 from numbers import Integral, Real
 from pathlib import Path
@@ -29,6 +30,11 @@ from reference.model.words import counted
 # It gets the graph and a value for each id, and gives None or what is wrong.
 UsersCheck = Callable[["nx.Graph[int]", Any], str | Witness | None]
 
+# Whoever limits the time of a problem's functions sets this. It gets the function's role.
+around_each_call: ContextVar[Callable[[str], AbstractContextManager[object]]] = ContextVar(
+    "around_each_call", default=nullcontext
+)
+
 
 def graph_of(instance: Instance) -> nx.Graph[int]:
     return as_networkx(
@@ -37,6 +43,11 @@ def graph_of(instance: Instance) -> nx.Graph[int]:
 
 
 def called(role: str, instance: Instance, function: Callable[..., Any], *arguments: object) -> Any:
+    with around_each_call.get()(role):
+        return _called(role, instance, function, *arguments)
+
+
+def _called(role: str, instance: Instance, function: Callable[..., Any], *arguments: object) -> Any:
     try:
         return function(*arguments)
     except MemoryError:

@@ -210,7 +210,4 @@ def _constants(given: object) -> dict[str, Any]:
     for name in given:
         if name not in known:
             raise InputError(f"there is no parameter {name!r:.40}; choose from {', '.join(known)}")
-    try:
-        return Parameters(**given).given()
-    except ValueError as error:
-        raise InputError(str(error)) from None
+    return Parameters(**given).given()

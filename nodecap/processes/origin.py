@@ -21,7 +21,26 @@ Body = Callable[[Connection], None]
 
 # For a child to end its own children and remove its files, before it is killed.
 SECONDS_TO_TIDY_UP = 3
-_STOPPING = {signal.SIGINT, signal.SIGTERM}
+
+# The signals by which a person or a system asks a process to stop. Windows has no SIGHUP.
+STOPPING = {signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)}
+
+_stopped_by: list[int] = []
+
+
+class Stopped(BaseException):
+    """A child was told to stop, and tidies up. It is no `SystemExit`, which a user's program may raise."""
+
+
+def _stop(number: int, frame: object) -> None:
+    _stopped_by.append(number)
+    raise Stopped
+
+
+def stop_if_told_to() -> None:
+    """A user's code may have caught `Stopped`, and what it did afterwards must not count."""
+    if _stopped_by:
+        raise Stopped
 
 
 class Child:
@@ -37,6 +56,7 @@ class Child:
             socket.send_fds(sender, [b"+"], [pipe.fileno(), lifeline.fileno(), *errors])
         self.after_its_end: Callable[[], object] = lambda: None
         self.pid = 0
+        self._status: int | None = None
         if not in_advance:
             self.wait_until_it_exists()
 
@@ -45,6 +65,11 @@ class Child:
 
     def end(self, gently: bool = False) -> int:
         """Kill it, if `gently` after it has tidied up. Gives its exit status, or minus the fatal signal."""
+        if self._status is None:
+            self._status = self._ended(gently)
+        return self._status
+
+    def _ended(self, gently: bool) -> int:
         try:
             with self.pipe, self._lifeline:
                 self.wait_until_it_exists()
@@ -61,19 +86,23 @@ class Child:
 def fork(job: Callable[[], None]) -> int:
     """Do `job` in a copy of this process that leads a new process group."""
     # A signal that arrives before the copy has its own handlers must not run ours there.
-    unblocked = signal.pthread_sigmask(signal.SIG_BLOCK, _STOPPING)
+    unblocked = signal.pthread_sigmask(signal.SIG_BLOCK, STOPPING)
     try:
         pid = os.fork()
         if pid == 0:
             try:
                 os.setpgid(0, 0)
                 signal.set_wakeup_fd(-1)
+                for number in STOPPING:
+                    signal.signal(number, _stop)
                 signal.signal(signal.SIGINT, lambda number, frame: None)  # Ctrl-C is the caller's business.
-                signal.signal(signal.SIGTERM, lambda number, frame: sys.exit())  # So that it tidies up.
                 signal.signal(signal.SIGTTOU, signal.SIG_IGN)
-                signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPPING)
+                signal.pthread_sigmask(signal.SIG_UNBLOCK, STOPPING)
                 job()
             finally:
+                for number in _stopped_by:  # So that its status says why it has ended.
+                    signal.signal(number, signal.SIG_DFL)
+                    signal.raise_signal(number)
                 os._exit(0)
         with suppress(OSError):  # Both sides do it, as either may run first.
             os.setpgid(pid, pid)

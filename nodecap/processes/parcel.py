@@ -20,7 +20,7 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 from types import CellType, CodeType, FunctionType, MemberDescriptorType, ModuleType
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import cloudpickle
 
@@ -34,6 +34,7 @@ Contents = TypeVar("Contents")
 OURS = [Path(__file__).parents[2] / name for name in ("nodecap", *PACKAGES)]
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 _FUNCTION_STATE = "__defaults__", "__kwdefaults__", "__dict__", "__module__", "__name__", "__qualname__"
+_MISSING = object()
 _LOCKS = {type(lock()): lock for lock in (threading.Lock, threading.RLock)}
 
 
@@ -50,6 +51,8 @@ def _namespaces(module: str) -> Iterator[tuple[str, Mapping[str, Any]]]:
             state = {key: item for key, item in vars(value).items() if not key.startswith(("__", "_abc"))}
             if isinstance(value, FunctionType):
                 state |= {"__defaults__": value.__defaults__, "__kwdefaults__": value.__kwdefaults__}
+                if module.startswith("reference."):
+                    state["__code__"] = value.__code__
             yield name, state
 
 
@@ -64,24 +67,50 @@ class Parcel(Generic[Contents]):
         met, seen = set(_AS_IMPORTED), set[str]()
         self._state: dict[tuple[str, str, str], bytes] = {}  # by module, class or function, and name
         with one_at_a_time():
-            self._contents = _pickled(contents, met)
+            self._contents = pickled(contents, met)
             while unseen := met - seen:
                 seen |= unseen
                 for module in sorted(unseen):
                     self._state.update(_pickled_state(module, met))
 
     def open(self) -> Contents:
+        """Raises `CannotTravel` if something that was left behind is another thing here."""
         for (name, owner, key), data in self._state.items():
             module = import_module(name)
-            with suppress(Exception):
-                holder = getattr(module, owner) if owner else module
-                # What is as the import left it stays the very object, which others may refer to.
-                with suppress(CannotTravel, AttributeError):
-                    if _pickled(vars(holder).get(key, getattr(holder, key)), set()) == data:
-                        continue
-                setattr(holder, key, pickle.loads(data))
+            restore(getattr(module, owner, None) if owner else module, key, data)
         contents: Contents = pickle.loads(self._contents)
         return contents
+
+
+class _LeftBehind(NamedTuple):
+    """In place of what cannot be pickled. As a rule the import makes its equal, but not if it is a patch."""
+
+    description: str
+
+    @classmethod
+    def of(cls, value: object) -> "_LeftBehind":
+        if isinstance(value, FunctionType):
+            return cls(f"{value.__code__.co_qualname}, line {value.__code__.co_firstlineno}")
+        return cls(type(value).__name__)
+
+
+def restore(holder: object, key: str, data: bytes) -> None:
+    """Give a module, class or function the pickled value. What is equal stays, as others may refer to it."""
+    here = vars(holder).get(key, getattr(holder, key, _MISSING)) if holder is not None else _MISSING
+    with suppress(CannotTravel):
+        if holder is None or pickled(here, set()) == data:
+            return
+    try:
+        value = pickle.loads(data)
+    except Exception as error:
+        if callable(here):
+            raise CannotTravel(f"{key} cannot be unpickled: {error}") from None
+        return
+    if not isinstance(value, _LeftBehind):
+        with suppress(AttributeError, TypeError):  # What cannot be set here was not set there.
+            setattr(holder, key, value)
+    elif callable(here) and _LeftBehind.of(here) != value:
+        raise CannotTravel(f"{key} is patched with what cannot be pickled")
 
 
 def is_users(path: Path) -> bool:
@@ -102,11 +131,13 @@ def _pickled_state(module: str, met: set[str]) -> Iterator[tuple[tuple[str, str,
         for key, value in namespace.items():
             is_a_slot = isinstance(value, MemberDescriptorType)
             if not is_a_slot and (key not in as_imported or as_imported[key] is not value):
-                with suppress(CannotTravel):  # It is then as the import makes it.
-                    yield (module, owner, key), _pickled(value, met)
+                try:
+                    yield (module, owner, key), pickled(value, met)
+                except CannotTravel:
+                    yield (module, owner, key), pickle.dumps(_LeftBehind.of(value))
 
 
-def _pickled(value: object, met: set[str]) -> bytes:
+def pickled(value: object, met: set[str]) -> bytes:
     """Adds to `met` the user's modules that the pickle refers to."""
     file = io.BytesIO()
     try:
@@ -183,7 +214,11 @@ def _made_anew(value: Any) -> Any:
         return _cell, ()
     if kind is CodeType:
         # cloudpickle drops the file's name, which a finding needs. In version 2 equal code has equal bytes.
-        return marshal.loads, (marshal.dumps(value, 2),)
+        with suppress(
+            ValueError
+        ):  # That version cannot write a slice, which is a constant from Python 3.14 on.
+            return marshal.loads, (marshal.dumps(value, 2),)
+        return _with_constants, (value.replace(co_consts=()), value.co_consts)
     if kind in _LOCKS:
         return _LOCKS[kind], ()
     if kind is ThreadPoolExecutor and getattr(value, "_initializer", None) is None:
@@ -194,6 +229,10 @@ def _made_anew(value: Any) -> Any:
         }
         return _library, (value._name, used)
     return NotImplemented
+
+
+def _with_constants(code: CodeType, constants: tuple[object, ...]) -> CodeType:
+    return code.replace(co_consts=constants)
 
 
 def _cell() -> CellType:

@@ -17,13 +17,15 @@ from contextlib import suppress
 from functools import partial
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
+from time import sleep
 from typing import Any
 
 import psutil
 
-from nodecap.base.errors import CheckerError, InputError
-from nodecap.processes.origin import Body, Child, fork, serve
+from nodecap.base.errors import MOST_SECONDS, CheckerError, InputError
+from nodecap.processes.origin import Body, Child, fork, serve, stop_if_told_to
 from nodecap.processes.parcel import OURS, CannotTravel, Parcel
+from nodecap.processes.patches import require_unpatched_libraries
 
 _BE_THE_ORIGIN = f"import sys; sys.path[:] = sys.argv[2:]; import {__name__} as m; m.be_the_origin()"
 
@@ -112,16 +114,18 @@ def get_ready() -> None:
 def start(body: Body) -> Child:
     """A child that runs `body` in this process's directory and environment.
 
-    A `body` that cannot be pickled gets a copy of this process, whatever threads that lacks.
+    A `body` that cannot be pickled gets a copy of this process, whatever threads that lacks. So does any
+    `body` while a library is patched.
     """
     if not is_alone():
         with suppress(CannotTravel):
+            require_unpatched_libraries()
             surroundings = os.getcwd(), dict(os.environ), sys.path, sys.argv, sys.getrecursionlimit()
             parcel = Parcel(body)
             child = Child(_origin.requests())
             child.pipe.send((surroundings, parcel))
             return child
-    return _from_a_copy(body)
+    return start_in_a_copy(body)
 
 
 def _as_the_caller(pipe: Connection) -> None:
@@ -130,10 +134,17 @@ def _as_the_caller(pipe: Connection) -> None:
     os.environ.clear()
     os.environ.update(environment)
     sys.setrecursionlimit(depth)
-    parcel.open()(pipe)
+    try:
+        body = parcel.open()
+    except CannotTravel as error:
+        pipe.send((None, error))  # Every caller waits for an outcome.
+        sleep(MOST_SECONDS)  # A pipe that closes with mail unread in it would lose that outcome.
+    else:
+        body(pipe)
 
 
-def _from_a_copy(body: Body) -> Child:
+def start_in_a_copy(body: Body) -> Child:
+    """A child that has all that this process has, but for its other threads."""
     ours, theirs = Pipe()
 
     def as_an_origin() -> None:
@@ -154,13 +165,20 @@ def _from_a_copy(body: Body) -> Child:
 def send_outcome(pipe: Connection, job: Callable[[], object]) -> None:
     """Send what `job` returns or raises, for `unwrap` to hand on at the other end."""
     try:
-        pipe.send((job(), None))
-    except (InputError, CheckerError) as error:
-        pipe.send((None, error))
-    except MemoryError:
-        pipe.send((None, MemoryError()))
-    except Exception:
-        pipe.send((None, RuntimeError(f"in a child process:\n{traceback.format_exc()}")))
+        outcome = job(), None
+        stop_if_told_to()
+        pipe.send(outcome)
+    except Exception as error:
+        stop_if_told_to()
+        pipe.send((None, _fit_to_travel(error)))
+
+
+def _fit_to_travel(error: Exception) -> Exception:
+    if isinstance(error, InputError | CheckerError):
+        return error
+    if isinstance(error, MemoryError):
+        return MemoryError()
+    return RuntimeError(f"in a child process:\n{traceback.format_exc()}")
 
 
 def unwrap(outcome: tuple[Any, Exception | None]) -> Any:

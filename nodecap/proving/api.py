@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, get_args
 
 from nodecap.base.errors import InputError
@@ -98,7 +99,9 @@ def decide_all(
     chosen = ledger.select(names, premises)
     for claim in chosen:
         if export and hasattr(claim.check, "export"):
-            claim.check.export(DEPTHS[depth], Path(export, claim.id))
+            with TemporaryDirectory(prefix="nodecap-") as drafts:
+                claim.check.export(DEPTHS[depth], Path(drafts))
+                put_in_place(Path(drafts), Path(export, claim.id))
     outcomes: dict[str, Outcome] = {}
     for id, outcome in decided(chosen, DEPTHS[depth], jobs):
         outcomes[id] = outcome

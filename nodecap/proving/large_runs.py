@@ -11,7 +11,8 @@ from nodecap.fuzzing.campaign import MESSAGES_TO_CONFIRM
 from nodecap.fuzzing.outcome import Campaign
 from nodecap.fuzzing.search.batch import Tried
 from nodecap.processes.sandbox.limits import OutOfTime
-from nodecap.trials.trial import Trial, TryCase, exceeds_a_limit
+from nodecap.trials.trial import Trial, exceeds_a_limit
+from nodecap.trials.trials import Trials
 from reference.model.graph import Graph, log_n
 
 # A message of n bits is then too large, and the hub has more neighbours than a byte can count.
@@ -34,10 +35,10 @@ def large_graphs() -> Iterator[Graph]:
 
 def first_that_fails(campaign: Campaign, cases: list[Case]) -> Case | None:
     """Those that pass join the campaign's coverage, which also notes if one took too long."""
-    with campaign.subject.opened() as try_case:
+    with campaign.subject.opened() as trials:
         for case in cases:
             try:
-                last, trial = _on_both_engines(try_case, case)
+                last, trial = _on_both_engines(trials, case)
             except OutOfTime:
                 campaign.coverage.too_slow_at = NODES
                 break
@@ -50,7 +51,7 @@ def first_that_fails(campaign: Campaign, cases: list[Case]) -> Case | None:
     return None
 
 
-def _on_both_engines(try_case: TryCase, case: Case) -> tuple[Case, Trial]:
+def _on_both_engines(trials: Trials, case: Case) -> tuple[Case, Trial]:
     """On contracts, and with a hub then on the network if that is quick. Gives the last case and its trial.
 
     Both engines hold the program's own messages to the limits. Only a hub can strain a primitive.
@@ -58,8 +59,8 @@ def _on_both_engines(try_case: TryCase, case: Case) -> tuple[Case, Trial]:
     has_a_hub = max(case.degrees().values(), default=0) > 2
     on_contracts = replace(case, engine="contracts")
     brief = replace(on_contracts, parameters=replace(case.parameters, round_budget=MOST_STEPS))
-    trial = try_case(brief, "once", monotonic() + MOST_SECONDS)
+    trial = trials.once(brief, monotonic() + MOST_SECONDS)
     # A call of a primitive takes about λ messages a node.
     if trial.finding or not has_a_hub or trial.effort * log_n(NODES) > MESSAGES_TO_CONFIRM:
         return on_contracts, trial
-    return case, try_case(case, "once", monotonic() + MOST_SECONDS)
+    return case, trials.once(case, monotonic() + MOST_SECONDS)

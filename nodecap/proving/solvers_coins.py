@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from nodecap.cases.case import Case
 from nodecap.cases.coins import Forced
-from nodecap.trials.trial import TryCase
+from nodecap.trials.trials import Trials
 from reference.model.randomness import WORD_MASK, Address
 
 # The coins that the solver does not name may have to fall right too.
@@ -16,7 +16,7 @@ SEEDS = 3
 SolversCoin = tuple[int, str, tuple[int, ...], int]
 
 
-def with_the_solvers_coins(try_case: TryCase, case: Case, coins: Sequence[SolversCoin]) -> Iterator[Case]:
+def with_the_solvers_coins(trials: Trials, case: Case, coins: Sequence[SolversCoin]) -> Iterator[Case]:
     """The solver's state is of any phase, and a run may never get to that one. So it gets them first thing.
 
     Where a node has several of one purpose, either the earliest or the latest may be the one that matters.
@@ -25,7 +25,7 @@ def with_the_solvers_coins(try_case: TryCase, case: Case, coins: Sequence[Solver
     for u, purpose, _, word in sorted(coins):
         words[purpose, u].append(word & WORD_MASK)
     drawn: dict[tuple[str, int], list[Address]] = defaultdict(list)
-    for address in try_case(case, "probe").drawn:
+    for address in trials.coins_used_on(case).drawn:
         drawn[address[:2]].append(address)
     choices = (
         tuple(

@@ -139,9 +139,9 @@ def _proof(result: Verification) -> list[str]:
         )
     held = f"the conditions held {counted(runs['lines'], 'time')} in {counted(runs['runs'], 'real run')}"
     admitted = f"the formulas admit {counted(runs['steps'], 'real step')}"
-    largest = counted(max(result.campaign.coverage.sizes), "node")
+    largest = counted(max(result.campaign.coverage.sizes, default=0), "node")
     cases = f"{counted(result.campaign.cases, 'case')} of up to {largest}"
-    return [*lines, f"{held}, and {admitted}", f"{cases} passed all checks"]
+    return [*lines, f"{held}, and {admitted}", *[f"{cases} passed all checks"] * bool(result.campaign.cases)]
 
 
 def _failure(result: Verification) -> list[str]:

@@ -2,43 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from itertools import count, islice
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Literal
 
 from invariants.instance import Instance
-from nodecap.base.errors import InputError, require_positive
+from nodecap.base.errors import require_positive
 from nodecap.base.threads import one_at_a_time
-from nodecap.cases.case import Case
 from nodecap.cases.domain import Domain
 from nodecap.cases.instances import INSTANCES_PER_DRAW, drawn_instances
-from nodecap.files.output import FilePath
-from nodecap.fuzzing.api import search_a_variant
+from nodecap.files.output import FilePath, not_at_the_cost_of
 from nodecap.fuzzing.campaign import Progress, TooFewCases
 from nodecap.fuzzing.options import DECLARED
 from nodecap.fuzzing.outcome import Campaign
-from nodecap.fuzzing.search.coverage import Coverage
 from nodecap.problems.inputs import pool_of
 from nodecap.problems.problem import Problem
+from nodecap.processes.alarm import each_call_within
 from nodecap.processes.starting import can_fork
+from nodecap.proving.attempting import LIMITS, Attempted, attempted
+from nodecap.proving.export import OBLIGATIONS, put_in_place
 from nodecap.proving.large_runs import first_that_fails, large_graphs
-from nodecap.proving.solvers_coins import with_the_solvers_coins
+from nodecap.proving.real_runs import NeedsLocalLinks, RealRuns, ToBeProved, cases_of
 from nodecap.proving.verification import Verification
 from nodecap.steps import STEPS
-from nodecap.trials.variant_subject import VariantSubject
 from nodecap.variants.runner import Runner
 from nodecap.variants.variant import CodeGiven, ProblemGiven, StepsGiven, Variant
 from proofs_checks.verify.conditions import Condition, Conditions, ensures
+from reference.model.network import DEFAULT_ROUND_BUDGET
 from reference.model.parameters import Parameters
 from reference.model.randomness import require_seed
-from reference.model.violation import Violation
 from reference.model.words import counted
 
 if TYPE_CHECKING:  # Z3 is slow to load.
-    from proofs_checks.verify.proof import Attempt
     from proofs_checks.verify.task import ProofTask
 
 DEFAULT_SECONDS = 10.0
@@ -76,160 +76,97 @@ def verify(
     return verify_variant(Variant.of(problem, variant, replace), options, export, lambda line: None)
 
 
-class _NeedsLocalLinks(Exception):
-    """The program is written for a hybrid network, so its failure without one says nothing against it."""
-
-
-class _ToBeProved(VariantSubject):
-    def rule_out_our_fault(self, case: Case, finding: Violation) -> None:
-        if finding.check == "local.limit" and case.parameters.local_links == "none":
-            raise _NeedsLocalLinks
-        super().rule_out_our_fault(case, finding)
-
-
 def verify_variant(
     variant: Variant, given: dict[str, Any], export: FilePath | None, progress: Progress
 ) -> Verification:
     """`given` has some of the options of `fuzz`."""
     require_positive("seconds", given["seconds"])
     options: Any = {name: option.default for name, (_, option) in DECLARED.items()} | given
-    with one_at_a_time(), variant.loaded(probes=False) as runner:
+    with ExitStack() as stack:
+        stack.enter_context(one_at_a_time())
+        stack.enter_context(each_call_within(LIMITS.longest))
+        runner = stack.enter_context(variant.loaded(probes=False))
+        drafts = Path(stack.enter_context(TemporaryDirectory(prefix="nodecap-"))) if export else None
+        runs = RealRuns(ToBeProved(variant), options, progress)
         task = _task_of(runner, options["parameters"] or Parameters())
         try:
-            attempt, campaign = _evidence(_ToBeProved(variant), runner, task, options, export, progress)
-        except _NeedsLocalLinks:
-            reason = (
-                "it sends local messages, and the model has no local links; give --set local_links=congest"
-            )
-            attempt = _refusal(reason)
-            campaign = Campaign(VariantSubject(variant), "ok", 0, Coverage())
-        return _verification(runner.whole_problem, task, attempt, campaign)
+            attempt, campaign = _evidence(runner, task, runs, drafts)
+        except NeedsLocalLinks:
+            advice = "give --set local_links=congest"
+            attempt = Attempted(f"it sends local messages, and the model has no local links; {advice}")
+            campaign = runs.none()
+        if export and drafts:
+            with not_at_the_cost_of(campaign.counterexample, export):
+                put_in_place(drafts, export, OBLIGATIONS)
+        return _verification(runner.whole_problem, task, attempt, campaign, runs.unfinished)
 
 
 def _evidence(
-    subject: VariantSubject,
-    runner: Runner,
-    task: ProofTask,
-    options: Any,
-    export: FilePath | None,
-    progress: Progress,
-) -> tuple[Attempt, Campaign]:
+    runner: Runner, task: ProofTask, runs: RealRuns, drafts: Path | None
+) -> tuple[Attempted, Campaign]:
     """The attempt at a proof, and the real runs that came with it."""
-    from proofs_checks.verify import proof
+    from proofs_checks.verify.proof import NOT_COVERED
     from proofs_checks.verify.task import instance_on, sample_instances
     from proofs_checks.verify.termination import MAY_NOT_END
 
-    def cases(runs: Iterable[tuple[Instance, int]]) -> list[Case]:
-        return _cases(runner.whole_problem, task.parameters, runs)
-
-    def searched(first: list[Case], draws: bool) -> Campaign:
-        try:
-            campaign = search_a_variant(subject, options, progress, first, draws)
-        except TooFewCases:  # It would hide why there is no proof.
-            return searched(first or small, draws=False)
-        if campaign.interrupted:
-            raise KeyboardInterrupt
-        return campaign
-
-    def suspects(failed: Attempt) -> list[Case]:
-        """The failures that need no forced coin are the plainest, and so come first."""
-        found = [*filter(domain.has, cases(proof.suspects(task, failed)))]
-        for instance, state in proof.broken_instances(task, failed):
-            if state.coins and domain.has(case := cases([(instance, 0)])[0]):
-                with subject.opened() as try_case:
-                    found += with_the_solvers_coins(try_case, on_the_quickest_engine(case), state.coins)
-        return found
-
-    def on_the_quickest_engine(case: Case) -> Case:
-        return (
-            subject.fitted(replace(case, engine="contracts")) if case.parameters.knowledge == "all" else case
-        )
-
-    # Even a proved program really runs, for what proofs leave out: sizes, rounds, a user's check.
-    seeds = count(options["seed"] % 2**32)
-    problem, domain = runner.whole_problem, subject.domain
-    small = cases(zip(sample_instances(task), seeds, strict=False))
+    problem, seeds = runner.whole_problem, count(runs.options["seed"] % 2**32)
+    small = cases_of(problem, task.parameters, zip(sample_instances(task), seeds, strict=False))
     if not small:
         raise TooFewCases(
             f"no graph was found that {problem.name} is defined on; give it `instances` that are"
         )
-    campaign = searched(small, draws=False)
-    attempt = _attempt(runner, task, campaign.verdict != "violated", export, progress)
-    if campaign.verdict == "violated":
-        return attempt, campaign
-    if attempt.obstacle:
+    campaign = runs.searched(small)
+    attempt = attempted(runner, task, campaign.verdict != "violated", drafts, runs.progress)
+    if runs.unfinished and not attempt.always_ends:
+        return replace(
+            attempt, obstacle="; ".join(filter(None, (runs.unfinished, attempt.obstacle)))
+        ), campaign
+    if runs.unfinished:  # It is proved to end, and so gets all the rounds that `run` would give it.
+        budget = task.parameters.round_budget or DEFAULT_ROUND_BUDGET
+        campaign = runs.searched(
+            [replace(c, parameters=replace(c.parameters, round_budget=budget)) for c in small]
+        )
+    elif attempt.obstacle and campaign.verdict != "violated":
         # The solver's graph need not be one of the problem's own `instances`.
-        return attempt, searched(suspects(attempt) if problem.instances is None else [], draws=can_fork())
-    progress("real runs on large graphs")
-    large = domain.like(cases((instance_on(task, graph, 0), next(seeds)) for graph in large_graphs()))
-    if failing := first_that_fails(campaign, large):
+        suspects = runs.suspects(problem, task.parameters, attempt) if problem.instances is None else []
+        wider = runs.searched(suspects, draws=can_fork())
+        campaign = wider if wider.cases else campaign
+    elif not attempt.obstacle:
+        runs.progress("real runs on large graphs")
+        graphs = ((instance_on(task, graph, 0), next(seeds)) for graph in large_graphs())
+        large = runs.subject.domain.like(cases_of(problem, task.parameters, graphs))
         # As in any campaign, it counts only if it fails again, on the network, and not by bad luck.
-        shrunk = searched([failing], draws=False)
-        if shrunk.verdict == "violated":
-            return replace(
-                attempt, obstacle=proof.NOT_COVERED, termination=MAY_NOT_END, always_ends=False
-            ), shrunk
+        if (failing := first_that_fails(campaign, large)) and (
+            shrunk := runs.searched([failing])
+        ).verdict == "violated":
+            campaign = shrunk
+    if campaign.verdict == "violated" and not attempt.obstacle:
+        attempt = replace(attempt, obstacle=NOT_COVERED, termination=MAY_NOT_END, always_ends=False)
     return attempt, campaign
-
-
-def _cases(problem: Problem, parameters: Parameters, runs: Iterable[tuple[Instance, int]]) -> list[Case]:
-    constants = problem.with_its_defaults(parameters)
-    return [Case(i.n, i.graph.edges, seed, i.source, constants, inputs=i.inputs or None) for i, seed in runs]
 
 
 def _fitted(problem: Problem, instances: Sequence[Instance]) -> Sequence[Instance]:
     if not problem.requires and problem.instances is None:
         return instances
     parameters = instances[0].parameters
-    cases = Domain(problem).like(_cases(problem, parameters, zip(instances, count())))
+    cases = Domain(problem).like(cases_of(problem, parameters, zip(instances, count())))
     return [replace(case.instance(), parameters=parameters) for case in cases if case.n]
 
 
-def _attempt(
-    runner: Runner, task: ProofTask, with_real_runs: bool, export: FilePath | None, progress: Progress
-) -> Attempt:
-    from proofs_checks.solvers import interruptible
-    from proofs_checks.verify import proof
-
-    if runner.function:
-        return _refusal("a plain function is no node program, and cannot be proved")
-    if not task.theorem.answer:
-        return _refusal(f"{runner.name} has no `ensures`, so there is nothing to prove")
-    with interruptible():
-        attempt = proof.attempt(task, with_real_runs, progress)
-        if export:
-            proof.export(task, Path(export), attempt)
-    unused = [name for name in runner.steps if STEPS[name] in attempt.unused_steps]
-    if unused and not attempt.obstacle:
-        raise InputError(
-            f"{runner.name} never calls the step {unused[0]}, so a proof says nothing about its stand-in"
-        )
-    return attempt
-
-
-def _refusal(reason: str) -> Attempt:
-    from proofs_checks.verify.proof import Attempt
-
-    return Attempt(obstacle=reason)
-
-
-def _verification(problem: Problem, task: ProofTask, attempt: Attempt, campaign: Campaign) -> Verification:
-    from proofs_checks.verify.strength import weaknesses
-
+def _verification(
+    problem: Problem, task: ProofTask, attempt: Attempted, campaign: Campaign, unfinished: str | None
+) -> Verification:
     verdict: Literal["proved", "refuted", "unproved"] = "unproved" if attempt.obstacle else "proved"
-    leaves_out, warnings = [], list(attempt.passed_over)
+    leaves_out, warnings = [], list(attempt.warnings)
+    if unfinished and unfinished not in (attempt.obstacle or ""):
+        warnings.append(unfinished)
+    elif verdict == "proved" and (slow := campaign.coverage.too_slow_at):
+        warnings.append(f"a real run on {counted(slow, 'node')} took too long to finish")
     if verdict == "proved":
         leaves_out = [] if problem.is_the_papers else ["the problem's own check"]
         leaves_out += ["the checks during a run", "the number of rounds"]
         if not attempt.always_ends:
             leaves_out.append("termination")
-        if not problem.is_the_papers:
-            warnings += weaknesses(task.problem, task.theorem.answer, attempt.answers)
-        warnings += map(_never_proved, attempt.unused_conditions)
-        if campaign.coverage.too_slow_at:
-            warnings.append(
-                f"a real run on {counted(campaign.coverage.too_slow_at, 'node')} took too long to finish"
-            )
     elif campaign.verdict != "violated" and not can_fork():
         warnings += [
             "the search for a failing run was skipped, as it needs `fork`, and so Linux, macOS or WSL"
@@ -241,28 +178,13 @@ def _verification(problem: Problem, task: ProofTask, attempt: Attempt, campaign:
         attempt.obligations,
         attempt.assumes,
         attempt.termination,
-        attempt.conformance._asdict() if attempt.conformance else {},
+        attempt.real_runs,
         campaign,
         leaves_out,
         warnings,
-        [
-            one.source
-            for loop in attempt.inferred
-            for one in loop.guesses
-            if one.condition.role == "invariant"
-        ],
-        {f"{loop.function} ({loop.place})": loop.decorators() for loop in attempt.inferred if loop.guesses},
-        verdict == "proved" and campaign.verdict != "violated" and attempt.always_ends,
-    )
-
-
-def _never_proved(line: Condition) -> str:
-    if line.after:
-        return (
-            f"the lemma {line.name} was not proved, as no statement that all nodes reach assigns {line.after}"
-        )
-    return (
-        f"the condition {line.name} was not proved, as its function has no loop that takes rounds and goes on"
+        attempt.inferred,
+        attempt.to_paste,
+        verdict == "proved" and attempt.always_ends,
     )
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Collection, Hashable
-from contextlib import nullcontext
 from dataclasses import dataclass
 from html import escape
 from typing import Any
@@ -15,15 +14,17 @@ from invariants.answer_form import PROBLEMS
 from invariants.findings import Verdict
 from nodecap.base.errors import InputError
 from nodecap.base.showing import Shown
-from nodecap.files.output import FilePath, refuse_to_overwrite, whole_file
+from nodecap.base.text import note
+from nodecap.files.output import FileKind, FilePath, require_a_place_for, whole_file
 from nodecap.fuzzing.case_file import read_case
-from nodecap.fuzzing.replaying import variant_of
 from nodecap.problems.problem import Problem
 from nodecap.reporting.contents import Contents, contents_of_a_case, contents_of_a_run
 from nodecap.reporting.page import page
 from nodecap.solving.task import InputsGiven, task_of
 from nodecap.variants.variant import CodeGiven, ProblemGiven, StepsGiven, Variant
 from reference.model.parameters import Parameters
+
+PAGE = FileKind("a page", rb"(?s)\A<!doctype html>.*?<title>nodecap report</title>")
 
 
 @dataclass(frozen=True, repr=False)
@@ -92,8 +93,6 @@ def report(
     if not isinstance(problem, str | Problem):
         raise InputError("a saved case has its own graph")
     chosen = Variant.of(problem, variant, replace, travels=False)
-    if output is not None:
-        refuse_to_overwrite(output, *chosen.files)
     with chosen.loaded() as runner:
         task = task_of(runner.whole_problem, graph, seed, source, parameters or Parameters(), inputs)
         title = graph.name or "a graph"
@@ -126,16 +125,20 @@ def report_a_case(
     name, stored = os.fspath(path), read_case(path)
     if problem and Variant.of(problem).name != stored.problem:
         raise InputError(f"{name} is a case of {stored.problem}, not of {problem}")
-    if output is not None:
-        refuse_to_overwrite(output, name, *variant_of(stored).files)
     return written(output, os.path.basename(name), lambda: contents_of_a_case(stored, saved))
 
 
 def written(output: FilePath | None, title: str, gather: Callable[[], Contents]) -> Page:
-    # Opened first, so that a place that cannot be written shows before a long run.
-    with nullcontext() if output is None else whole_file(output) as file:
-        contents = gather()
-        html = page(str(title), contents)
-        if file:
-            file.write(html)
+    if output is not None:
+        require_a_place_for(output, PAGE)
+    contents = gather()
+    html = page(str(title), contents)
+    try:
+        if output is not None:
+            with whole_file(output, PAGE) as file:
+                file.write(html)
+    except OSError:
+        for check in (check for check in contents["checks"] if not check["ok"]):
+            note(check["name"], check["witness"]["reason"])  # The page would have shown it.
+        raise
     return Page(contents["verdict"], html, None if output is None else os.fspath(output))

@@ -16,7 +16,7 @@ from nodecap.base.json_form import plain
 from nodecap.base.text import note, printable
 from nodecap.cases.case import Case
 from nodecap.fuzzing.case_file import SavedCase
-from nodecap.fuzzing.replaying import require_limits_for, subject_of, variant_of
+from nodecap.fuzzing.replaying import NeedsConsent, require_limits_for, subject_of, variant_of
 from nodecap.fuzzing.single import made_ready, try_one
 from nodecap.fuzzing.watching import NoNodesToWatch, Run, watched
 from nodecap.problems.paper import PAPERS_PROBLEMS
@@ -116,7 +116,7 @@ def contents_of_a_run(
 ) -> Contents:
     """`label` names the variant, if there is one."""
     runner.require_engine(engine)
-    labelled, instance, seed, _ = task
+    labelled, instance, seed, _ = task.with_the_files_weights("the function") if runner.function else task
     watch = _Watch(
         runner.name,
         runner.whole_problem.specification.shape,
@@ -150,7 +150,7 @@ def contents_of_a_case(stored: SavedCase, saved: bool) -> Contents:
         require_limits_for(stored.finding)
         campaign = try_one(subject, case, stored.path, stored.finding)
     except (InputError, CheckerError) as error:
-        if not saved and _was_edited(stored):
+        if isinstance(error, NeedsConsent) or (not saved and _was_edited(stored)):
             raise
         not_run = printable(str(error))
         note(str(stored.path), f"it cannot run here, so the page has the saved failure: {error}")

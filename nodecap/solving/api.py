@@ -105,6 +105,8 @@ def solve_task(
     big_as_strings: bool = False,
     **network: Any,
 ) -> Solution:
+    if runner.function:
+        task = task.with_the_files_weights("the function")
     problem, (labelled, instance, seed, _) = runner.whole_problem, task
     runner.require_engine(engine)
     is_watched = trace or observers or network.get("adversary") or network.get("shuffle") is not None

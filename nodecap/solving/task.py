@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -13,12 +14,14 @@ from invariants.instance import Instance
 from nodecap.base.errors import InputError
 from nodecap.base.nesting import MAX_NESTING, is_deeper_than
 from nodecap.base.text import note
+from nodecap.cases.recipe import HEAVIEST
 from nodecap.files.json_input import read_json
 from nodecap.files.output import FilePath
 from nodecap.graphs.labels import LabelledGraph
 from nodecap.problems.inputs import as_input
 from nodecap.problems.problem import Problem
 from nodecap.solving.whole_inputs import with_whole_numbers
+from reference.model.graph import Graph
 from reference.model.parameters import Parameters
 from reference.model.randomness import require_seed
 from reference.model.violation import Violation
@@ -36,14 +39,31 @@ class Task(NamedTuple):
     seed: int
     inputs_were_drawn: bool = False
 
-    def note_ranks(self) -> None:
-        """For when a user's program has read a weight."""
+    def with_the_files_weights(self, receiver: str) -> Task:
+        """For code that gets the whole graph. Ranks would hide a rounding or an overflow in it."""
+        if self.instance.parameters.weights is not None:
+            return self
+        graph = graph_to_send(self.labelled, receiver)
+        return self._replace(instance=replace(self.instance, graph=graph))
+
+    def note_ranks(self, reader: str = "node.weight") -> None:
+        """For when a user's node program gets the weights."""
         ranks = [rank for _, _, rank in self.instance.graph.edges]
         if self.instance.parameters.weights is None and ranks != list(self.labelled.weights):
             advice = (
                 'set the parameter weights to "values" for the weights themselves, or to "ranks" to keep them'
             )
-            note("node.weight", f"it gave the weights' ranks, 1 to {max(ranks)}; {advice}")
+            note(reader, f"a node got the weights' ranks, 1 to {max(ranks)}; {advice}")
+
+
+def graph_to_send(labelled: LabelledGraph, receiver: str) -> Graph:
+    """With its own weights if all are such as the specification allows, and otherwise with their ranks."""
+    for weight in labelled.weights:
+        if not 1 <= weight <= HEAVIEST or weight != int(weight):
+            cause = f"a case's weights are whole numbers from 1 to 2^31 - 1, and the graph has {weight!s:.40}"
+            note(receiver, f"it gets the ranks of the weights in their place, as {cause}")
+            return labelled.graph
+    return labelled.in_the_model(Parameters(weights="values"))
 
 
 def task_of(

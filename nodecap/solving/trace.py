@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import asdict
 from typing import Any, TextIO
 
@@ -10,15 +11,20 @@ from invariants.judge import Judgement
 from nodecap.base.big_integers import as_strings
 from nodecap.base.json_form import STAMP, plain
 from nodecap.base.letters import Letter
-from nodecap.files.output import FilePath, whole_file
+from nodecap.files.output import FileKind, FilePath, not_at_the_cost_of, whole_file
 from nodecap.variants.runner import Costs
 from reference.model.costs import Stats
 from reference.model.events import Called, OnOtherEdges
 from reference.model.network import Observer, Round
 
+TRACE = FileKind("a trace", rb'\A\{"format":1,("version":"[^"]*",)?"problem":')
+
 
 class TraceWriter:
-    """An observer. Its lines do not depend on the order in which the nodes ran."""
+    """An observer. Its lines do not depend on the order in which the nodes ran.
+
+    If the disk is full the run goes on, as it may yet have a finding, and `end` raises the error.
+    """
 
     def __init__(
         self, file: TextIO, problem: str | None, instance: Instance, seed: int, big_as_strings: bool = False
@@ -26,6 +32,7 @@ class TraceWriter:
         self._big_as_strings = big_as_strings
         self._file = file
         self._step: object = None
+        self._error: OSError | None = None
         header = {
             **STAMP,
             "problem": problem,
@@ -35,9 +42,9 @@ class TraceWriter:
         }
         parameters = asdict(instance.parameters)
         for name in {"weights", "local_links", "knowledge"}.difference(instance.parameters.changed()):
-            del parameters[name]  # So that the header is that of a released trace of the same run.
+            del parameters[name]  # A header has these only where they are set.
         further = {"inputs": plain(instance.inputs)} if instance.inputs else {}
-        if "local_links" in parameters:
+        if "local_links" in parameters or "knowledge" in parameters:  # `audit` then needs the neighbours.
             further["edges"] = [(u, v) for u, v, _ in instance.graph.edges]
         self._write({**header, "parameters": parameters, **further})
 
@@ -57,11 +64,16 @@ class TraceWriter:
 
     def end(self, rounds: int, failed_check: str | None) -> None:
         self._write({"end": True, "rounds": rounds, "failed": failed_check})
+        if self._error:
+            raise self._error
 
     def _write(self, line: dict[str, Any]) -> None:
-        self._file.write(
-            json.dumps(as_strings(line) if self._big_as_strings else line, separators=(",", ":")) + "\n"
-        )
+        text = json.dumps(as_strings(line) if self._big_as_strings else line, separators=(",", ":"))
+        try:
+            if not self._error:
+                self._file.write(f"{text}\n")
+        except OSError as error:
+            self._error = error
 
 
 def traced(
@@ -76,11 +88,12 @@ def traced(
     """What `judge` gives, with the trace written if there is to be one."""
     if trace is None:
         return judge(observers=observers)
-    with whole_file(trace) as file:
-        writer = TraceWriter(file, problem, instance, seed, big_as_strings)
-        judgement, stats = judge(observers=[writer, *observers])
-        writer.end(
-            stats.rounds if isinstance(stats, Stats) else 0,
-            judgement.violation.check if judgement.violation else None,
+    with ExitStack() as stack:
+        writer = TraceWriter(
+            stack.enter_context(whole_file(trace, TRACE)), problem, instance, seed, big_as_strings
         )
+        judgement, stats = judge(observers=[writer, *observers])
+        finding = judgement.violation
+        with not_at_the_cost_of(finding, trace), stack.pop_all():
+            writer.end(stats.rounds if isinstance(stats, Stats) else 0, finding.check if finding else None)
     return judgement, stats

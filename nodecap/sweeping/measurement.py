@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import cache
+from itertools import combinations
 from random import Random
 from typing import NamedTuple
 
@@ -58,6 +59,9 @@ Variants = Mapping[tuple[str, str], Variant]
 def _edges(point: Point, n: int, random: Random) -> list[Edge]:
     if point.family == "forests":
         return of_arboricity(n, point.a, random, reach=n)
+    # The fuzzer's stars and cliques have further parts, but here a name means what it does as a GRAPH.
+    if point.family == "clique":
+        return list(combinations(range(n), 2))
     if point.family == "star":
         return [(0, leaf) for leaf in range(1, n)]
     return list(DRAWS[point.family](n, random))

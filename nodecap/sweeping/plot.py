@@ -8,7 +8,7 @@ from statistics import mean, median
 from typing import Any
 
 from nodecap.base.errors import InputError
-from nodecap.files.output import whole_binary_file
+from nodecap.files.output import FileKind, require_a_place_for, whole_binary_file
 from nodecap.problems.problem import NO_BOUND
 from nodecap.sweeping.measurement import Point, Result
 from nodecap.sweeping.methods import METHODS
@@ -17,11 +17,15 @@ IMAGE_FORMATS = ".png", ".svg", ".pdf"
 PANELS_IN_A_ROW = 4
 MOST_TICKS = 8
 
+TITLE = "A sweep by nodecap"  # It is in the file's metadata, and is not drawn.
+PLOT = FileKind("a plot", TITLE.encode())
+
 
 def require_plotting(path: str) -> None:
     """Called before the sweep, which may take hours."""
     if not path.lower().endswith(IMAGE_FORMATS):
         raise InputError(f"{path}: a plot's name must end in one of {', '.join(IMAGE_FORMATS)}")
+    require_a_place_for(path, PLOT)
     try:
         import matplotlib  # noqa: F401
     except ImportError:
@@ -82,8 +86,8 @@ def write_plot(path: str, results: Mapping[Point, Result]) -> None:
             "ncols": 2 * columns if variants == [""] else columns,
         }
         figure.legend([handles[key] for key in ordered], labels, frameon=False, **place_of_legend)
-    with whole_binary_file(path) as file:
-        figure.savefig(file, format=os.path.splitext(path)[1][1:].lower(), dpi=100)
+    with whole_binary_file(path, PLOT) as file:
+        figure.savefig(file, format=os.path.splitext(path)[1][1:].lower(), dpi=100, metadata={"Title": TITLE})
 
 
 def _draw_bound(axes: Any, problem: str, results: list[Result]) -> None:

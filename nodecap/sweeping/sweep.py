@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from itertools import count, product
+from math import comb
 from numbers import Integral
 from typing import Any
 
@@ -60,10 +61,14 @@ def run_sweep(
     """Returns all that the file holds in the end. The file is whole after every run."""
     codes = {key: variant.fingerprint() for key, variant in variants.items()}
 
+    def is_current(point: Point, result: Result) -> bool:
+        """A row says nothing about this code if other code made it, or about a clique if it ran on none."""
+        is_another_graph = point.family == "clique" and result.edges != comb(point.n, 2) and point in points
+        return codes.get((point.problem, point.variant), result.code) == result.code and not is_another_graph
+
     def still_true() -> Results:
-        """A row that other code made under one of these names says nothing about this code."""
         stored = read_results(path) if path else {}
-        return {p: r for p, r in stored.items() if codes.get((p.problem, p.variant), r.code) == r.code}
+        return {point: result for point, result in stored.items() if is_current(point, result)}
 
     results = still_true()
     pending = [point for point in points if point not in results][::-1]
@@ -96,7 +101,7 @@ def _set_aside(path: str, outdated: Results) -> None:
     write_results(aside, outdated)
     note(
         path,
-        f"the code has changed, so what it measured, {counted(len(outdated), 'row')}, moves to {aside}",
+        f"the code or the graph has changed, so {aside} now has its {counted(len(outdated), 'old row')}",
     )
 
 

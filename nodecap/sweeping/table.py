@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from nodecap.base.errors import InputError
 from nodecap.base.json_form import FORMAT
-from nodecap.files.output import whole_file
+from nodecap.files.output import FileKind, whole_file
 from nodecap.files.text import read_text
 from nodecap.sweeping.measurement import Point, Result
 from nodecap.sweeping.methods import METHODS
@@ -17,6 +17,9 @@ COLUMNS = ["format", *(n for n in (*Point._fields, *Result._fields) if n not in 
 TYPES = {"format": int, **Point.__annotations__, **Result.__annotations__}
 
 Results = dict[Point, Result]
+
+# It needs no mark, as it is read before it is written, and `read_results` refuses any other file.
+TABLE = FileKind("a sweep's file", b"")
 
 
 def read_results(path: str) -> Results:
@@ -47,11 +50,10 @@ def read_results(path: str) -> Results:
             cells = {name: TYPES[name](cell.strip()) for name, cell in zip(columns, row, strict=True)}
         except ValueError:
             raise InputError(f"{path}, line {line}: a cell is missing, or is no whole number") from None
-        if cells.get("version") == "":  # Or the column would be left out for all rows.
-            cells["version"] = "unknown"
+        cells["version"] = cells.get("version") or "unknown"
         method = METHODS.get(cells["problem"])
         formula = method.theorem.formula if method else ""
-        cells = {"variant": "", "formula": formula, "code": "", "version": "", **cells}
+        cells = {"variant": "", "formula": formula, "code": "", **cells}
         point, result = (
             Point._make(map(cells.get, Point._fields)),
             Result._make(map(cells.get, Result._fields)),
@@ -63,13 +65,11 @@ def read_results(path: str) -> Results:
 
 
 def write_results(path: str, results: Mapping[Point, Result]) -> None:
-    with whole_file(path) as file:
+    with whole_file(path, TABLE) as file:
         columns = list(COLUMNS)
         if any(result.code for result in results.values()):
             columns += USERS_COLUMNS
-        # A file that was begun without this column stays as its readers expect it.
-        if all(result.version for result in results.values()):
-            columns.append("version")
+        columns.append("version")
         writer = csv.DictWriter(file, columns, extrasaction="ignore", lineterminator="\n")
         writer.writeheader()
         for point, result in sorted(results.items()):

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from invariants.findings import amended
 from nodecap.cases.case import Case
 from nodecap.cases.coins import TOLERATED_BITS, Forced, bits_of
-from nodecap.trials.trial import HIDDEN_STATE, Scrutiny, Trial, TryCase, exceeds_a_limit, kind_of
+from nodecap.trials.trial import HIDDEN_STATE, Trial, exceeds_a_limit, kind_of
+from nodecap.trials.trials import Trials
 from reference.model.randomness import fresh_seed
 from reference.model.violation import Violation
 
@@ -41,7 +42,7 @@ class Thinned(NamedTuple):
     note: Note | None = None
 
 
-def with_fewest_forced_bits(try_case: TryCase, case: Case, trial: Trial, roughly: bool = False) -> Thinned:
+def with_fewest_forced_bits(trials: Trials, case: Case, trial: Trial, roughly: bool = False) -> Thinned:
     """A case with no forced coins, or with no failure, comes back as it is.
 
     `roughly` spares runs, and may count a note's bits too low.
@@ -49,23 +50,23 @@ def with_fewest_forced_bits(try_case: TryCase, case: Case, trial: Trial, roughly
     if not case.coins or trial.finding is None:
         return Thinned(case, trial)
     finding = trial.finding
-    scrutiny: Scrutiny = "impatient" if exceeds_a_limit(finding) else "glance"
+    try_case = trials.impatiently if exceeds_a_limit(finding) else trials.at_a_glance
 
     def fails(candidate: Case) -> bool:
-        found = try_case(candidate, scrutiny).finding
+        found = try_case(candidate).finding
         return found is not None and kind_of(found) == kind_of(finding)
 
     if kind_of(finding) in HIDDEN_STATE:
         return Thinned(case, trial)  # No coin excuses these.
     if fails(unforced := replace(case, coins=())):
-        return Thinned(unforced, try_case(unforced, "once"))
+        return Thinned(unforced, trials.once(unforced))
     if any(forced.is_under_every_key for forced in case.coins):
         case = _under_the_keys_that_matter(case, fails)
     # A search that chose whole words has measured their chance, so no bit is to be set free.
     is_measured = any(forced.one_in for forced in case.coins)
     if is_measured and roughly and bits_of(case.coins) <= SURELY_LIKELY_BITS:
         return Thinned(case, trial)
-    moduli = () if is_measured else try_case(case, "probe").moduli
+    moduli = () if is_measured else trials.coins_used_on(case).moduli
     thin = _thinned(case, moduli, fails) if roughly and not is_measured else case
     rate = 1.0
     if not roughly or bits_of(thin.coins) < TOLERATED_BITS:
@@ -80,7 +81,7 @@ def with_fewest_forced_bits(try_case: TryCase, case: Case, trial: Trial, roughly
             rate = max(0.5, sum(fails(replace(thin, seed=seed)) for seed in fresh[count:])) / count
     chance = 2 ** -bits_of(thin.coins)
     finding = amended(
-        (thin != case and try_case(thin, "once").finding) or finding,
+        (thin != case and trials.once(thin).finding) or finding,
         forced_bits=round(bits_of(thin.coins), 2),
         chance=chance,
     )

@@ -14,7 +14,8 @@ from operator import attrgetter
 from nodecap.cases.case import Case
 from nodecap.cases.coincidences import SHARED_KEY, purpose_of
 from nodecap.cases.coins import TOLERATED_BITS, Forced
-from nodecap.trials.trial import Sample, Trial, TryCase
+from nodecap.trials.trial import CoinUse, Overheard, Sample
+from nodecap.trials.trials import Trials
 from reference.model.randomness import HASH, Address, coin
 
 MOST_PURPOSES = 3
@@ -36,7 +37,7 @@ RISK = 1e-4
 _WHOLE = -1  # in place of the position of a number in a value
 
 
-def coins_of_one_part(probe: Trial, turn: int = 0) -> list[list[Address]]:
+def coins_of_one_part(probe: CoinUse, turn: int = 0) -> list[list[Address]]:
     """For each purpose, every node's first coin of it, or at some turns a later one.
 
     If the user's code draws coins itself, only those are taken.
@@ -54,10 +55,10 @@ def coins_of_one_part(probe: Trial, turn: int = 0) -> list[list[Address]]:
 
 
 def with_extreme_hubs(
-    try_case: TryCase, case: Case, coins: Sequence[Address], hubs: Collection[int]
+    trials: Trials, case: Case, coins: Sequence[Address], hubs: Collection[int]
 ) -> Iterator[Case]:
     """The hubs get the greatest value that was seen, and then the least. Their neighbours then act alike."""
-    samples = _overheard(try_case, case, coins, 0).samples
+    samples = _overheard(trials, case, coins, 0).samples
     for extreme in (max, min) if samples else ():
         word = extreme(samples, key=attrgetter("value")).word
         forced = [Forced(address, word=word, one_in=len(samples)) for address in coins if address[1] in hubs]
@@ -65,24 +66,24 @@ def with_extreme_hubs(
 
 
 def with_values_that_meet(
-    try_case: TryCase, case: Case, coins: Sequence[Address], turn: int = 0, deadline: float = math.inf
+    trials: Trials, case: Case, coins: Sequence[Address], turn: int = 0, deadline: float = math.inf
 ) -> Case | None:
     """The case with two of these coins chosen so that it fails, if that is surely likelier than the limit."""
     if len({address[1] for address in coins if address[0] != HASH}) < len(coins):
         return None
-    search, effort = _BirthdaySearch(try_case, case, coins), 0
+    search, effort = _BirthdaySearch(trials, case, coins), 0
     for number in count():
         # A failure that has shown is measured to the end.
-        trial = _overheard(try_case, case, coins, number, math.inf if search.failures else deadline)
-        effort += trial.effort
-        widths = search.add(trial.samples)
+        heard = _overheard(trials, case, coins, number, math.inf if search.failures else deadline)
+        effort += heard.effort
+        widths = search.add(heard.samples)
         if search.failures:
             if search.is_above_the_limit() and search.failures >= LEAST_FAILURES:
                 return search.failing_case()
             if search.pairs >= search.failures * 2**TOLERATED_BITS or search.samples.total() > MOST_SAMPLES:
                 return None
         share = 1 if min(widths, default=0) <= 2**TOLERATED_BITS else SHARE_FOR_WIDE_NUMBERS
-        if not trial.samples or (
+        if not heard.samples or (
             not search.failures and (not widths or effort > share * EFFORT_OF_A_SEARCH * (1 + turn // 2))
         ):
             break
@@ -90,10 +91,10 @@ def with_values_that_meet(
 
 
 def _overheard(
-    try_case: TryCase, case: Case, coins: Sequence[Address], number: int, deadline: float = math.inf
-) -> Trial:
+    trials: Trials, case: Case, coins: Sequence[Address], number: int, deadline: float = math.inf
+) -> Overheard:
     seeds = [Forced(address, word=coin(case.seed, "sample", address[1], number)) for address in coins]
-    return try_case(replace(case, coins=seeds), "overhear", deadline)
+    return trials.overhear(replace(case, coins=seeds), deadline)
 
 
 @dataclass
@@ -104,7 +105,7 @@ class _BirthdaySearch:
     A meeting's *sort* is the position of that number, and whether the samples are of one node.
     """
 
-    try_case: TryCase
+    trials: Trials
     case: Case
     coins: Sequence[Address]
     samples: Counter[Address] = field(default_factory=Counter)
@@ -167,7 +168,7 @@ class _BirthdaySearch:
                     break
                 self._tried.add((word, sample.word))
                 forced = Forced(address, word=word), Forced(other, word=sample.word)
-                if self.try_case(replace(self.case, coins=forced), "glance").finding:
+                if self.trials.at_a_glance(replace(self.case, coins=forced)).finding:
                     self._failing[sort] += 1
                     self._first = self._first or forced
                 else:

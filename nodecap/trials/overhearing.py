@@ -16,7 +16,7 @@ from invariants.instance import Instance
 from nodecap.cases.case import Case
 from nodecap.processes.sandbox.watchdog import Beat
 from nodecap.trials.runs import CaseRunner
-from nodecap.trials.trial import Sample, Trial
+from nodecap.trials.trial import Overheard, Sample
 from proofs_checks.engine import ContractEngine
 from reference.model.network import Network, Round
 from reference.model.randomness import Address, splitmix
@@ -34,7 +34,7 @@ class _Enough(BaseException):
     """It ends a run, and no `except Exception` of a program stops it."""
 
 
-def overheard(case: Case, instance: Instance, runner: CaseRunner, beat: Beat) -> Trial:
+def overheard(case: Case, instance: Instance, runner: CaseRunner, beat: Beat) -> Overheard:
     """The case's forced coins, one for each node, say which are drawn anew. Their words seed the new ones."""
     setting, program = runner.setting(case, instance), runner.runner.for_case(case).program_for(instance)
     coins = {forced.coin[1]: forced for forced in case.coins}
@@ -90,7 +90,7 @@ def overheard(case: Case, instance: Instance, runner: CaseRunner, beat: Beat) ->
         if number == LEAST_RUNS and not earliest:
             break
     samples = [sample for round, sample in heard if round == earliest[sample.coin[1]]]
-    return Trial(effort=effort, samples=samples)
+    return Overheard(samples, effort)
 
 
 def _said(round: Round, engine: Network[Any], nodes: set[int]) -> dict[int, list[float]]:

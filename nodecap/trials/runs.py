@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from invariants.answer_form import settled
+from invariants.findings import amended
 from invariants.instance import Instance
 from nodecap.base.errors import CheckerError
 from nodecap.base.json_form import plain
 from nodecap.cases.case import Case
-from nodecap.cases.coins import Forcing
 from nodecap.cases.workloads import CALLS, Primitive
 from nodecap.problems.problem import Problem
 from nodecap.processes.blame import crash
@@ -105,11 +105,6 @@ class CaseRunner:
             finding = with_slips(crash(error), self.runner.functions, Ending())
             run = RunRecord(Trial(finding, effort=case.n + len(case.edges)), type(error).__name__)
         trial = run.trial
-        if isinstance(forcing := instance.coins, Forcing) and forcing.spy:
-            spied = Trial(
-                drawn=list(forcing.drawn), own=frozenset(forcing.own), moduli=sorted(forcing.moduli)
-            )
-            return replace(run, trial=spied)
         reached, reachable = trial.reached | branches.reached, trial.reachable | branches.reachable
         # Forced coins may make either side slow.
         if self.max_slowdown and not trial.finding and not case.coins:
@@ -165,6 +160,9 @@ class CaseRunner:
             shuffle=shuffle,
             on_crash=None,  # `run` makes the finding, whatever kind of exception it is.
         )
+        for check in judgement.checks if case.parameters.round_budget is None else ():
+            if check.witness and check.name == "run.round-budget":
+                check.witness = amended(check.witness, "if it needs more, set the parameter round_budget")
         costs, effort = {"phases": phases}, 0
         if isinstance(spent, Stats):
             costs, effort = costs | {"rounds": spent.rounds, "messages": spent.messages}, spent.messages

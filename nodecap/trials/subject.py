@@ -10,7 +10,7 @@ from invariants.catalog import possible_checks, require_optional
 from nodecap.cases.case import Case
 from nodecap.cases.domain import Domain
 from nodecap.processes.sandbox.limits import Limits
-from nodecap.trials.trial import TryCase
+from nodecap.trials.trials import Trials
 from nodecap.variants.variant import Variant
 from reference.model.violation import Violation
 
@@ -43,8 +43,13 @@ class Subject(ABC):
         """Only the reference can be unlucky."""
         return False
 
+    @property
+    def replays_only_as_saved(self) -> bool:
+        """Whether its case needs `--saved` even while the user's files are there."""
+        return any(code.file and not code.is_in_a_file_of_the_users() for code in self.variant.codes)
+
     @abstractmethod
-    def opened(self) -> AbstractContextManager[TryCase]:
+    def opened(self) -> AbstractContextManager[Trials]:
         """Load or start it, for this process to try cases on."""
 
     def fitted(self, case: Case) -> Case:
@@ -56,12 +61,11 @@ class Subject(ABC):
 
     def to_json(self, directory: str) -> dict[str, Any]:
         """All that a replay needs besides the case, for a file in `directory`."""
-        return {"skip": list(self.skip), **vars(self.limits)}
+        return {"skip": list(self.skip), **self.limits.to_json()}
 
     def test_arguments(self) -> list[str]:
         """Those of the call of `assert_holds` that tries it on `case`."""
-        limits = [
-            f"{name}={value}" for name, value in vars(self.limits).items() if value != getattr(Limits, name)
-        ]
+        changed = self.limits.to_json().items() - Limits().to_json().items()
+        limits = [f"{name}={value}" for name, value in sorted(changed, reverse=True)]
         skip = [f"skip={list(self.skip)}"] if self.skip else []
         return [*self.variant.test_arguments(), *skip, *limits]

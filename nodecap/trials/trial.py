@@ -1,10 +1,9 @@
 """A trial: all that is done with one case to judge it. That is one run, or several."""
 
-import math
 import signal
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, Literal, NamedTuple, Protocol
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from invariants.findings import Measure
 from invariants.judge import Judgement
@@ -33,19 +32,11 @@ KINDS = {
 # The kinds that only a second look at a case can show.
 HIDDEN_STATE = "not repeatable", "shared state"
 
+# The system sends these to a process that has done something wrong. Any other signal has a sender.
+_SIGNALS_OF_A_FAULT = {getattr(signal, f"SIG{name}", None) for name in ("SEGV", "BUS", "ABRT", "FPE", "ILL")}
+
 # Making and checking an edge takes as long as so many messages. A trial's `effort` leaves that out.
 EFFORT_OF_AN_EDGE = 3
-
-# How much is done to judge a case. A second look runs it again, to find state that is hidden from the model.
-Scrutiny = Literal[
-    "search",  # with a second look where that is cheap
-    "thorough",  # always with a second look, and with more repeats
-    "once",  # a single run
-    "impatient",  # a single run under much tighter limits, for shrinking a case that exceeds one
-    "glance",  # a single run in a used process, whose failure is not confirmed
-    "probe",  # a glance whose verdict does not count, to learn how it uses its coins
-    "overhear",  # no verdict, but many runs with other words for the forced coins, to learn their effect
-]
 
 
 def kind_of(finding: Violation) -> str:
@@ -56,11 +47,18 @@ def exceeds_a_limit(finding: Violation | None) -> bool:
     return finding is not None and finding.check in ("run.hang", "run.memory")
 
 
+def has_not_finished(finding: Violation) -> bool:
+    """It was given up after a long time, and so each further run of its case would take as long."""
+    return "given_up_after" in finding.evidence
+
+
 def may_come_from_outside(finding: Violation | None) -> bool:
     """A suspension, a busy machine or a `kill` looks the same, so it counts only if it happens again."""
     status = finding.evidence.get("status") if finding else None
-    is_killed = status is not None and status in (-signal.SIGKILL, -signal.SIGTERM)
-    return is_killed or exceeds_a_limit(finding)
+    if type(status) is not int:
+        return exceeds_a_limit(finding)
+    number = status - 128 if status > 128 else -status  # A shell adds 128 to the signal that ended its child.
+    return number in signal.valid_signals() and number not in _SIGNALS_OF_A_FAULT
 
 
 class Sample(NamedTuple):
@@ -71,14 +69,29 @@ class Sample(NamedTuple):
     value: tuple[float, ...]
 
 
+class Overheard(NamedTuple):
+    samples: Sequence[Sample] = ()
+    effort: int = 0
+
+
+class CoinUse(NamedTuple):
+    """The coins that a run has `drawn`, and the purposes of those that the user's `own` code drew.
+
+    `moduli` has each (shift, modulus) by which that code cut a coin down.
+    """
+
+    drawn: Sequence[Address] = ()
+    own: frozenset[str] = frozenset()
+    moduli: Sequence[tuple[int, int]] = ()
+
+
 @dataclass(frozen=True)
 class Trial:
     """`earlier` is what the finding needs as `Case.earlier`.
 
     `costs` has `phases`, with `rounds` and `messages` on the network or `calls` on contracts. `effort` is the
     work that it took, as so many messages. `fired` names the checks that were evaluated, and `kinds` the
-    kinds of message that were sent. `drawn`, `own` and `moduli` are those of a probe's `Forcing`, and the
-    `samples` are what was overheard.
+    kinds of message that were sent.
     """
 
     finding: Violation | None = None
@@ -92,10 +105,6 @@ class Trial:
     fired: frozenset[str] = frozenset()
     kinds: frozenset[str] = frozenset()
     was_cut_short: bool = False  # by something that did not happen again
-    drawn: Sequence[Address] = ()
-    own: frozenset[str] = frozenset()
-    moduli: Sequence[tuple[int, int]] = ()
-    samples: Sequence[Sample] = ()
 
     @classmethod
     def of(cls, judgement: Judgement, **more: Any) -> "Trial":
@@ -109,28 +118,6 @@ class Trial:
         closest = {check.name: check.closest for check in judgement.checks if check.closest}
         fired = frozenset(check.name for check in judgement.checks)
         return cls(finding, closest=closest, fired=fired, kinds=judgement.kinds, **more)
-
-
-class TryCase(Protocol):
-    def __call__(self, case: Case, scrutiny: Scrutiny, deadline: float = math.inf) -> Trial:
-        """Past the deadline, on the monotonic clock, a trial that may go on long raises `OutOfTime`."""
-
-    def close(self) -> None:
-        """End the process that has run the cases so far. The next case gets a new one."""
-
-
-def blame_history(
-    history: Sequence[Case], case: Case, finding: Violation, alone: Trial, try_afresh: Callable[[Case], Trial]
-) -> Trial:
-    """The case passed `alone`. Find after how few earlier ones it fails again: the last 1, 2, 4…, or all."""
-    for doubling in range((len(history) - 1).bit_length() + 1 if history else 0):
-        earlier = tuple(history[-(2**doubling) :])
-        trial = try_afresh(replace(case, earlier=earlier))
-        if trial.finding:
-            return replace(trial, earlier=earlier)
-    if may_come_from_outside(finding):
-        return replace(alone, was_cut_short=True)
-    return Trial(fails_only_sometimes(finding))
 
 
 def fails_only_sometimes(finding: Violation) -> Violation:

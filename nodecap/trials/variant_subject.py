@@ -75,7 +75,7 @@ class VariantSubject(Subject):
             limits = replace(self.limits, timeout=min(self.limits.timeout, SECONDS_FOR_A_SECOND_OPINION))
             obstacle = "it fails only after it has been pickled"
             with replace(self, variant=self.variant.kept_here(obstacle), limits=limits).opened() as trials:
-                if not exceeds_a_limit(finding) and trials(case, "thorough").finding is None:
+                if not exceeds_a_limit(finding) and trials.thoroughly(case).finding is None:
                     raise CannotTravel(obstacle)
         elif finding.check == "run.hang" and self.variant.parcel.lost_threads:
             raise InputError(

@@ -1,32 +1,34 @@
-"""Trying a Python variant on a case, with as few runs as the verdict allows."""
+"""Trying a Python variant on a case, in sandboxes."""
 
 import math
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from time import monotonic
+from typing import NamedTuple, TypeVar
 
 from invariants.instance import Instance
 from nodecap.cases.case import Case
 from nodecap.cases.coins import Forcing
 from nodecap.cases.sizes import LARGE
-from nodecap.processes.sandbox.limits import Limits
+from nodecap.processes.sandbox.isolation import Job
+from nodecap.processes.sandbox.limits import Limits, OutOfTime
 from nodecap.processes.sandbox.watchdog import Beat
 from nodecap.trials.fresh import FreshRuns, NewSandbox
 from nodecap.trials.hidden_state import gets_a_second_look, hidden_state, nodes_to_replay
 from nodecap.trials.kinds import too_many_kinds
 from nodecap.trials.overhearing import overheard
 from nodecap.trials.runs import CaseRunner
-from nodecap.trials.trial import Scrutiny, Trial, blame_history, exceeds_a_limit, may_come_from_outside
+from nodecap.trials.trial import CoinUse, Overheard, Trial, exceeds_a_limit, may_come_from_outside
+from nodecap.trials.trials import Manner, Trials
 from nodecap.variants.inspecting import numbers_in
 from nodecap.variants.runner import Runner
 from reference.model.violation import Violation
 from reference.model.words import counted
 
+Value = TypeVar("Value")
+
 # A failure that needs earlier cases is saved with them, so a process must not have seen too many.
 CASES_PER_PROCESS = 64
-
-# Beside a run of so much effort, a new process costs little, and running it again costs much.
-LONG_RUN_EFFORT = 3000
 
 # It only makes the reported limits exact, and on a dense graph would take longer than the run.
 MOST_EDGES_FOR_THE_EXACT_ARBORICITY = 2500
@@ -43,109 +45,103 @@ class CodeFacts(NamedTuple):
         return cls(runner.function is not None, numbers_in(runner.functions))
 
 
-class VariantTrials:
-    """Cases share a process, which is several times faster. A finding must recur in a fresh one."""
+class VariantTrials(Trials):
+    long_run_effort = 3000
 
     def __init__(self, new_sandbox: NewSandbox, limits: Limits, is_reference: bool, facts: CodeFacts) -> None:
+        super().__init__()
         self.new_sandbox, self.facts = new_sandbox, facts
         self._limits = limits
         self._is_reference = is_reference
-        self._last_effort = 0
         self._searched = 0
-        self._history: list[Case] = []
         self._shared = new_sandbox()
 
     def close(self) -> None:
         self._shared.close()
-        self._history = []
+        self.history = []
 
-    def __call__(self, case: Case, scrutiny: Scrutiny, deadline: float = math.inf) -> Trial:
-        is_small = case.n <= LARGE and len(case.edges) <= MOST_EDGES_FOR_THE_EXACT_ARBORICITY
-        instance = case.instance(exact=scrutiny in ("search", "thorough") and is_small)
-        if instance.exact:
-            _ = instance.arboricity  # Computed here, and not on the variant's time.
-        limits = self._limits.impatient(scrutiny == "impatient")
-        runs = FreshRuns(self.new_sandbox, self.facts.is_a_function, case, instance, limits, deadline)
-        if scrutiny == "probe":
-            return self._in_the_shared_process(
-                replace(runs, instance=replace(instance, coins=Forcing(case.coins, spy=True)))
-            )[1]
-        if scrutiny == "overhear":
-            try:
-                return self._shared.do(partial(overheard, case, instance), limits, deadline)
-            except Violation:  # A run that is judged will find it too.
-                return Trial()
-        if scrutiny == "glance":
-            return self._in_the_shared_process(runs)[1]
-        if case.earlier:
-            return _after_earlier_cases(runs)
-        if scrutiny == "thorough" or (scrutiny == "search" and self._gets_a_second_look(case)):
-            return self._looking_twice(runs, insist=scrutiny == "thorough")
-        if scrutiny != "search":
-            return self._with_no_second_look(runs)
-
-        history, trial = self._in_the_shared_process(runs)
-        if trial.finding is None:
-            return trial
-        if may_come_from_outside(trial.finding):
-            again = runs.run(tries=1).trial
-        elif self._is_reference:
-            return trial
-        elif trial.effort > LONG_RUN_EFFORT:
-            again = runs.run().trial
-        else:
-            again = self._looking_twice(runs, insist=False)
-        if again.finding:
-            return again
-        return blame_history(
-            history, case, trial.finding, again, lambda c: _after_earlier_cases(replace(runs, case=c))
+    def thoroughly(self, case: Case, deadline: float = math.inf) -> Trial:
+        manner = Manner(deadline, is_for_the_record=True)
+        return (
+            self._undisturbed(case, manner)
+            if case.earlier
+            else self._looking_twice(case, manner, insist=True)
         )
 
-    def _gets_a_second_look(self, case: Case) -> bool:
+    def coins_used_on(self, case: Case, deadline: float = math.inf) -> CoinUse:
+        runs = self._runs(case, Manner(deadline))
+        try:
+            return self._shared_job(runs, partial(_coins_used, case, runs.instance))
+        except Violation:  # A run that is judged will find it too.
+            return CoinUse()
+
+    def overhear(self, case: Case, deadline: float = math.inf) -> Overheard:
+        runs = self._runs(case, Manner(deadline))
+        try:
+            return self._shared.do(partial(overheard, case, runs.instance), runs.limits, deadline)
+        except Violation:
+            return Overheard()
+
+    def _is_due_for_a_second_look(self, case: Case) -> bool:
         if case.engine != "network" or self._is_reference:
             return False
         self._searched += 1
         return gets_a_second_look(case, self._searched)
 
-    def _with_no_second_look(self, runs: FreshRuns) -> Trial:
-        if self._last_effort > LONG_RUN_EFFORT:
-            trial = runs.run(tries=1).trial
-        else:
-            history, trial = self._in_the_shared_process(runs)
-            if history and trial.finding and trial.finding.check not in ("run.hang", "run.round-budget"):
-                trial = runs.run().trial
-        self._last_effort = trial.effort
-        return trial
-
-    def _in_the_shared_process(self, runs: FreshRuns) -> tuple[list[Case], Trial]:
-        """Also gives the cases that the process had seen before."""
-        if len(self._history) == CASES_PER_PROCESS:
-            self.close()
-        history, self._history = self._history, [*self._history, runs.case]
+    def _in_the_shared_process(self, case: Case, manner: Manner) -> Trial:
+        runs = self._runs(case, manner)
         try:
-            return history, self._shared.do(
-                partial(_trial, runs.case, runs.instance), runs.limits, runs.deadline
-            )
+            return self._shared_job(runs, partial(_trial, case, runs.instance))
         except Violation as violation:
-            self.close()
-            return history, Trial(violation)
+            return Trial(violation)
 
-    def _looking_twice(self, runs: FreshRuns, insist: bool) -> Trial:
-        if runs.case.engine != "network":  # A node can be replayed alone only on real mail.
+    def _in_a_new_process(self, case: Case, manner: Manner) -> Trial:
+        trial = self._runs(case, manner).run(tries=1).trial
+        if not case.earlier:
+            return trial
+        if may_come_from_outside(trial.finding):
+            trial = self._runs(case, manner).run(tries=1).trial
+        if trial.finding is None:
+            return replace(trial, finding=too_many_kinds(trial.kinds, case))
+        reason = f"state outlives a run: after {counted(len(case.earlier), 'earlier case')}, {trial.finding}"
+        return replace(trial, finding=Violation("variant.not-repeatable", reason, trial.finding.nodes))
+
+    def _looking_twice(self, case: Case, manner: Manner, insist: bool = False) -> Trial:
+        runs = self._runs(case, manner)
+        if case.engine != "network":  # A node can be replayed alone only on real mail.
             return runs.run().trial
-        first = runs.run(nodes_to_replay(runs.case))
+        first = runs.run(nodes_to_replay(case))
         if self._is_reference or exceeds_a_limit(first.trial.finding):
             return first.trial
         return replace(first.trial, finding=hidden_state(runs, first, insist) or first.trial.finding)
+
+    def _runs(self, case: Case, manner: Manner) -> FreshRuns:
+        is_small = case.n <= LARGE and len(case.edges) <= MOST_EDGES_FOR_THE_EXACT_ARBORICITY
+        instance = case.instance(exact=manner.is_for_the_record and is_small)
+        if instance.exact:
+            _ = instance.arboricity  # Computed here, and not on the variant's time.
+        limits = self._limits
+        if self.search_ends_at is not None and not self._is_reference:  # The reference is known to end.
+            limits = limits.in_a_search(self.search_ends_at - monotonic())
+        limits = limits.impatient(manner.is_impatient)
+        return FreshRuns(self.new_sandbox, self.facts.is_a_function, case, instance, limits, manner.deadline)
+
+    def _shared_job(self, runs: FreshRuns, job: Job[CaseRunner, Value]) -> Value:
+        if len(self.history) == CASES_PER_PROCESS:
+            self.close()
+        self.history.append(runs.case)
+        try:
+            return self._shared.do(job, runs.limits, runs.deadline)
+        except (Violation, OutOfTime):
+            self.close()
+            raise
 
 
 def _trial(case: Case, instance: Instance, runner: CaseRunner, beat: Beat) -> Trial:
     return runner.run(case, instance, beat).trial
 
 
-def _after_earlier_cases(runs: FreshRuns) -> Trial:
-    trial = runs.run().trial
-    if trial.finding is None:
-        return replace(trial, finding=too_many_kinds(trial.kinds, runs.case))
-    reason = f"state outlives a run: after {counted(len(runs.case.earlier), 'earlier case')}, {trial.finding}"
-    return replace(trial, finding=Violation("variant.not-repeatable", reason, trial.finding.nodes))
+def _coins_used(case: Case, instance: Instance, runner: CaseRunner, beat: Beat) -> CoinUse:
+    spy = Forcing(case.coins, spy=True)
+    replace(runner, max_slowdown=None).run(case, replace(instance, coins=spy), beat)
+    return CoinUse(list(spy.drawn), frozenset(spy.own), sorted(spy.moduli))

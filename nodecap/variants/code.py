@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-import ast
 import inspect
 import os
 import sys
-import tokenize
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from nodecap.base import shadowing
 from nodecap.base.errors import InputError
 from nodecap.files.output import path_from
 from nodecap.problems.problem import Problem
-from nodecap.processes.parcel import is_users_module
+from nodecap.processes.parcel import is_users, is_users_module
 from nodecap.steps import Step
+from nodecap.variants.sources import sources_beside
 
 
 @dataclass(frozen=True)
@@ -48,7 +46,7 @@ class Code:
         for name, namespace in _homes(given) if travels else ():
             path = Path(namespace.get("__file__") or "")
             if namespace.get(name) is given and path.is_file():
-                return cls(name, path.resolve(), _sources(path), given)
+                return cls(name, path.resolve(), sources_beside(path), given)
         name = (
             given.name.replace("-", "_")
             if isinstance(given, Problem)
@@ -58,7 +56,7 @@ class Code:
 
     @classmethod
     def from_file(cls, file: Path, name: str) -> Code:
-        return cls(name, file.resolve(), _sources(file))
+        return cls(name, file.resolve(), sources_beside(file))
 
     def __reduce__(self) -> tuple[Any, ...]:
         """The value travels apart, in a `UsersParcel`."""
@@ -76,8 +74,12 @@ class Code:
     def is_on_disk(self) -> bool:
         """Whether its files are there, as they were."""
         with suppress(InputError):
-            return self.file is not None and _sources(self.file) == self.sources
+            return self.file is not None and sources_beside(self.file) == self.sources
         return False
+
+    def is_in_a_file_of_the_users(self) -> bool:
+        """A case could also name a library's script, or a data file that came with it."""
+        return bool(self.file and self.file.suffix == ".py" and self.file.is_file() and is_users(self.file))
 
     def to_json(self, directory: str) -> dict[str, Any]:
         file = self.file and path_from(directory, self.file)
@@ -104,38 +106,3 @@ def _homes(given: Step | Problem) -> Iterator[tuple[str, Mapping[str, Any]]]:
             yield from ((name, namespace) for name, value in list(namespace.items()) if value is given)
     elif inspect.isfunction(given):
         yield given.__name__, given.__globals__
-
-
-def _sources(file: Path) -> dict[str, str]:
-    sources: dict[str, str] = {}
-    pending = [file]
-    for path in pending:
-        key = path.relative_to(file.parent).as_posix()
-        if key not in sources:
-            sources[key], imported = _read(path)
-            for name in imported.intersection(shadowing.PACKAGES):
-                if (namesake := file.parent / f"{name}.py").is_file():
-                    raise InputError(str(shadowing.complaint(name, namesake)))
-            for name in sorted(imported - {"nodecap", *shadowing.PACKAGES}):
-                if (file.parent / name / "__init__.py").is_file():
-                    pending += sorted((file.parent / name).rglob("*.py"))
-                elif (file.parent / f"{name}.py").is_file():
-                    pending.append(file.parent / f"{name}.py")
-    return sources
-
-
-def _read(path: Path) -> tuple[str, set[str]]:
-    """A file's text, and the top-level names that it imports."""
-    try:
-        with tokenize.open(path) as stream:
-            source = stream.read()
-        nodes = list(ast.walk(ast.parse(source)))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    except SyntaxError as error:
-        raise InputError(f"{path}, line {error.lineno or 1}: {error.msg}") from None
-    except ValueError as error:
-        raise InputError(f"{path}: not Python source: {error}") from None
-    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    names += [node.module or "" for node in nodes if isinstance(node, ast.ImportFrom) and not node.level]
-    return source, {name.partition(".")[0] for name in names}

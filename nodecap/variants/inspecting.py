@@ -1,11 +1,25 @@
 """What can be read off a user's functions without running them."""
 
+import dis
 from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from types import CellType, CodeType, FunctionType
 
+from nodecap.problems.problem import Problem
 from nodecap.processes.parcel import is_users
+
+
+def functions_of(given: Iterable[object]) -> list[object]:
+    """With each problem's own functions in its place."""
+    functions: list[object] = []
+    for one in given:
+        if isinstance(one, Problem):
+            functions += [one.program, one.check, one.rounds, one.twin]
+            functions += [*one.invariants.values(), *one.requires.values()]
+        else:
+            functions.append(one)
+    return functions
 
 
 def parts_of(functions: Iterable[object]) -> Iterator[object]:
@@ -33,7 +47,11 @@ def parts_of(functions: Iterable[object]) -> Iterator[object]:
 
 def numbers_in(functions: Iterable[object]) -> frozenset[int]:
     """A bug often sits at a size or a degree beside one of them."""
-    return frozenset(abs(part) for part in parts_of(functions) if type(part) is int)
+    parts = list(parts_of(functions))
+    # From Python 3.14 on, a small number is in the instruction, and not among the constants.
+    instructions = (one for part in parts if isinstance(part, CodeType) for one in dis.get_instructions(part))
+    parts += [one.argval for one in instructions if one.opname == "LOAD_SMALL_INT"]
+    return frozenset(abs(part) for part in parts if type(part) is int)
 
 
 def _is_the_users(function: FunctionType) -> bool:

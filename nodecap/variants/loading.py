@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from contextvars import ContextVar
+from itertools import accumulate, chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from traceback import extract_tb
@@ -62,10 +63,16 @@ def imports_restored(places: Places) -> Iterator[None]:
         finally:
             sys.path[:] = path
             # `copy` allocates nothing on its way, so no collection can start and import a module meanwhile.
-            for name, module in sys.modules.copy().items():
-                if is_users_module(module) and name not in modules:
-                    del sys.modules[name]
+            own = [name for name, module in sys.modules.copy().items() if is_users_module(module)]
+            for name in {*own, *chain.from_iterable(map(_packages_around, own))}.difference(modules):
+                sys.modules.pop(name, None)
             sys.modules.update(modules)
+
+
+def _packages_around(name: str) -> list[str]:
+    """A folder with no `__init__.py` has no file to show whose it is, yet holds on to the modules in it."""
+    packages = accumulate(name.split(".")[:-1], "{}.{}".format)
+    return [package for package in packages if getattr(sys.modules.get(package), "__file__", None) is None]
 
 
 def load(

@@ -1,14 +1,19 @@
 """The functions and problems that a caller gave as objects, on their way to the process that runs them."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from importlib import import_module
+from types import CodeType
 from typing import Any
 
 from nodecap.base.text import note
 from nodecap.problems.problem import Problem
-from nodecap.processes.parcel import CannotTravel, Parcel
+from nodecap.processes.parcel import CannotTravel, Parcel, pickled, restore
+from nodecap.processes.patches import named_in_libraries
 from nodecap.processes.starting import is_alone
 from nodecap.variants.code import Code
+from nodecap.variants.inspecting import functions_of, parts_of
 
 
 class UsersParcel:
@@ -26,6 +31,7 @@ class UsersParcel:
         self.packed: Parcel[Mapping[int, Any]] | Mapping[int, Any] = {}
         self.obstacle: str | None = None
         self.lost_threads = False
+        self._of_libraries = _used_of_libraries(functions_of(values.values()))
         if obstacle:
             self.packed, self.obstacle, self.lost_threads = values, obstacle, not is_alone()
             return
@@ -46,12 +52,24 @@ class UsersParcel:
     def values(self) -> Mapping[int, Any]:
         """By their places among the codes. Those that are missing must be loaded from their files."""
         try:
+            for (module, name), data in self._of_libraries.items():
+                restore(import_module(module), name, data)
             return self.packed.open() if isinstance(self.packed, Parcel) else self.packed
         except (Exception, SystemExit) as error:
             if self._have_files and isinstance(error, ModuleNotFoundError):
                 return {}  # A cluster has the file, but not the package around it.
             cause = f"{type(error).__name__}: {error}"
             raise CannotTravel(f"{self._names} cannot be loaded in another process: {cause}") from None
+
+
+def _used_of_libraries(functions: Sequence[object]) -> dict[tuple[str, str], bytes]:
+    """Pickled, by module and name."""
+    parts, found = list(parts_of(functions)), {}
+    names = {name for part in parts if isinstance(part, CodeType) for name in part.co_names}
+    for place, value in named_in_libraries(parts, names).items():
+        with suppress(CannotTravel):  # It is then the library's own, or else `start` sees the patch.
+            found[place] = pickled(value, set())
+    return found
 
 
 def _for_the_road(value: Any) -> Any:

@@ -5,10 +5,12 @@ from __future__ import annotations
 import hashlib
 import os
 import pickle
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 from nodecap.base.errors import InputError
@@ -16,11 +18,14 @@ from nodecap.base.threads import cached
 from nodecap.cases.workloads import PRIMITIVES, Primitive
 from nodecap.problems.paper import PAPERS_PROBLEMS
 from nodecap.problems.problem import Problem
+from nodecap.processes.parcel import is_users_module
 from nodecap.steps import STEPS, Step, accepts, is_async, replacements
 from nodecap.variants.branches import Branches
 from nodecap.variants.code import Code
+from nodecap.variants.inspecting import functions_of, parts_of
 from nodecap.variants.loading import Places, imports_restored, load, on_disk
 from nodecap.variants.runner import Runner
+from nodecap.variants.sources import sources_on_the_path
 from nodecap.variants.users_parcel import UsersParcel
 
 # A name, "FILE.py:NAME", or the value.
@@ -73,11 +78,6 @@ class Variant:
     def codes(self) -> list[Code]:
         return [code for code in (*self.steps.values(), self.whole, self.problem) if isinstance(code, Code)]
 
-    @property
-    def files(self) -> list[Path]:
-        """The user's sources, which no output may replace."""
-        return [code.file.parent / name for code in self.codes if code.file for name in code.sources]
-
     @cached
     def definition(self) -> Problem | Primitive:
         """The problem as a value. A user's is loaded here, for what it says of itself."""
@@ -121,8 +121,20 @@ class Variant:
     def fingerprint(self) -> str:
         """It changes with the user's code, and is empty if there is none."""
         held = os.urandom(8) if self.parcel.obstacle else pickle.dumps(self.parcel.packed)
-        digest = hashlib.sha256(repr([sorted(code.sources.items()) for code in self.codes]).encode() + held)
-        return f"#{digest.hexdigest()[:10]}" if self.codes else ""
+        sources = repr([sorted(code.sources.items()) for code in self.codes]) + "".join(self._other_sources())
+        return f"#{hashlib.sha256(sources.encode() + held).hexdigest()[:10]}" if self.codes else ""
+
+    def _other_sources(self) -> list[str]:
+        """Of the user's modules that lie elsewhere. Only loading shows where its files look for those."""
+        beside = {code.file.parent / name for code in self.codes if code.file for name in code.sources}
+        before = set(sys.modules)
+        with self.loaded(probes=False):
+            new = [m for name, m in sys.modules.copy().items() if name not in before and is_users_module(m)]
+            given = parts_of(functions_of(code.value for code in self.codes))
+            used = {part.__globals__.get("__file__") for part in given if isinstance(part, FunctionType)}
+            files = {Path(file).resolve() for file in (*used, *(m.__file__ for m in new)) if file}
+            found = sources_on_the_path(sorted(filter(Path.is_file, beside | files)))
+        return sorted(source for path, source in found.items() if path not in beside)
 
     @contextmanager
     def loaded(self, probes: bool = True) -> Iterator[Runner]:

@@ -38,7 +38,7 @@ def select(names: Sequence[str], premises: bool = False) -> list[Claim]:
     known = {name for claim in LEDGER for name in (claim.id, claim.label)}
     for name in names:
         if name not in known:
-            raise ValueError(f"no claim has the id or label {name!r:.60}; `nodecap prove --list` shows them")
+            raise InputError(f"no claim has the id or label {name!r:.60}; `nodecap prove --list` shows them")
     chosen = [claim for claim in LEDGER if not names or claim.id in names or claim.label in names]
     below = foundation(chosen).difference(claim.id for claim in chosen) if premises else ()
     return chosen + [claim for claim in LEDGER if claim.id in below]

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from inspect import isfunction, signature
 from typing import Any, Literal, TypeVar
 
+from reference.model.errors import InputError
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 Predicate = Callable[..., object]
 
@@ -64,7 +66,7 @@ class Conditions:
     def of(cls, role: Role, named: Mapping[str, Predicate], **more: Any) -> "Conditions":
         for name, holds in named.items():
             if not isfunction(holds):
-                raise ValueError(
+                raise InputError(
                     f"the condition {name} must be a function such as `lambda g, x: …`, not {holds!r:.60}"
                 )
         return cls(
@@ -98,7 +100,7 @@ def conditions_of(function: Callable[..., Any]) -> Conditions:
 def _for_a_loop(role: Role, named: dict[str, Any]) -> Conditions:
     loop = named.pop("loop") if type(named.get("loop")) is int else None
     if loop is not None and loop < 1:
-        raise ValueError(f"loops are counted from 1, so there is no loop {loop}")
+        raise InputError(f"loops are counted from 1, so there is no loop {loop}")
     return Conditions.of(role, named, loop=loop)
 
 

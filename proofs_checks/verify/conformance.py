@@ -8,11 +8,13 @@ import ast
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import z3
 
 from invariants.instance import Instance
+from invariants.judge import Judgement
 from invariants.specification import Specification
 from proofs_checks.engine import judge_on_contracts
 from proofs_checks.solvers import solved
@@ -24,7 +26,7 @@ from proofs_checks.verify.solving.finite import RESOURCES, Universe
 from proofs_checks.verify.strength import RealAnswer
 from proofs_checks.verify.watching import Visit, Watcher
 from reference.model.graph import Graph
-from reference.model.node import Node, Program
+from reference.model.node import Node, Program, Replacements
 from reference.model.violation import Violation
 
 _TRIANGLE, _STAR = [(0, 1), (1, 2), (0, 2)], [(v, 4) for v in range(4)]
@@ -44,7 +46,18 @@ SAMPLES = [
 # Each quantifier over nodes is written out, so the formulas grow as a power of this.
 MOST_NODES_FOR_A_SOLVER = 5
 
+# Once a run has used up its steps, the others are likely to, and get only so many.
+STEPS_AFTER_A_LONG_RUN = 200
+
 States = Sequence[Mapping[str, Any]]
+
+# It does a job that runs the user's code on an instance with a seed, and may keep limits of time and
+# memory on it. The job gets a function to call after each step.
+Supervisor = Callable[[Instance, int, Callable[[Callable[..., None]], Any]], Any]
+
+
+def unsupervised(instance: Instance, seed: int, job: Callable[[Callable[..., None]], Any]) -> Any:
+    return job(lambda round=None: None)
 
 
 class Mismatch(Exception):
@@ -73,6 +86,7 @@ def conformance(
     problem: Specification,
     program_for: Callable[[Instance], Program[Any]],
     instances: Sequence[Instance],
+    supervised: Supervisor = unsupervised,
 ) -> tuple[Conformance, list[RealAnswer]]:
     """Gives what was compared, and the runs' answers. Raises `Mismatch` where the two differ."""
     answers: list[RealAnswer] = []
@@ -87,14 +101,18 @@ def conformance(
     with watcher.installed(interpreter.followed):
         for seed, instance in enumerate(instances):
             program, graph = watcher.watched(program_for(instance)), RealGraph(instance)
-            judgement, _ = judge_on_contracts(
-                problem, instance, program, seed, replacements=interpreter.replacements, on_crash=as_a_crash
-            )
-            if judgement.violation:
+            if len(answers) < seed:
+                instance = replace(
+                    instance, parameters=replace(instance.parameters, round_budget=STEPS_AFTER_A_LONG_RUN)
+                )
+            judgement = real_run(supervised, problem, instance, program, seed, interpreter.replacements)
+            seen: list[tuple[ast.AST | None, Sequence[Visit]]] = list(watcher.visits(instance.n))
+            if not judgement.violation:
+                answers.append((instance, judgement.outputs))
+                seen.append((None, [Visit((), {"output": output}, None) for output in judgement.outputs]))
+            elif judgement.violation.check != "run.round-budget":  # That budget is only ours.
                 raise Mismatch(f"a real run fails {judgement.violation}", instance, seed)
-            answers.append((instance, judgement.outputs))
-            at_the_end = [Visit((), {"output": output}, None) for output in judgement.outputs]
-            for site, visits in (*watcher.visits(instance.n), (None, at_the_end)):
+            for site, visits in seen:
                 for condition in conditions_at[site]:
                     if (
                         holds := _holds(condition, _graph_for(condition, instance, graph, visits), visits)
@@ -115,6 +133,21 @@ def conformance(
         if not any(solved(universe.solver(first.facts), RESOURCES) == z3.sat for universe in universes):
             raise Mismatch(f"no real run and no model gets to {first.place}, so its premises may be empty")
     return Conformance(len(instances), conditions, steps), answers
+
+
+def real_run(
+    supervised: Supervisor,
+    problem: Specification,
+    instance: Instance,
+    program: Program[Any],
+    seed: int,
+    replacements: Replacements,
+) -> Judgement:
+    judge = partial(
+        judge_on_contracts, problem, instance, program, seed, replacements=replacements, on_crash=as_a_crash
+    )
+    judgement: Judgement = supervised(instance, seed, lambda beat: judge(observers=[beat])[0])
+    return judgement
 
 
 def as_a_crash(error: BaseException) -> Violation:

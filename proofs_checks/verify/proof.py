@@ -209,7 +209,7 @@ class _Prover:
             return result
         try:
             result.conformance, result.answers = conformance(
-                interpreter, task.problem, partial(program_for, task), sample_instances(task)
+                interpreter, task.problem, partial(program_for, task), sample_instances(task), task.supervised
             )
         except Mismatch as mismatch:
             result.obstacle, result.suspect = str(mismatch), mismatch.run

@@ -9,7 +9,7 @@ from typing import Any
 from invariants.instance import Instance
 from invariants.specification import Specification
 from proofs_checks.verify.conditions import Conditions
-from proofs_checks.verify.conformance import sample_graphs
+from proofs_checks.verify.conformance import Supervisor, sample_graphs, unsupervised
 from proofs_checks.verify.six.theorems import Theorem
 from reference.model.graph import Graph
 from reference.model.parameters import Parameters
@@ -22,7 +22,8 @@ STEPS_IN_A_REAL_RUN = 20_000
 class ProofTask:
     """A program, with stand-ins for steps by the step. `inputs` are samples of its nodes' inputs.
 
-    `fitted` gives instances like the given ones, on which the problem is defined.
+    `fitted` gives instances like the given ones, on which the problem is defined. Each real run is
+    `supervised`.
     """
 
     problem: Specification
@@ -36,6 +37,7 @@ class ProofTask:
     requires: Conditions = field(default_factory=Conditions)
     fitted: Callable[[Sequence[Instance]], Sequence[Instance]] = list
     uses_proved_parts: bool = True
+    supervised: Supervisor = unsupervised
 
 
 def program_for(task: ProofTask, instance: Instance) -> Callable[..., Any]:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from reference.model.errors import InputError
 from reference.model.network import Round
 from reference.model.randomness import coin
 from reference.model.violation import Violation
@@ -21,7 +22,7 @@ class KMachine:
 
     def __init__(self, n: int, machines: int, seed: int = 0) -> None:
         if type(machines) is not int or machines < 1:
-            raise ValueError(f"the number of machines must be a whole number from 1, not {machines!r}")
+            raise InputError(f"the number of machines must be a whole number from 1, not {machines!r}")
         self.machines = machines
         self.placement = [coin(seed, "machine", u) % machines for u in range(n)]
         self.link_messages = 0

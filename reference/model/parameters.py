@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import wraps
 from typing import Any, Literal, TypeVar, get_args, get_origin
 
+from reference.model.errors import InputError
 from reference.model.graph import log_n
 
 # Every node holds its palette as a list, so a huge ε would only exhaust the memory.
@@ -118,7 +119,7 @@ class Parameters:
                 )
                 wanted = f"a whole number from {least} to 2^64 - 1"
             if not valid:
-                raise ValueError(f"parameter {field.name} must be {wanted}, not {value!r:.40}")
+                raise InputError(f"parameter {field.name} must be {wanted}, not {value!r:.40}")
 
     def changed(self, also: Collection[str] = ()) -> dict[str, Any]:
         """The fields that differ from their defaults, and `also` these."""

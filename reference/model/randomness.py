@@ -9,6 +9,7 @@ from functools import lru_cache
 from numbers import Integral
 from typing import Any
 
+from reference.model.errors import InputError
 from reference.model.graph import log_n
 
 WORD_BITS = 64
@@ -30,7 +31,7 @@ Coins = Callable[[Address, Callable[[Address], int]], int]
 def require_seed(seed: object) -> int:
     """As Python's own int, since NumPy's would overflow in the generator."""
     if not isinstance(seed, Integral) or isinstance(seed, bool) or not 0 <= int(seed) <= WORD_MASK:
-        raise ValueError(f"the seed must be a whole number from 0 to 2^64 - 1, not {seed!r:.40}")
+        raise InputError(f"the seed must be a whole number from 0 to 2^64 - 1, not {seed!r:.40}")
     return int(seed)
 
 

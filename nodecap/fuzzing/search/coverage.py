@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from invariants.findings import Measure
 from nodecap.cases.sizes import LARGE, band_of
-from nodecap.fuzzing.search.batch import NOTHING_FITS, Tried
+from nodecap.fuzzing.search.batch import NOTHING_FITS, TOO_SLOW, Tried
 from nodecap.trials.chance import Note
 from nodecap.trials.slowdown import ratios
 
@@ -110,8 +110,10 @@ class Coverage:
 
     def add(self, tried: Tried) -> None:
         family, case, trial, note, too_slow_at, _ = tried
-        if family == NOTHING_FITS.family:
-            self.unfit += 1
+        if too_slow_at:
+            self.too_slow_at = min(too_slow_at, self.too_slow_at or too_slow_at)
+        if family in (NOTHING_FITS.family, TOO_SLOW.family):
+            self.unfit += family == NOTHING_FITS.family
             return
         if case.n and len(self.first_graphs) < ENOUGH_GRAPHS:
             self.first_graphs.add(repr((case.n, [edge[:2] for edge in case.edges], case.inputs)))
@@ -120,8 +122,6 @@ class Coverage:
             note.finding.check not in self.notes or note.chance > self.notes[note.finding.check].chance
         ):
             self.notes[note.finding.check] = note
-        if too_slow_at:
-            self.too_slow_at = min(too_slow_at, self.too_slow_at or too_slow_at)
         self.sizes[case.n] += 1
         self.families[family] += 1
         self.fired |= trial.fired

@@ -13,15 +13,17 @@ from nodecap.cases.case import Case
 from nodecap.cases.instances import drawn_instances
 from nodecap.cases.maker import CaseMaker
 from nodecap.cases.plan import Planned, plan, with_an_instance
-from nodecap.fuzzing.options import DEFAULT_SECONDS, Options
-from nodecap.fuzzing.search.batch import Batch, BatchWorker, Slot, Tried, batch_worker
+from nodecap.fuzzing.options import Options, seconds_of
+from nodecap.fuzzing.search.batch import Batch, BatchWorker, Slot, Tried, batch_worker, has_given_cases
 from nodecap.fuzzing.search.coverage import Coverage
 from nodecap.fuzzing.search.steering import Champions, with_challenger
 from nodecap.processes.executors import executor_for
 from nodecap.processes.executors.executor import Executor, InlineExecutor
 from nodecap.trials.kinds import KindLog
 from nodecap.trials.subject import Subject
-from nodecap.trials.trial import Trial, TryCase
+from nodecap.trials.trial import Trial
+from nodecap.trials.trials import Trials
+from reference.model.randomness import coin
 
 # Handing out single cases would cost a worker more than the small ones take.
 BATCH_SIZE = 10
@@ -42,7 +44,7 @@ class Search:
     def __init__(
         self,
         subject: Subject,
-        try_case: TryCase,
+        trials: Trials,
         options: Options,
         maker: CaseMaker,
         given: Sequence[Case],
@@ -51,7 +53,7 @@ class Search:
         self.coverage = Coverage(subject.possible_checks)
         self.failure: Tried | None = None
         self._subject = subject
-        self._try_case = try_case
+        self._trials = trials
         self._options = options
         self._given, self._draws = given, draws
         self._maker = maker
@@ -61,18 +63,15 @@ class Search:
         self._waiting: dict[int, list[Tried]] = {}
 
     def run(self, on_failure: Callable[[Tried], None], on_progress: Callable[[int], None]) -> None:
-        seconds = self._options["seconds"] or (math.inf if self._options["cases"] else DEFAULT_SECONDS)
         with self._executor() as executor:
             slots = self._slots()
             upcoming = list(islice(slots, BATCH_SIZE))
-            deadline, submitted = monotonic() + seconds, 0
+            deadline, submitted = monotonic() + seconds_of(self._options), 0
+            self._trials.search_ends_at = deadline
             while self._counted <= self._failed_batch:
                 while upcoming and not self.failure and self._may_start(submitted) and executor.has_room():
                     left = deadline - monotonic()
-                    # The user's own graphs are all tried, whatever the time.
-                    if any(isinstance(slot, Case) for slot in upcoming):
-                        left = math.inf
-                    elif left <= 0 and submitted:
+                    if left <= 0 and submitted and not has_given_cases(upcoming):
                         break
                     executor.submit(self._batch(submitted, upcoming, left))
                     submitted, upcoming = submitted + 1, list(islice(slots, BATCH_SIZE))
@@ -88,6 +87,10 @@ class Search:
                 if self._counted >= BATCHES_TO_GIVE_UP and self.tested_too_little:
                     break
 
+    def with_another_seed(self) -> "Search":
+        options: Options = {**self._options, "seed": coin(self._options["seed"], "again", 0)}
+        return Search(self._subject, self._trials, options, self._maker, self._given, self._draws)
+
     @property
     def _counted(self) -> int:
         return len(self._champions) - 1
@@ -99,11 +102,11 @@ class Search:
         fits = domain.has if domain.problem.requires else None
         if type(jobs) is int and jobs == 1 and not scheduler:
             # Shrinking must not begin in a process that the search has used.
-            return closing(InlineExecutor(BatchWorker(self._try_case, fits), self._try_case.close))
+            return closing(InlineExecutor(BatchWorker(self._trials, fits), self._trials.close))
         return executor_for(partial(batch_worker, self._subject, fits is not None), jobs, scheduler)
 
     def _slots(self) -> Iterator[Slot]:
-        planned = plan(self._options["seed"], self._maker.pace, least_nodes=self._maker.takes_a_source)
+        planned = plan(self._options["seed"], self._maker.pace, self._subject.domain.least_nodes)
 
         def drawn() -> Iterator[Planned]:
             for index, upcoming in enumerate(planned, start=1):

@@ -25,7 +25,8 @@ from nodecap.fuzzing.shrink import moves
 from nodecap.problems.inputs import simplicity
 from nodecap.processes.sandbox.limits import OutOfTime
 from nodecap.trials.chance import with_fewest_forced_bits
-from nodecap.trials.trial import EFFORT_OF_AN_EDGE, Scrutiny, Trial, TryCase, exceeds_a_limit, kind_of
+from nodecap.trials.trial import EFFORT_OF_AN_EDGE, Trial, exceeds_a_limit, kind_of
+from nodecap.trials.trials import Trials, TryCase
 from reference.model.violation import Violation
 
 Item = TypeVar("Item")
@@ -54,7 +55,7 @@ class Shrinker:
 
     def __init__(
         self,
-        try_case: TryCase,
+        trials: Trials,
         case: Case,
         finding: Violation,
         maker: CaseMaker,
@@ -63,16 +64,15 @@ class Shrinker:
     ) -> None:
         self.case = case
         self.finding = finding
-        self._try_any_case = try_case
+        self._trials = trials
         self._maker, self._domain = maker, domain
-        self._least_nodes = int(maker.takes_a_source)
         self._pinned = maker.parameters
         self._inputs = maker.inputs
         self._can_force = bool(maker.pace.forced)
         self._has_conditions = maker.is_a_primitive
         self._on_better = on_better
         self._tried: dict[Case, Trial] = {}
-        self._scrutiny: Scrutiny = "once"
+        self._try_case: TryCase = trials.once
         self._deadline = 0.0
         self._hasty = False
         self._seconds, self._spent = 0.0, 0
@@ -82,9 +82,9 @@ class Shrinker:
             "detours": EFFORT_FOR_CORES,
         }
 
-    def run(self, scrutiny: Scrutiny, deadline: float, seconds: float) -> bool:
+    def run(self, try_case: TryCase, deadline: float, seconds: float) -> bool:
         """Whether the case has become minimal before the deadline, `seconds` after shrinking began."""
-        self._scrutiny, self._deadline, self._seconds = scrutiny, deadline, seconds
+        self._try_case, self._deadline, self._seconds = try_case, deadline, seconds
         try:
             return self._shrink()
         except OutOfTime:
@@ -117,10 +117,6 @@ class Shrinker:
             self._effort_left["cores"] = 3 * EFFORT_FOR_CORES
             self._spend("cores", (replace(self.case, coins=(), seed=seed) for seed in count()))
         return True
-
-    def _try_case(self, case: Case, scrutiny: Scrutiny, deadline: float = math.inf) -> Trial:
-        """Nothing runs where the problem is not defined, not even its check."""
-        return self._try_any_case(case, scrutiny, deadline) if self._domain.has(case) else Trial()
 
     def _detour(self) -> bool:
         """Each removal may break the problem's `requires`, as on a cycle, though smaller cases keep it."""
@@ -194,7 +190,7 @@ class Shrinker:
         case = self.case
         if (
             not self._can_force
-            or self._scrutiny != "once"
+            or self._try_case != self._trials.once
             or case.n <= 2
             or kind_of(self.finding) == "slowdown"
         ):
@@ -208,13 +204,13 @@ class Shrinker:
         purposes = {forced.coin[0] for forced in case.coins}
         for nodes in range(2, min(6, case.n)):
             core = replace(case.renumbered(sorted(order[:nodes])), coins=())
-            drawn = self._try_case(core, "probe", self._deadline).drawn
+            drawn = self._trials.coins_used_on(core, self._deadline).drawn if self._domain.has(core) else ()
             drawn = [address for address in drawn if not purposes or address[0] in purposes]
             for number in range(COINCIDENCES_A_CORE if drawn else 0):
                 forced = with_a_coincidence(core, drawn, Random(number * nodes))
                 if self._fails(forced):
                     thin, trial, _ = with_fewest_forced_bits(
-                        self._try_any_case, forced, self._tried[forced], roughly=True
+                        self._trials, forced, self._tried[forced], roughly=True
                     )
                     if trial.finding and self._take(thin):
                         return True
@@ -227,7 +223,8 @@ class Shrinker:
             # A case that cannot become minimal gets only a part of the time.
             if self._spent > self._seconds * EFFORT_OF_A_SECOND / 5 and self._is_hopeless():
                 raise OutOfTime
-            self._tried[case] = self._try_case(case, self._scrutiny, self._deadline)
+            # Nothing runs where the problem is not defined, not even its check.
+            self._tried[case] = self._try_case(case, self._deadline) if self._domain.has(case) else Trial()
             self._spent += self._tried[case].effort + EFFORT_OF_AN_EDGE * len(case.edges)
         return self._tried[case]
 
@@ -240,7 +237,7 @@ class Shrinker:
                 return None
             self._tried[case] = trial
         finding = self._trial(case).finding
-        if self._scrutiny == "impatient" and exceeds_a_limit(finding):
+        if self._try_case == self._trials.impatiently and exceeds_a_limit(finding):
             return finding  # Under tight limits, either may come first.
         return finding if finding and kind_of(finding) == kind_of(self.finding) else None
 
@@ -249,7 +246,7 @@ class Shrinker:
         return is_in_run and case.parameters.round_budget is None
 
     def _take(self, candidate: Case) -> bool:
-        if candidate.n < self._least_nodes or moves.size(candidate) >= moves.size(self.case):
+        if candidate.n < self._domain.least_nodes or moves.size(candidate) >= moves.size(self.case):
             return False
         finding = self._fails(candidate)
         if finding:
@@ -354,5 +351,5 @@ class Shrinker:
                 return True
             if len(self._tried) > runs:
                 effort = EFFORT_OF_A_RUN + self._spent - spent
-                self._effort_left[purse] -= effort * (5 if self._scrutiny == "thorough" else 1)
+                self._effort_left[purse] -= effort * (5 if self._try_case == self._trials.thoroughly else 1)
         return False

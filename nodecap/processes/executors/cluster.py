@@ -14,6 +14,7 @@ from typing import Any, Generic
 from nodecap.base.errors import InputError
 from nodecap.processes.executors.executor import MOST_STARTS, Result, Task, Work
 from nodecap.processes.parcel import OURS, CannotTravel, Parcel
+from nodecap.processes.patches import require_unpatched_libraries
 from nodecap.processes.starting import send_outcome, start, unwrap
 
 # A scheduler that is there answers at once, but its workers may still be starting.
@@ -30,6 +31,7 @@ class ClusterExecutor(Generic[Task, Result]):
             raise InputError('--scheduler needs the cluster extra: pip install ".[cluster]"') from None
         logging.getLogger("distributed").setLevel(logging.ERROR)
         try:
+            require_unpatched_libraries()
             self._work = Parcel(work)
         except CannotTravel as error:
             raise InputError(f"the variant cannot travel to a cluster: {error}") from None

@@ -7,7 +7,7 @@ from typing import Generic
 
 from nodecap.base.errors import InputError
 from nodecap.processes.executors.executor import MOST_STARTS, Result, Task, Work
-from nodecap.processes.origin import Child, describe_status
+from nodecap.processes.origin import STOPPING, Child, describe_status
 from nodecap.processes.starting import send_outcome, start, unwrap
 
 
@@ -35,8 +35,10 @@ class LocalExecutor(Generic[Task, Result]):
                 outcome = worker.pipe.recv()
             except (EOFError, OSError):
                 task, starts = self._busy.pop(worker)
-                cause = describe_status(worker.end())
+                if -(status := worker.end()) in STOPPING:
+                    raise KeyboardInterrupt from None  # Whoever asks a worker to stop means the whole work.
                 if starts == MOST_STARTS:
+                    cause = describe_status(status)
                     raise InputError(f"{MOST_STARTS} workers died on one task; the last {cause}") from None
                 self.submit(task, starts + 1)
             else:

@@ -3,6 +3,7 @@
 import faulthandler
 import gc
 import os
+import signal
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -15,7 +16,7 @@ import psutil
 
 from nodecap.base.errors import InputError
 from nodecap.processes.memory import MemoryWatch
-from nodecap.processes.origin import Child, describe_status, serve
+from nodecap.processes.origin import STOPPING, Child, describe_status, serve
 from nodecap.processes.parcel import is_users_module
 from nodecap.processes.sandbox.limits import Limits
 from nodecap.processes.sandbox.watchdog import Watchdog, out_of_memory
@@ -120,6 +121,8 @@ def _be_the_host(
 
     def be_a_sandbox(pipe: Connection) -> None:
         _keep_off_our_streams(quiet)
+        for number in STOPPING:  # It has nothing to tidy up, and an exception would pass for the program's.
+            signal.signal(number, signal.SIG_DFL)
         if libraries is not None:
             send_outcome(pipe, lambda: loaded()[1])
         memory = MemoryWatch(os.getpid())

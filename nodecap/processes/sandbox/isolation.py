@@ -7,17 +7,21 @@ from functools import cache
 from time import monotonic
 from typing import Any, Generic, Protocol, TypeVar
 
+from nodecap.processes.alarm import does_not_return
 from nodecap.processes.memory import MemoryWatch
 from nodecap.processes.origin import Child, describe_status
 from nodecap.processes.sandbox.host import Host, Loaded
-from nodecap.processes.sandbox.limits import Limits, OutOfTime
-from nodecap.processes.sandbox.watchdog import WAITING_FACTOR, Beat, hang, out_of_memory
+from nodecap.processes.sandbox.limits import Limits, OutOfTime, Overtime
+from nodecap.processes.sandbox.watchdog import WAITING_FACTOR, Beat, InACheck, hang, out_of_memory
 from nodecap.processes.starting import unwrap
 from nodecap.processes.stopwatch import TICK_SECONDS, Stopwatch
 from reference.model.violation import Violation
 
 Value = TypeVar("Value")
 Loaded_co = TypeVar("Loaded_co", covariant=True)
+
+# Even where a run as a whole has no limit.
+SECONDS_FOR_A_CHECK = 60
 
 # It is pickled, so it is a function with a name, or a `partial` of one.
 Job = Callable[[Loaded, Beat], Value]
@@ -60,7 +64,7 @@ class InAChild(Generic[Loaded]):
         child, memory = self._running
         try:
             child.pipe.send((job, limits))
-            value: Value = unwrap(_outcome(child, memory, limits, deadline))
+            value: Value = unwrap(outcome_of_a_job(child, memory, limits, deadline))
             return value
         except (EOFError, ConnectionError):
             status = self.close()
@@ -78,19 +82,25 @@ class InAChild(Generic[Loaded]):
         return running[0].end() if running else 0
 
 
-def _outcome(child: Child, memory: MemoryWatch, limits: Limits, deadline: float) -> Any:
+def outcome_of_a_job(child: Child, memory: MemoryWatch, limits: Limits, deadline: float = math.inf) -> Any:
     """The child's own watchdog cannot run inside compiled code, so the limits are kept here too."""
-    silence = Stopwatch()
+    running = silence = in_the_check = Stopwatch()
+    check: str | None = None
     while True:
         if child.pipe.poll(TICK_SECONDS):
             message, silence = child.pipe.recv(), Stopwatch()
             if isinstance(message, Violation):
                 raise message
-            if message is not None:
+            if not (message is None or isinstance(message, InACheck)):
                 return message
+            in_the_check, check = in_the_check if check else Stopwatch(), message and message.name
         if monotonic() > deadline:
             raise OutOfTime
-        if silence.read() > WAITING_FACTOR * limits.timeout + 1:
+        if running.read() > limits.longest:
+            raise Overtime(limits.longest, check if in_the_check.read() > limits.longest / 2 else None)
+        if in_the_check.read() > max(SECONDS_FOR_A_CHECK, limits.timeout) and check:
+            raise does_not_return(check, in_the_check.read())
+        if silence.read() > WAITING_FACTOR * limits.timeout + 1 and not check:
             raise hang(limits)
         if memory.exceeds(limits.memory) and not child.pipe.poll(TICK_SECONDS):
             raise out_of_memory(limits)

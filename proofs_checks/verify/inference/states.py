@@ -8,8 +8,7 @@ from itertools import combinations, pairwise
 from random import Random
 from typing import NamedTuple
 
-from proofs_checks.engine import judge_on_contracts
-from proofs_checks.verify.conformance import Mismatch, as_a_crash
+from proofs_checks.verify.conformance import Mismatch, real_run
 from proofs_checks.verify.interpreter.calls import Interpreter
 from proofs_checks.verify.real_graph import RealGraph
 from proofs_checks.verify.task import ProofTask, instance_on, program_for
@@ -55,9 +54,7 @@ def real_states(
         for seed, instance in enumerate(instances):
             brief = replace(instance, parameters=replace(instance.parameters, round_budget=MOST_STEPS))
             program = watcher.watched(program_for(task, instance))
-            judgement, _ = judge_on_contracts(
-                task.problem, brief, program, seed, replacements=task.replacements, on_crash=as_a_crash
-            )
+            judgement = real_run(task.supervised, task.problem, brief, program, seed, task.replacements)
             seen = list(watcher.visits(instance.n))
             if judgement.violation and judgement.violation.check != "run.round-budget":
                 raise Mismatch(f"a real run fails {judgement.violation}", instance, seed)

@@ -11,7 +11,7 @@ import pytest
 
 import nodecap
 from nodecap.cli import effort, progress
-from nodecap.files.output import whole_file
+from nodecap.files.output import FileKind, whole_file
 
 
 def test_run_all_feeds_check(cli):
@@ -121,7 +121,7 @@ def test_any_networkx_graph_becomes_simple():
 
 def test_a_failed_write_keeps_the_old_file(tmp_path):
     (tmp_path / "f").write_text("old")
-    with pytest.raises(KeyboardInterrupt), whole_file(tmp_path / "f") as file:
+    with pytest.raises(KeyboardInterrupt), whole_file(tmp_path / "f", FileKind("any", b"")) as file:
         file.write("new")
         raise KeyboardInterrupt
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]

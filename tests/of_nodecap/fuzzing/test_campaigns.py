@@ -23,6 +23,7 @@ from nodecap.fuzzing.regression import pytest_source
 from nodecap.fuzzing.search.steering import mutated, with_challenger
 from nodecap.trials.trial import Trial
 from nodecap.trials.variant_subject import VariantSubject
+from nodecap.variants.inspecting import numbers_in
 from nodecap.variants.variant import Variant
 
 GREEDY = """
@@ -352,3 +353,19 @@ def test_bad_input_gets_one_line_and_exit_2(cli, command, content, cause):
     Path("f.py").write_text(content)
     status, out, err = cli(command)
     assert (status, out, err.count("\n")) == (2, "", 1) and cause in err
+
+
+@pytest.mark.slow
+def test_a_constant_that_is_given_stays_even_at_its_default():
+    async def family(node):
+        return node.parameters.hash_family
+
+    problem = nodecap.Problem(
+        "p", family, lambda graph, answer: "varied" if "polynomial" in answer.values() else None
+    )
+    assert nodecap.fuzz(problem, cases=60, parameters=nodecap.Parameters(hash_family="pseudorandom"))
+    assert not failure_of(nodecap.fuzz, problem, cases=60)
+
+
+def test_small_numbers_in_the_code_are_seen():
+    assert numbers_in([lambda graph, seed: len(graph) == 173 or seed == 1000]) == {173, 1000}

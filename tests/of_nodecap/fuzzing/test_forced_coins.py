@@ -128,16 +128,16 @@ def test_forcing_shrinks_a_failure_that_a_seed_found_on_many_nodes():
 
     pairs = [(u, u + 1) for u in range(0, 100, 2)]
     case = Case(100, [(*pair, 1) for pair in pairs], next(filter(fails, range(10**5))), engine="contracts")
-    with VariantSubject(Variant.of("mis", steps=ties(lambda word: word >> 48))).opened() as try_case:
+    with VariantSubject(Variant.of("mis", steps=ties(lambda word: word >> 48))).opened() as trials:
         shrinker = Shrinker(
-            try_case,
+            trials,
             case,
-            try_case(case, "once").finding,
+            trials.once(case).finding,
             CaseMaker(STEADY),
             lambda *better: None,
             Domain(nodecap.PAPERS_PROBLEMS["mis"]),
         )
-        assert shrinker.run("once", float("inf"), 30)
+        assert shrinker.run(trials.once, float("inf"), 30)
     assert shrinker.case.n == 2 and shrinker.case.coins[0].low == 48
 
 

@@ -127,9 +127,9 @@ def test_a_case_that_reaches_a_new_branch_is_steered_from():
         "def f(graph, seed):\n    if len(graph) == 3:\n        return [1]\n    return [0]"
     )
     champions = {}
-    with VariantSubject(Variant.of("mis", "v.py:f")).opened() as try_case:
+    with VariantSubject(Variant.of("mis", "v.py:f")).opened() as trials:
         for case in (path(2), path(3), path(1)):
-            champions = with_challenger(champions, case, try_case(case, "glance"), 10)
+            champions = with_challenger(champions, case, trials.at_a_glance(case), 10)
     assert {name: champion.case for name, champion in champions.items()} == {"v.py:3": path(3)}
 
 
@@ -138,14 +138,14 @@ def test_a_case_that_reaches_a_new_branch_is_steered_from():
 )
 def test_a_pass_says_when_the_slowdown_grows(variant, grows):
     variant, coverage = Variant.of("mis", variant), Coverage()
-    with VariantSubject(variant).opened() as try_case:
+    with VariantSubject(variant).opened() as trials:
         for case in (
             path(8),
             path(8, engine="contracts"),
             Case(9, [(0, 1, 1)], engine="contracts"),
             path(64, engine="contracts"),
         ):
-            coverage.add(Tried("path", case, try_case(case, "glance")))
+            coverage.add(Tried("path", case, trials.at_a_glance(case)))
     add_reference_costs(variant, coverage)
     rows = coverage.to_json()["costs"]
     assert [(row["n"], list(row["costs"])) for row in rows] == [

@@ -83,9 +83,9 @@ def test_a_push_leaps_from_a_small_case_to_the_clique_that_overflows():
 
     problem = nodecap.Problem("p", program, lambda graph, answer: None)
     star = nodecap.Case(12, [(0, v, 1) for v in range(1, 12)])
-    with VariantSubject(Variant.of(problem)).opened() as try_case:
-        champions = with_challenger({}, star, try_case(star, "glance"), 0)
-        case, trial = pushed(champions, lambda case: try_case(case, "glance"), CaseMaker(CHEAP), Random(0))
+    with VariantSubject(Variant.of(problem)).opened() as trials:
+        champions = with_challenger({}, star, trials.at_a_glance(star), 0)
+        case, trial = pushed(champions, lambda case: trials.at_a_glance(case), CaseMaker(CHEAP), Random(0))
     assert (case.n, len(case.edges), trial.finding.check) == (63, 63 * 31, "capacity.send")
 
 

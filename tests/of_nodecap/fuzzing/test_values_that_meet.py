@@ -1,9 +1,9 @@
 """Coins that tie only after the code has worked on them."""
 
 import json
-import math
 from pathlib import Path
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 from gallery.subtle.classics import joins_on_a_tie
@@ -13,7 +13,7 @@ import nodecap
 from nodecap import Case, Forced
 from nodecap.cases.coins import bits_of
 from nodecap.trials import meetings
-from nodecap.trials.trial import Sample, Trial
+from nodecap.trials.trial import Overheard, Sample, Trial
 from nodecap.trials.variant_subject import VariantSubject
 from nodecap.variants.variant import Variant
 
@@ -32,10 +32,10 @@ def joins(own, lowest):
 
 def search(priority, case=EDGE):
     steps = {"mis_priority": lambda node, phase: priority(node.coin("p", phase), node.id)}
-    with VariantSubject(Variant.of("mis", None, {**steps, "mis_joins": joins_on_a_tie})).opened() as try_case:
-        [coins] = meetings.coins_of_one_part(try_case(case, "probe"))
+    with VariantSubject(Variant.of("mis", None, {**steps, "mis_joins": joins_on_a_tie})).opened() as trials:
+        [coins] = meetings.coins_of_one_part(trials.coins_used_on(case))
         assert coins == COINS
-        return meetings.with_values_that_meet(try_case, case, coins)
+        return meetings.with_values_that_meet(trials, case, coins)
 
 
 @pytest.mark.parametrize(
@@ -69,25 +69,26 @@ def test_on_the_network_it_hears_the_messages():
         return name != (await node.next_round())[0].payload[0]
 
     problem = nodecap.Problem("p", program, lambda graph, answer: None if all(answer.values()) else "alike")
-    with VariantSubject(Variant.of(problem)).opened() as try_case:
-        assert abs(bits_of(meetings.with_values_that_meet(try_case, Case(2), COINS).coins) - 12) < 1.5
+    with VariantSubject(Variant.of(problem)).opened() as trials:
+        assert abs(bits_of(meetings.with_values_that_meet(trials, Case(2), COINS).coins) - 12) < 1.5
 
 
 @pytest.mark.parametrize(("bits", "counts"), [(20, True), (32, False)])
 def test_one_lucky_meeting_does_not_make_a_tolerated_chance_count(bits, counts):
     """The runs are simulated: a word's value is its low bits, and the first two words happen to meet."""
 
-    def try_case(case, scrutiny, deadline=math.inf):
-        if scrutiny == "glance":
-            meets = (case.coins[0].word ^ case.coins[1].word) % 2**bits == 0
-            return Trial(nodecap.Violation("tie", "") if meets else None)
+    def at_a_glance(case):
+        meets = (case.coins[0].word ^ case.coins[1].word) % 2**bits == 0
+        return Trial(nodecap.Violation("tie", "") if meets else None)
+
+    def overhear(case, deadline):
         random = Random(case.coins[0].word)
         words = [(COINS[k % 2], random.getrandbits(64)) for k in range(4096)]
         words += [(COINS[0], lucky.pop()), (COINS[1], lucky.pop())] if lucky else []
-        return Trial(effort=1, samples=[Sample(coin, word, (word % 2**bits,)) for coin, word in words])
+        return Overheard([Sample(coin, word, (word % 2**bits,)) for coin, word in words], effort=1)
 
-    lucky = [5, 5 + 2**40]
-    assert bool(meetings.with_values_that_meet(try_case, EDGE, COINS)) == counts
+    lucky, trials = [5, 5 + 2**40], SimpleNamespace(at_a_glance=at_a_glance, overhear=overhear)
+    assert bool(meetings.with_values_that_meet(trials, EDGE, COINS)) == counts
 
 
 @pytest.mark.parametrize(("one_in", "verdict"), [(2**14, "violated"), (2**15, "ok")])

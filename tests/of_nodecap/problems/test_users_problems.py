@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import nodecap
 from nodecap import Case, CheckerError, InputError, Parameters, Problem
-from nodecap.processes.sandbox import watchdog
+from nodecap.processes.sandbox import isolation
 
 SUMS = """
 from hypothesis import strategies as st
@@ -238,11 +238,9 @@ def test_a_slow_check_is_no_hang_of_the_program_and_an_endless_one_is_no_finding
 
     assert nodecap.assert_holds(replace(DEGREES, check=slow), Case(0), lambda graph, seed: {}, timeout=0.1)
 
-    async def impatient(node):
-        watchdog.SECONDS_FOR_CHECKS = 0.3
-
+    monkeypatch.setattr(isolation, "SECONDS_FOR_A_CHECK", 0.3)
     with pytest.raises(CheckerError, match="does not return"):
-        endless = Problem("endless", impatient, lambda graph, answer: __import__("time").sleep(600))
+        endless = Problem("endless", DEGREES.program, lambda graph, answer: __import__("time").sleep(600))
         nodecap.assert_holds(endless, Case(1), timeout=0.1)
 
 

@@ -97,3 +97,28 @@ def test_the_published_sweep_is_what_the_code_gives(cli):
     page = (ROOT / "docs/sweeps.md").read_text()
     for row in summary:
         assert "| {:,}–{:,} |".format(*row["constant"]) in page
+
+
+@pytest.mark.parametrize(
+    ("name", "family", "seed"),
+    [("forests:20:3", "forests", 0), ("forests:20:3:7", "forests", 7), ("clique:20", "clique", 0)],
+)
+def test_a_name_is_the_same_graph_here_as_elsewhere(name, family, seed):
+    def check(graph, answer):
+        edges = {(int(u), int(v), w) for u, v, w in nodecap.read_graph(name).edges(data="weight")}
+        same = {(min(u, v), max(u, v), w) for u, v, w in edges} == set(graph.edges(data="weight"))
+        return None if same or (family == "clique" and len(graph.edges) == len(edges)) else "another graph"
+
+    async def idle(node):
+        return None
+
+    assert nodecap.sweep(
+        nodecap.Problem("p", idle, check), families=family, sizes=[20], arboricities=[3], seeds=[seed]
+    )
+
+
+def test_a_row_of_a_clique_with_a_tail_is_set_aside(cli):
+    cli(command := "sweep mis --families clique --sizes 5")
+    Path("sweep.csv").write_text(old := Path("sweep.csv").read_text().replace(",,10,", ",,7,"))
+    cli(command)
+    assert ",,10," in Path("sweep.csv").read_text() and Path("sweep.outdated-1.csv").read_text() == old
