@@ -3,7 +3,7 @@
 import ast
 import sys
 import tokenize
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from nodecap.base import shadowing
@@ -13,42 +13,53 @@ from nodecap.processes.parcel import is_users
 
 def sources_beside(file: Path) -> dict[str, str]:
     """The file, and all in its folder or below that it imports, by their paths from that folder."""
-    found = _reached_from([file], [file.parent])
+    found = _reached_from([file], [file.parent], _read)
     return {path.relative_to(file.parent).as_posix(): source for path, source in found.items()}
 
 
 def sources_on_the_path(files: Iterable[Path]) -> dict[Path, str]:
     """The files, and all of the user's that they import from anywhere on `sys.path`."""
+
+    def read_if_it_is_python(path: Path) -> tuple[str, ast.Module]:
+        try:
+            return _read(path)
+        except InputError:  # Then nothing imports it, or loading would have failed.
+            return "", ast.Module([], [])
+
     folders = (Path(folder).resolve() for folder in sys.path)
-    return _reached_from(files, [folder for folder in folders if is_users(folder)])
+    return _reached_from(files, list(filter(is_users, folders)), read_if_it_is_python)
 
 
-def _reached_from(files: Iterable[Path], folders: Sequence[Path]) -> dict[Path, str]:
+def _reached_from(
+    files: Iterable[Path], folders: Sequence[Path], read: Callable[[Path], tuple[str, ast.Module]]
+) -> dict[Path, str]:
     sources: dict[Path, str] = {}
-    pending = list(files)
+    pending, whole_packages = list(files), set[Path]()
     for path in pending:
         if path not in sources:
-            sources[path], tree = _read(path)
-            imports = sorted(_imports(tree))
-            for name in (name for level, name in imports if not level and name in shadowing.PACKAGES):
-                if (namesake := pending[0].parent / f"{name}.py").is_file():
-                    raise InputError(str(shadowing.complaint(name, namesake)))
-            pending += [
-                file
-                for level, name in imports
-                if level or name.partition(".")[0] not in ("nodecap", *shadowing.PACKAGES)
-                for start in (path.parents[level - 1 : level] if level else folders)
-                if any(map(start.is_relative_to, folders))
-                for file in _files_of(start, name)
-            ]
+            sources[path], tree = read(path)
+            for level, name in sorted(set(_imports(tree))):
+                if level or name.partition(".")[0] not in ("nodecap", *shadowing.PACKAGES):
+                    starts = path.parents[level - 1 : level] if level else folders
+                    for start in (start for start in starts if any(map(start.is_relative_to, folders))):
+                        pending += _files_of(start, name, whole_packages)
+                else:
+                    _refuse_a_namesake(pending[0].parent, name.partition(".")[0])
     return sources
 
 
-def _files_of(folder: Path, module: str) -> Iterator[Path]:
+def _refuse_a_namesake(folder: Path, package: str) -> None:
+    if package in shadowing.PACKAGES and (namesake := folder / f"{package}.py").is_file():
+        raise InputError(str(shadowing.complaint(package, namesake)))
+
+
+def _files_of(folder: Path, module: str, whole_packages: set[Path]) -> Iterator[Path]:
     """A package counts whole. Of a folder with no `__init__.py`, only what is named does."""
     for part in module.split("."):
         if (folder / part / "__init__.py").is_file():
-            yield from sorted((folder / part).rglob("*.py"))
+            if folder / part not in whole_packages:
+                whole_packages.add(folder / part)
+                yield from sorted((folder / part).rglob("*.py"))
             return
         if (folder / f"{part}.py").is_file():
             yield folder / f"{part}.py"

@@ -1,6 +1,7 @@
 """A case may come from anybody, so nothing that comes out of it runs unasked."""
 
 import json
+import keyword
 import re
 import shutil
 from pathlib import Path
@@ -40,7 +41,7 @@ def code(file):
         ({"definition": code("gone.py")}, "gone.py:solve"),
         ({"replace": {"mis_joins": code("gone.py")}}, "gone.py:solve"),
         ({"variant": code("notes.txt")}, "notes.txt:solve"),
-        ({"variant": code(shutil.__file__)}, "shutil.py:solve"),
+        ({"variant": code(keyword.__file__)}, "keyword.py:solve"),
         ({"command": ["sh", "-c", "touch mark"]}, "sh -c 'touch mark'"),
     ],
     ids=["variant", "problem", "step", "data file", "library", "command"],
