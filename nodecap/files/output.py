@@ -57,11 +57,6 @@ def whole_file(path: FilePath, kind: FileKind) -> Iterator[TextIO]:
         yield text
 
 
-def copy_whole(source: Path, path: FilePath, kind: FileKind) -> None:
-    with source.open("rb") as original, whole_binary_file(path, kind) as copy:
-        shutil.copyfileobj(original, copy)
-
-
 def require_a_place_for(path: FilePath, kind: FileKind) -> None:
     """Call it before long work, so that a file that cannot be written shows at once."""
     name, target = os.fspath(path), Path(path).resolve()

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shutil
 import traceback
 from bdb import BdbQuit
 from collections.abc import Callable, Sequence
@@ -16,7 +17,7 @@ from invariants.judge import Judgement
 from nodecap.base.errors import CheckerError, InputError
 from nodecap.base.text import note
 from nodecap.cases.case import Case
-from nodecap.files.output import FilePath, copy_whole
+from nodecap.files.output import FilePath, whole_binary_file
 from nodecap.oracle.candidate import Candidate
 from nodecap.processes.blame import crash
 from nodecap.processes.parcel import is_users
@@ -103,7 +104,8 @@ def write_trace(subject: Subject, case: Case, path: FilePath) -> None:
                 raise NoNodesToWatch(subject)
             if not draft.exists():
                 raise OSError(errno.ENOSPC, "there is no room for it", os.fspath(path))
-            copy_whole(draft, path, TRACE)
+            with draft.open("rb") as source, whole_binary_file(path, TRACE) as target:
+                shutil.copyfileobj(source, target)
     except Violation as violation:
         note(str(path), f"no trace is written, as the run ended with {violation.check}")
 

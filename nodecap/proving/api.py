@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, get_args
 
 from nodecap.base.errors import InputError
@@ -12,6 +11,7 @@ from nodecap.base.showing import Shown, Table
 from nodecap.base.threads import one_at_a_time
 from nodecap.files.output import FilePath
 from nodecap.proving.deciding import decided
+from nodecap.proving.export import write_queries
 from proofs_checks.paper.claim import Claim, Depth, Outcome, Verdict
 
 DEPTHS: dict[str, Depth] = {"quick": "quick", "deep": "deep"}
@@ -98,10 +98,8 @@ def decide_all(
         raise InputError(f"the depth is quick or deep, not {depth!r}")
     chosen = ledger.select(names, premises)
     for claim in chosen:
-        if export and hasattr(claim.check, "export"):
-            with TemporaryDirectory(prefix="nodecap-") as drafts:
-                claim.check.export(DEPTHS[depth], Path(drafts))
-                put_in_place(Path(drafts), Path(export, claim.id))
+        if export and hasattr(claim.check, "exported"):
+            write_queries(claim.check.exported(DEPTHS[depth]), Path(export, claim.id))
     outcomes: dict[str, Outcome] = {}
     for id, outcome in decided(chosen, DEPTHS[depth], jobs):
         outcomes[id] = outcome

@@ -11,7 +11,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from multiprocessing.connection import Connection
-from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import psutil
@@ -64,17 +63,17 @@ class Attempted:
     to_paste: Mapping[str, str] = field(default_factory=dict)
     suspects: Sequence[RealRun] = ()
     coins: Sequence[tuple[Instance, Sequence[SolversCoin]]] = ()
+    queries: Mapping[str, str] = field(default_factory=dict)  # as SMT-LIB, by the names of their files
 
 
 def attempted(
-    runner: Runner, task: ProofTask, with_real_runs: bool, drafts: Path | None, progress: Progress
+    runner: Runner, task: ProofTask, with_real_runs: bool, exports: bool, progress: Progress
 ) -> Attempted:
-    """The folder `drafts` gets the obligations as SMT-LIB."""
     if runner.function:
         return Attempted("a plain function is no node program, and cannot be proved")
     if not task.theorem.answer:
         return Attempted(f"{runner.name} has no `ensures`, so there is nothing to prove")
-    work = partial(_attempt, runner, with_real_runs=with_real_runs, drafts=drafts)
+    work = partial(_attempt, runner, with_real_runs=with_real_runs, exports=exports)
     if not can_fork():
         from proofs_checks.solvers import interruptible
 
@@ -145,15 +144,13 @@ def _attempt(
     progress: Progress,
     keep: Callable[[Attempted], None],
     with_real_runs: bool,
-    drafts: Path | None,
+    exports: bool,
 ) -> Attempted:
     """`keep` gets a proof before the user's check is tried on wrong answers, on which it may never end."""
     from proofs_checks.verify import proof
     from proofs_checks.verify.strength import weaknesses
 
     attempt = proof.attempt(task, with_real_runs, progress)
-    if drafts:
-        proof.export(task, drafts, attempt)
     result = Attempted(
         attempt.obstacle,
         attempt.obligations,
@@ -166,6 +163,7 @@ def _attempt(
         {f"{loop.function} ({loop.place})": loop.decorators() for loop in attempt.inferred if loop.lines},
         list(map(RealRun._make, proof.suspects(task, attempt))),
         [(instance, state.coins) for instance, state in proof.broken_instances(task, attempt) if state.coins],
+        proof.exported(task, attempt) if exports else {},
     )
     if attempt.obstacle:
         return result

@@ -1,8 +1,9 @@
 """Puts the solver's queries into the user's folder."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
-from nodecap.files.output import FileKind, FilePath, copy_whole, is_ours, require_a_place_for
+from nodecap.files.output import FileKind, FilePath, is_ours, require_a_place_for, whole_file
 
 QUERY = FileKind("a query", rb"\A\(set-logic \w+\)\n")
 
@@ -10,14 +11,14 @@ QUERY = FileKind("a query", rb"\A\(set-logic \w+\)\n")
 OBLIGATIONS = "[0-9][0-9][0-9]*-*.proof.smt2"
 
 
-def put_in_place(drafts: Path, folder: FilePath, outdated: str | None = None) -> None:
-    """Each of the files in `drafts` appears whole. Our earlier ones whose names fit `outdated` go."""
+def write_queries(queries: Mapping[str, str], folder: FilePath, outdated: str | None = None) -> None:
+    """Each file appears whole. Our earlier ones whose names fit `outdated` go."""
     Path(folder).mkdir(parents=True, exist_ok=True)
-    places = {draft: Path(folder, draft.name) for draft in sorted(drafts.iterdir())}
-    for place in places.values():
-        require_a_place_for(place, QUERY)
+    for name in queries:
+        require_a_place_for(Path(folder, name), QUERY)
     for earlier in Path(folder).glob(outdated) if outdated else ():
         if earlier.is_file() and is_ours(earlier, QUERY):
             earlier.unlink()
-    for draft, place in places.items():
-        copy_whole(draft, place, QUERY)
+    for name, query in queries.items():
+        with whole_file(Path(folder, name), QUERY) as file:
+            file.write(query)

@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from itertools import count, islice
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Literal
 
 from invariants.instance import Instance
@@ -25,7 +22,7 @@ from nodecap.problems.problem import Problem
 from nodecap.processes.alarm import each_call_within
 from nodecap.processes.starting import can_fork
 from nodecap.proving.attempting import LIMITS, Attempted, attempted
-from nodecap.proving.export import OBLIGATIONS, put_in_place
+from nodecap.proving.export import OBLIGATIONS, write_queries
 from nodecap.proving.large_runs import first_that_fails, large_graphs
 from nodecap.proving.real_runs import NeedsLocalLinks, RealRuns, ToBeProved, cases_of
 from nodecap.proving.verification import Verification
@@ -82,28 +79,22 @@ def verify_variant(
     """`given` has some of the options of `fuzz`."""
     require_positive("seconds", given["seconds"])
     options: Any = {name: option.default for name, (_, option) in DECLARED.items()} | given
-    with ExitStack() as stack:
-        stack.enter_context(one_at_a_time())
-        stack.enter_context(each_call_within(LIMITS.longest))
-        runner = stack.enter_context(variant.loaded(probes=False))
-        drafts = Path(stack.enter_context(TemporaryDirectory(prefix="nodecap-"))) if export else None
+    with one_at_a_time(), each_call_within(LIMITS.longest), variant.loaded(probes=False) as runner:
         runs = RealRuns(ToBeProved(variant), options, progress)
         task = _task_of(runner, options["parameters"] or Parameters())
         try:
-            attempt, campaign = _evidence(runner, task, runs, drafts)
+            attempt, campaign = _evidence(runner, task, runs, bool(export))
         except NeedsLocalLinks:
             advice = "give --set local_links=congest"
             attempt = Attempted(f"it sends local messages, and the model has no local links; {advice}")
             campaign = runs.none()
-        if export and drafts:
+        if export:
             with not_at_the_cost_of(campaign.counterexample, export):
-                put_in_place(drafts, export, OBLIGATIONS)
+                write_queries(attempt.queries, export, OBLIGATIONS)
         return _verification(runner.whole_problem, task, attempt, campaign, runs.unfinished)
 
 
-def _evidence(
-    runner: Runner, task: ProofTask, runs: RealRuns, drafts: Path | None
-) -> tuple[Attempted, Campaign]:
+def _evidence(runner: Runner, task: ProofTask, runs: RealRuns, exports: bool) -> tuple[Attempted, Campaign]:
     """The attempt at a proof, and the real runs that came with it."""
     from proofs_checks.verify.proof import NOT_COVERED
     from proofs_checks.verify.task import instance_on, sample_instances
@@ -116,7 +107,7 @@ def _evidence(
             f"no graph was found that {problem.name} is defined on; give it `instances` that are"
         )
     campaign = runs.searched(small)
-    attempt = attempted(runner, task, campaign.verdict != "violated", drafts, runs.progress)
+    attempt = attempted(runner, task, campaign.verdict != "violated", exports, runs.progress)
     if runs.unfinished and not attempt.always_ends:
         return replace(
             attempt, obstacle="; ".join(filter(None, (runs.unfinished, attempt.obstacle)))

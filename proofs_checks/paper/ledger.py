@@ -11,6 +11,7 @@ from proofs_checks.paper.analysis.facts import FACTS
 from proofs_checks.paper.claim import Claim, Depth, Outcome, Refuted, Undecided
 from proofs_checks.paper.statistical import remarks
 from proofs_checks.solvers import interruptible
+from reference.model.errors import InputError
 from reference.model.violation import Violation
 
 LEDGER: Sequence[Claim] = (

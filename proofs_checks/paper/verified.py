@@ -4,7 +4,6 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from inspect import signature
 from itertools import count
-from pathlib import Path
 
 from invariants.problems import SPECIFICATIONS
 from proofs_checks.engine import judge_on_contracts
@@ -58,8 +57,8 @@ class Verified:
             scope += f"; cvc5 does not finish {seconds['unknown']} of {seconds.total()} obligations"
         return Outcome("proved", scope, details)
 
-    def export(self, depth: Depth, folder: Path) -> None:
-        proof.export(self._task, folder)
+    def exported(self, depth: Depth) -> dict[str, str]:
+        return proof.exported(self._task)
 
 
 # id, section, problem, statement, code

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from invariants.instance import Instance
@@ -253,20 +252,20 @@ def broken_instances(task: ProofTask, failed: Attempt) -> Iterator[tuple[Instanc
         yield instance_on(task, Graph(state.n, edges), state.source), state
 
 
-def export(task: ProofTask, folder: Path, attempt: Attempt | None = None) -> None:
-    """Write each obligation as the solvers get it. Code that cannot be followed has none."""
+def exported(task: ProofTask, attempt: Attempt | None = None) -> dict[str, str]:
+    """Each obligation as the solvers get it, by its file's name. Code that cannot be followed has none."""
+    files = {}
     with suppress(Unfollowable):
         context = followed(task, attempt.approach if attempt else Approach()).context
         queries = Queries(context.totals)
-        folder.mkdir(parents=True, exist_ok=True)
         for number, goal in enumerate(context.goals, start=1):
             name = re.sub(r"[^\w-]+", "-", goal.name, flags=re.ASCII)
-            (folder / f"{number:03}-{name:.100}.proof.smt2").write_text(
+            files[f"{number:03}-{name:.100}.proof.smt2"] = (
                 proved_query(goal, queries, "brief")
                 or proved_query(goal, queries, "patient")
-                or query_of(goal, queries),
-                encoding="utf-8",
+                or query_of(goal, queries)
             )
+    return files
 
 
 def _decide(interpreter: Interpreter, result: Attempt, is_patient: bool, progress: Progress) -> None:

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import z3
 
 from proofs_checks.paper.claim import Depth, Outcome, Refuted, Undecided, presuppose
-from proofs_checks.paper.smt.obligation import Obligation, discharge, export, unfinished_by_cvc5, z3_model
+from proofs_checks.paper.smt.obligation import Obligation, discharge, exported, unfinished_by_cvc5, z3_model
 from proofs_checks.paper.smt.symbolic import Term
 from proofs_checks.solvers import smt_lib
 
@@ -104,5 +103,5 @@ class Derived:
             "derived", f"{scope}; {measured.scope}", {**measured.details, "obligations": obligations}
         )
 
-    def export(self, depth: Depth, folder: Path) -> None:
-        export((inference.obligation() for inference in self.derivation.inferences), folder)
+    def exported(self, depth: Depth) -> dict[str, str]:
+        return exported((inference.obligation() for inference in self.derivation.inferences))

@@ -7,7 +7,7 @@ from pathlib import Path
 from proofs_checks.paper.claim import Claim, Depth, Outcome
 from proofs_checks.paper.models import barrier, logic, routing, routing_runs
 from proofs_checks.paper.models.logic import Finite, ModelLemma
-from proofs_checks.paper.smt.obligation import Obligation, discharge, export, unfinished_by_cvc5
+from proofs_checks.paper.smt.obligation import Obligation, discharge, exported, unfinished_by_cvc5
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,8 @@ class Modelled:
     def _obligations(self) -> Iterator[Obligation]:
         return logic.obligations(self.theorems, Finite(n=4, d=2))
 
-    def export(self, depth: Depth, folder: Path) -> None:
-        export(self._obligations(), folder)
+    def exported(self, depth: Depth) -> dict[str, str]:
+        return exported(self._obligations())
 
 
 CLAIMS = [

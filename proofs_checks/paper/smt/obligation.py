@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import z3
 
@@ -63,15 +62,17 @@ class Proof:
             details["instances_replayed"] = self.replay()
         return Outcome("checked" if self.size else "proved", self.scope.format(*size), details)
 
-    def export(self, depth: Depth, folder: Path) -> None:
-        export(self.obligations(*(self.size[depth] if self.size else ())), folder)
+    def exported(self, depth: Depth) -> dict[str, str]:
+        return exported(self.obligations(*(self.size[depth] if self.size else ())))
 
 
-def export(obligations: Iterable[Obligation], folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    for obligation in obligations:
-        for role, query in obligation.queries().items():
-            (folder / f"{obligation.name}.{role}.smt2").write_text(query, encoding="utf-8")
+def exported(obligations: Iterable[Obligation]) -> dict[str, str]:
+    """The queries, by the names of their files."""
+    return {
+        f"{obligation.name}.{role}.smt2": query
+        for obligation in obligations
+        for role, query in obligation.queries().items()
+    }
 
 
 def find_model(constraints: Sequence[Term]) -> Term:

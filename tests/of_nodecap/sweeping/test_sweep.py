@@ -88,7 +88,9 @@ def test_the_published_sweep_is_what_the_code_gives(cli):
         point for point in published if point.n <= 16 and point.a <= 2 and point.problem != "mst-unpacked"
     ]
     assert len(small) > 10 and all(
-        measure(point, Runner(nodecap.PAPERS_PROBLEMS[METHODS[point.problem].problem]))._replace(version="")
+        measure(point, Runner(nodecap.PAPERS_PROBLEMS[METHODS[point.problem].problem]))._replace(
+            version="unknown"
+        )
         == published[point]
         for point in small
     )
