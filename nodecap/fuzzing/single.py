@@ -7,6 +7,7 @@ from time import monotonic
 
 from nodecap.base.errors import InputError
 from nodecap.cases.case import Case
+from nodecap.cases.coins import bits_of
 from nodecap.files.output import FilePath
 from nodecap.fuzzing.campaign import in_a_copy_if_need_be, verdict_on
 from nodecap.fuzzing.outcome import Campaign, Counterexample
@@ -59,7 +60,12 @@ def _try_one(
     case = made_ready(subject, case)
     started, coverage, rate = monotonic(), Coverage(subject.possible_checks), None
     with subject.opened() as trials:
-        case, trial, note = with_fewest_forced_bits(trials, case, trials.thoroughly(case))
+        thin, trial, note = with_fewest_forced_bits(trials, case, trials.thoroughly(case))
+        # A stored hash value may name no key. Where it counts under only one, it is shown as it is stored.
+        stays = all(forced.is_under_every_key for forced in case.coins) and bits_of(thin.coins) == bits_of(
+            case.coins
+        )
+        case = case if stays else thin
         coverage.add(Tried("given", case, trial, note))
         finding = trial.finding
         if seeds:

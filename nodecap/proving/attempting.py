@@ -31,7 +31,7 @@ from reference.model.violation import Violation
 from reference.model.words import counted
 
 if TYPE_CHECKING:  # Z3 is slow to load.
-    from proofs_checks.verify.lines import Line
+    from proofs_checks.verify.conditions import Condition
     from proofs_checks.verify.solving.obligations import DecidedObligation
     from proofs_checks.verify.task import ProofTask
 
@@ -158,9 +158,14 @@ def _attempt(
         attempt.termination,
         attempt.always_ends,
         attempt.conformance._asdict() if attempt.conformance else {},
-        [*attempt.passed_over, *(() if attempt.obstacle else map(_never_proved, attempt.unused_lines))],
-        [one.source for loop in attempt.inferred for one in loop.lines if one.line.role == "invariant"],
-        {f"{loop.function} ({loop.place})": loop.decorators() for loop in attempt.inferred if loop.lines},
+        [*attempt.passed_over, *(() if attempt.obstacle else map(_never_proved, attempt.unused_conditions))],
+        [
+            one.source
+            for loop in attempt.inferred
+            for one in loop.guesses
+            if one.condition.role == "invariant"
+        ],
+        {f"{loop.function} ({loop.place})": loop.decorators() for loop in attempt.inferred if loop.guesses},
         list(map(RealRun._make, proof.suspects(task, attempt))),
         [(instance, state.coins) for instance, state in proof.broken_instances(task, attempt) if state.coins],
         proof.exported(task, attempt) if exports else {},
@@ -180,9 +185,9 @@ def _attempt(
     return replace(result, warnings=[*result.warnings, *weak])
 
 
-def _never_proved(line: Line) -> str:
-    if line.after:
-        cause = f"no statement that all nodes reach assigns {line.after}"
-        return f"the lemma {line.name} was not proved, as {cause}"
+def _never_proved(condition: Condition) -> str:
+    if condition.after:
+        cause = f"no statement that all nodes reach assigns {condition.after}"
+        return f"the lemma {condition.name} was not proved, as {cause}"
     cause = "its function has no loop that takes rounds and goes on"
-    return f"the condition {line.name} was not proved, as {cause}"
+    return f"the condition {condition.name} was not proved, as {cause}"

@@ -26,7 +26,7 @@ for name in ("fcntl", "termios", "pwd", "grp", "resource", "pty", "tty"):
     sys.modules[name] = None
 for module, names in (
     (os, "fork register_at_fork killpg setpgid sched_getaffinity getuid geteuid"),
-    (signal, "SIGKILL SIGALRM SIGCHLD SIGTTOU setitimer pthread_sigmask"),
+    (signal, "SIGKILL SIGHUP SIGALRM SIGCHLD SIGTTOU setitimer pthread_sigmask"),
     (socket, "send_fds recv_fds"),
 ):
     for name in names.split():
@@ -68,13 +68,13 @@ ON_WINDOWS = {
     "vectors stored/vectors --check": (0, "0 differ"),
     "prove half-leave erratum-5 --jobs 2": (0, "1 proved"),
     "report mis path:3": (0, "run.html"),
-    "report stored/case-program.json": (1, "run.html"),
-    "replay stored/case-step.json": (1, "violated"),
-    "replay stored/case-earlier.json": (1, "state outlives a run"),
-    "replay stored/case-primitive.json --seeds 2": (1, "fresh seeds"),
-    "replay stored/58bd181/case-coins.json": (1, "a chance of 2^-23"),
-    "replay stored/case-command.json": (2, NEEDS),
-    "replay hang.json": (2, NEEDS),
+    "report stored/case-program.json --saved": (1, "run.html"),
+    "replay stored/case-step.json --saved": (1, "violated"),
+    "replay stored/case-earlier.json --saved": (1, "state outlives a run"),
+    "replay stored/case-primitive.json --saved --seeds 2": (1, "fresh seeds"),
+    "replay stored/58bd181/case-coins.json --saved": (1, "a chance of 2^-23"),
+    "replay stored/case-command.json --saved": (2, NEEDS),
+    "replay hang.json --saved": (2, NEEDS),
     "verify ids.py:P": (0, "11 cases of up to 300 nodes"),
     "verify ids.py:P ids.py:wrong": (1, "refuted"),
     "verify ids.py:P ids.py:opaque": (1, "search for a failing run was skipped"),

@@ -104,4 +104,4 @@ class Derived:
         )
 
     def exported(self, depth: Depth) -> dict[str, str]:
-        return exported((inference.obligation() for inference in self.derivation.inferences))
+        return exported(inference.obligation() for inference in self.derivation.inferences)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 
 from proofs_checks.paper.claim import Claim, Depth, Outcome
 from proofs_checks.paper.models import barrier, logic, routing, routing_runs

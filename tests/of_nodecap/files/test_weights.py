@@ -158,4 +158,4 @@ def test_report_tells_a_graph_from_a_case_by_the_contents(cli):
     assert cli("report mst g.json --engine sequential")[:2] == (0, "run.html: ok\n")
     case = json.loads((ROOT / "tests/stored/case-1.json").read_text())
     Path("case").write_bytes(gzip.compress(json.dumps(case, sort_keys=True).encode("utf-16")))
-    assert cli(f"report {case['problem']} case")[:2] == (1, "run.html: violated\n")
+    assert cli(f"report {case['problem']} case --saved")[:2] == (1, "run.html: violated\n")

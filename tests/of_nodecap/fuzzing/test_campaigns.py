@@ -226,7 +226,10 @@ def test_a_saved_case_replays_with_and_without_its_files(cli):
     assert cli(f"replay {found['file']} helper.py:solve")[0] == 0
     os.remove("mine.py")
     os.remove("helper.py")
-    assert json.loads(cli(f"replay {found['file']} --json")[1])["counterexample"]["edges"] == found["edges"]
+    assert (
+        json.loads(cli(f"replay {found['file']} --json --saved")[1])["counterexample"]["edges"]
+        == found["edges"]
+    )
 
 
 @pytest.mark.slow

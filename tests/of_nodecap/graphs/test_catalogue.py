@@ -1,11 +1,16 @@
-"""Released names keep their meaning in the one catalogue."""
+"""The named graphs."""
 
-import networkx as nx
+import pytest
 
 import nodecap
-from nodecap.graphs.catalogue import DRAWS, NAMED
 
 
-def test_forests_is_still_a_name_for_a_union_of_trees():
-    assert nx.utils.graphs_equal(nodecap.read_graph("forests:30:3:7"), nodecap.read_graph("trees:30:3:7"))
-    assert "forests" in DRAWS and "forests" not in NAMED
+@pytest.mark.parametrize(("name", "edges"), [("forests:64:4", 252), ("trees:64:4", 236)])
+def test_forests_have_all_edges_that_their_arboricity_allows(name, edges):
+    graph = nodecap.read_graph(name)
+    assert (len(graph.edges), nodecap.info(graph).arboricity) == (edges, 4)
+
+
+def test_too_few_nodes_for_the_arboricity():
+    with pytest.raises(nodecap.InputError, match="2a nodes"):
+        nodecap.read_graph("forests:7:4")

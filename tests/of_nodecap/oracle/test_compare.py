@@ -155,7 +155,7 @@ def test_a_misdeed_gets_its_finding_and_leaves_no_process(misdeed, check, words)
 def test_a_failure_that_needs_earlier_cases_keeps_them():
     found = failure_of(nodecap.compare, "mis", candidate("if number: members = []"), cases=20).counterexample
     assert (found.case.n, len(found.case.earlier)) == (2, 1) and "outlives" in found.finding.reason
-    assert failure_of(nodecap.replay, found.file).counterexample.finding.check == "mis.maximal"
+    assert failure_of(nodecap.replay, found.file, saved=True).counterexample.finding.check == "mis.maximal"
 
 
 def test_the_candidate_ends_even_if_we_are_killed():
@@ -215,7 +215,7 @@ def test_a_program_that_exits_after_one_reply_is_told_so():
     command = candidate()
     Path("candidate.py").write_text(Path("candidate.py").read_text() + "    break\n")
     found = failure_of(nodecap.compare, "mis", command, cases=5).counterexample
-    for finding in (found.finding, failure_of(nodecap.replay, found.file).counterexample.finding):
+    for finding in (found.finding, failure_of(nodecap.replay, found.file, saved=True).counterexample.finding):
         assert finding.check == "oracle.protocol" and "exited after one reply" in finding.reason
         assert "outlives" not in finding.reason
 

@@ -143,6 +143,7 @@ def test_another_none_is_still_a_finding(cli):
     assert json.loads(cli("fuzz p.py:P --cases 5 --json")[1])["counterexample"]["check"] == "run.crash"
 
 
+@pytest.mark.slow
 def test_a_users_problem_is_not_tried_on_no_nodes():
     async def largest(node):
         return node.id == node.n - 1

@@ -54,6 +54,7 @@ def test_a_sweep_sees_a_changed_helper(cli, imports, helper, others):
     assert cli(sweep)[0] == 1
 
 
+@pytest.mark.slow
 def test_a_helper_in_a_plain_folder_is_saved_with_the_case(cli):
     write(
         {

@@ -110,7 +110,7 @@ def test_labels_stay_text(show, browser):
 
 
 def test_a_counterexample_shows_its_witness(show):
-    _, find = show(str(ROOT / "tests/stored/case-1.json"))
+    _, find = show(f"{ROOT}/tests/stored/case-1.json --saved")
     assert len(find("#graph .ring")) == 2 and len(find("#graph .edge.witness")) == 1
     assert "mis.independent" in find(".finding")[0].text and len(find('#graph .node[fill="#1565c0"]')) == 4
 
