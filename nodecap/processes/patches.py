@@ -24,12 +24,12 @@ _COMPARABLE = FunctionType, BuiltinFunctionType, type, bool, int, float, str
 def require_unpatched_libraries() -> None:
     """Raises `CannotTravel` if a library, or a class of it, holds the caller's own code or a mock."""
     is_the_callers = cache(_is_the_callers)
+    mocks = getattr(sys.modules.get("unittest.mock"), "NonCallableMock", ())
 
     @cache
     def is_the_callers_class(kind: Any) -> bool:
         module = sys.modules.get(name := str(kind.__module__))
-        is_a_mock = any(base.__name__ == "NonCallableMock" for base in kind.__mro__)
-        return is_a_mock or is_the_callers(name, getattr(module, "__file__", None))
+        return is_the_callers(name, getattr(module, "__file__", None))
 
     def is_a_patch(value: Any) -> bool:
         if (kind := type(value)) is FunctionType:
@@ -37,7 +37,7 @@ def require_unpatched_libraries() -> None:
         if kind in _WRAPPERS:
             return is_a_patch(getattr(value, _WRAPPERS[kind]))
         its_class: Any = value if issubclass(kind, type) else kind
-        return callable(value) and is_the_callers_class(its_class)
+        return callable(value) and (issubclass(kind, mocks) or is_the_callers_class(its_class))
 
     for name, module in sys.modules.copy().items():
         if _is_a_library(module):

@@ -75,7 +75,7 @@ CALLS = {
 @pytest.mark.parametrize("step", CALLS)
 def test_a_primitive_is_judged_by_the_value_that_it_was_given(step):
     values = {0: [5], 1: [5]}
-    simulate(nx.path_graph(2), lambda node: CALLS[step](node, values[node.id]))
+    right = simulate(nx.path_graph(2), lambda node: CALLS[step](node, values[node.id])).outputs
 
     async def rewrites(node, *arguments):
         if step == "broadcast":
@@ -83,10 +83,11 @@ def test_a_primitive_is_judged_by_the_value_that_it_was_given(step):
         values[node.id][0] = 0
         return await STEPS[step](node, *arguments)
 
-    check = failure(
-        nx.path_graph(2), lambda node: CALLS[step](node, values[node.id]), replace={step: rewrites}
-    )
-    assert check.endswith((".fold", ".delivery"))
+    run = nx.path_graph(2), lambda node: CALLS[step](node, values[node.id])
+    if step == "broadcast":
+        assert failure(*run, replace={step: rewrites}) == "broadcast.delivery"
+    else:  # The step gets a copy of the value, which it cannot change.
+        assert simulate(*run, replace={step: rewrites}).outputs == right
 
 
 def test_a_tree_setup_cannot_disown_its_members():
