@@ -34,6 +34,7 @@ from nodecap.fuzzing.replaying import replay_case
 from nodecap.fuzzing.summary import campaign_json, campaign_text
 from nodecap.variants.variant import Variant
 from reference.model.collector import rare_collections
+from nodecap.base.examples import examples
 
 ProblemOrPrimitive = Annotated[
     str, typer.Argument(help=f"{', '.join(PROBLEMS)}, FILE.py:NAME; or {', '.join(PRIMITIVES)}.")
@@ -72,7 +73,8 @@ def _load_hypothesis() -> None:
     code of the user's has run, whose objects must still be collected.
     """
     with rare_collections():
-        import_module("nodecap.cases.drawing")
+        # Its first draw looks for what refers to its generator, and would not find what is frozen.
+        examples(import_module("nodecap.cases.drawing").recipes(), count=1, seed=0)
         gc.freeze()
 
 
