@@ -35,6 +35,7 @@ _FORMS = {
     r"call of (print|info|debug)": "take it out, or use node.emit",
     r"call of (isinstance|type)|`is` on": "use == or `is None`",
     r"recursion": "use a loop",
+    r"nested this deeply": "repeat the step in a loop over a range",
     r"places in a collection|unknown length or order": "use a set or a dict",
     r"float in place of": "scale it to a whole number, or use int(…)",
     r"with_edges` or another": "call with_edges on the original node, in the phase that uses the result",

@@ -56,11 +56,11 @@ class Condition:
 class Conditions:
     """As a decorator, it attaches them to the function that they are about.
 
-    Another function that has all the variables in `marks`, and no conditions of its own, may borrow them.
+    Another function that has all the `key_variables`, and no conditions of its own, may borrow them.
     """
 
     conditions: tuple[Condition, ...] = ()
-    marks: frozenset[str] = frozenset()
+    key_variables: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, role: Role, named: Mapping[str, Predicate], **more: Any) -> "Conditions":
@@ -78,7 +78,7 @@ class Conditions:
         return function
 
     def __add__(self, other: "Conditions") -> "Conditions":
-        return Conditions(self.conditions + other.conditions, self.marks | other.marks)
+        return Conditions(self.conditions + other.conditions, self.key_variables | other.key_variables)
 
     def __iter__(self) -> Iterator[Condition]:
         return iter(self.conditions)
@@ -186,8 +186,9 @@ def requires(**conditions: Predicate) -> Conditions:
     return Conditions.of("requires", conditions)
 
 
-def marked_by(*variables: str) -> Conditions:
-    return Conditions(marks=frozenset(variables))
+def for_a_function_with(*variables: str) -> Conditions:
+    """Added to conditions of the six, it says which functions may borrow them."""
+    return Conditions(key_variables=frozenset(variables))
 
 
 def assumed(role: Role, words: str, holds: Predicate, after: str | None = None) -> Conditions:

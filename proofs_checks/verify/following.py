@@ -3,7 +3,6 @@
 import ast
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import z3
 
@@ -21,6 +20,8 @@ from proofs_checks.verify.symbolic.logic import ADJACENT, NODE, SOURCE, WEIGHT, 
 from proofs_checks.verify.symbolic.unrolling import Unrolling
 from proofs_checks.verify.symbolic.values import Value
 from proofs_checks.verify.task import ProofTask
+
+TOO_DEEP = "code that is nested this deeply"
 
 # By the loop that they are about, conditions that its function does not state.
 Added = Mapping[ast.AST, Sequence[Condition]]
@@ -81,11 +82,11 @@ def followed(
         # No node returns. Proving nothing of the output would pass for a proof, so this goal must fail.
         context.prove(z3.BoolVal(False), "returns")
     except RecursionError:
-        raise Unfollowable("code that is nested this deeply") from None
+        raise Unfollowable(TOO_DEEP) from None
     return interpreter
 
 
-def _any_input(context: Context, samples: Sequence[Any]) -> Value:
+def _any_input(context: Context, samples: Sequence[object]) -> Value:
     """Or else the refusal, which matters only if the input is read."""
     if not samples:
         return Unfollowable("node.input, as the problem has no strategy `inputs` to say what it may be")

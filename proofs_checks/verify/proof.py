@@ -1,17 +1,20 @@
-"""An attempt at a proof: follow the program, decide its obligations, and hold the result to real runs."""
+"""An attempt at a proof: follow the program, decide its obligations, and hold the result to real runs.
+
+`_Prover._once` does that. If it fails, the methods above it try again with another `Approach`.
+"""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from ctypes import ArgumentError
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
 
 from invariants.instance import Instance
 from proofs_checks.verify import advice
 from proofs_checks.verify.conditions import Condition, conditions_of
 from proofs_checks.verify.conformance import Conformance, Mismatch, conformance
-from proofs_checks.verify.following import Approach, followed
+from proofs_checks.verify.following import TOO_DEEP, Approach, followed
 from proofs_checks.verify.inference.inferring import inferred_conditions
 from proofs_checks.verify.inference.written import Inferred
 from proofs_checks.verify.interpreter.calls import Interpreter
@@ -21,7 +24,7 @@ from proofs_checks.verify.solving.broken import BrokenState
 from proofs_checks.verify.solving.obligations import DecidedObligation, decided, proved_query, query_of
 from proofs_checks.verify.solving.queries import Queries
 from proofs_checks.verify.strength import RealAnswer
-from proofs_checks.verify.symbolic.context import Context, Goal, Purpose
+from proofs_checks.verify.symbolic.context import Context, Purpose
 from proofs_checks.verify.symbolic.logic import Unfollowable
 from proofs_checks.verify.symbolic.totals import LAWS
 from proofs_checks.verify.symbolic.unrolling import CHEAP, DEAR, Limits, TooMuchToUnroll, Unrolling
@@ -60,7 +63,7 @@ class Attempt:
     answers: list[RealAnswer] = field(default_factory=list)
     conformance: Conformance | None = None
     suspect: tuple[Instance, int] | None = None
-    unused_steps: list[Any] = field(default_factory=list)
+    unused_steps: list[Callable[..., object]] = field(default_factory=list)
     unused_conditions: list[Condition] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
     approach: Approach = field(default_factory=Approach)
@@ -78,12 +81,15 @@ class Attempt:
         return sum(obligation.status == "proved" for obligation in self.obligations)
 
     @property
-    def failed_goal(self) -> Goal | None:
-        return self.interpreter.context.goals[self.goals_proved] if self.interpreter and self.failed else None
+    def failed_purpose(self) -> Purpose | None:
+        """Which condition that obligation is about, and on what occasion."""
+        if not (self.interpreter and self.failed):
+            return None
+        return self.interpreter.context.goals[self.goals_proved].purpose
 
     @property
-    def failed_purpose(self) -> Purpose | None:
-        return self.failed_goal.purpose if self.failed_goal else None
+    def broken_state(self) -> BrokenState | None:
+        return self.obligations[self.goals_proved].state if self.failed else None
 
     @property
     def fails_at_first(self) -> bool:
@@ -102,40 +108,37 @@ def attempt(task: ProofTask, with_real_runs: bool = True, progress: Progress = l
 
 @dataclass(frozen=True)
 class _Prover:
-    """Each method tries what the one below it does, and then one kind of remedy."""
-
     task: ProofTask
     with_real_runs: bool
     progress: Progress
 
     def attempt(self) -> Attempt:
-        """The remedy is to treat short ranges in another way."""
-        approach, first = Approach(), None
-        while first is None:
-            try:
-                first = self._with_any_conditions(approach, CHEAP)
-            except TooMuchToUnroll as excess:
-                approach = Approach(taken_for_long=approach.taken_for_long | excess.places)
-        unrolled = first.unrolled
-        if first.obstacle is None or not self.with_real_runs or first.suspect:
+        """Short ranges are unrolled where that is cheap. Failing that they are cut, and at last unrolled."""
+        first = self._with_cheap_unrolling()
+        if first.obstacle is None or first.suspect or not self.with_real_runs:
             return first
-        last = first
-        # If the exact formulas have a broken state, no invariant can help.
-        is_exact = first.failed and first.obligations[first.goals_proved].state and not first.loops
-        for places in () if is_exact else _choices_of(unrolled):
-            last = self._with_any_conditions(
-                replace(approach, taken_for_long=approach.taken_for_long | places)
-            )
-            if last.obstacle is None:
-                return last
-        if (unrolled and not is_exact) or approach.taken_for_long:
-            with suppress(TooMuchToUnroll, RecursionError):
-                exact = self._with_any_conditions(Approach(), DEAR)
-                return exact if exact.interpreter else last
-        return last
+        too_dear, best = first.approach.taken_for_long, first
+        # With no loop cut, the formulas are exact. An invariant could not mend a state that breaks them.
+        for places in () if first.broken_state and not first.loops else _choices_of(first.unrolled):
+            cut = self._with_any_conditions(Approach(taken_for_long=too_dear | places))
+            if cut.obstacle is None:
+                return cut
+        if too_dear or (first.unrolled and first.failed and not first.broken_state):
+            with suppress(TooMuchToUnroll):
+                unrolled = self._with_any_conditions(Approach(), DEAR)
+                best = unrolled if unrolled.obligations or unrolled.obstacle is None else first
+        return best
+
+    def _with_cheap_unrolling(self) -> Attempt:
+        too_dear = frozenset[str]()
+        while True:
+            try:
+                return self._with_any_conditions(Approach(taken_for_long=too_dear), CHEAP)
+            except TooMuchToUnroll as excess:
+                too_dear |= excess.places
 
     def _with_any_conditions(self, approach: Approach, limits: Limits | None = None) -> Attempt:
-        """The remedy is to borrow other conditions of the six, or to infer some."""
+        """With those that are written or borrowed, with others of the six, or with inferred ones."""
         result = self._once(approach, limits)
         if not self.with_real_runs:
             return result
@@ -153,7 +156,7 @@ class _Prover:
         if is_stuck:
             is_worth_it = any(loop.goals <= first.goals_proved for loop in users)
         else:  # Only the end is left to show. Borrowed conditions have done what they can for that.
-            users = [loop for loop in users if not loop.frame.conditions.marks]
+            users = [loop for loop in users if not loop.frame.conditions.key_variables]
             is_worth_it = first.obstacle is None and not all(map(ends, users))
         if not (is_worth_it and first.interpreter):
             return first
@@ -169,18 +172,8 @@ class _Prover:
             second = replace(self._once(replace(first.approach, added=added)), inferred=found)
         if second.obstacle is None or not is_stuck:
             return first if second.obstacle else second
-        # Where guesses got it past the first failure, the one that is left says more.
-        purpose = second.failed_purpose
-        is_of_a_guess = purpose is not None and any(
-            purpose.condition in conditions for conditions in added.values()
-        )
-        got_further = second.failed not in ("", first.failed) and not is_of_a_guess
-        had_fitting_conditions = (
-            any(loop.frame.conditions.marks for loop in users) and not first.fails_at_first
-        )
-        stuck = second if got_further and not had_fitting_conditions else first
-        state = stuck.obligations[stuck.goals_proved].state
-        if state and not state.rough:
+        stuck = second if _says_more(second, first, users) else first
+        if stuck.broken_state and not stuck.broken_state.rough:
             stuck.obstacle = f"{stuck.obstacle}; no condition that was guessed from real runs mends that"
         return stuck
 
@@ -200,9 +193,15 @@ class _Prover:
         result.unused_conditions = [
             condition for condition in stated if condition not in interpreter.reader.established
         ]
-        # Taking the ranges for long ones may be quicker than more patience.
+        # Cutting the loops may be quicker than more patience, for which there is a later attempt.
         is_patient = not (limits is CHEAP and result.unrolled and self.with_real_runs)
-        _decide(interpreter, result, is_patient, self.progress)
+        try:
+            _decide(interpreter, result, is_patient, self.progress)
+        except (RecursionError, ArgumentError) as error:
+            # Inside a call of Z3's, any error becomes an ArgumentError, and so does Ctrl-C.
+            if "RecursionError" not in repr(error):
+                raise
+            result.obligations, result.obstacle = [], advice.of_a_refusal(Unfollowable(TOO_DEEP))
         if result.obstacle or not self.with_real_runs:
             result.obstacle = result.obstacle or NOT_COVERED
             return result
@@ -217,6 +216,16 @@ class _Prover:
         if rests_on_progress:
             result.assumes.append(PROGRESS_ENDS)
         return result
+
+
+def _says_more(second: Attempt, first: Attempt, loops: Sequence[CutLoop]) -> bool:
+    """Whether guesses got the second past the failure of the first, to one that is the program's own."""
+    guesses = [condition for added in second.approach.added.values() for condition in added]
+    fails_at_a_guess = second.failed_purpose is not None and second.failed_purpose.condition in guesses
+    borrowed_ones_fit = (
+        any(loop.frame.conditions.key_variables for loop in loops) and not first.fails_at_first
+    )
+    return second.failed not in ("", first.failed) and not fails_at_a_guess and not borrowed_ones_fit
 
 
 def _choices_of(places: Sequence[str]) -> list[frozenset[str]]:

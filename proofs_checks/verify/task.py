@@ -1,6 +1,6 @@
 """What is to be proved, and the real runs that it gets."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from random import Random
@@ -12,6 +12,7 @@ from proofs_checks.verify.conditions import Conditions
 from proofs_checks.verify.conformance import Supervisor, sample_graphs, unsupervised
 from proofs_checks.verify.six.theorems import Theorem
 from reference.model.graph import Graph
+from reference.model.node import Replacements
 from reference.model.parameters import Parameters
 
 # It stops a program that never ends. On the sample graphs, one that does needs far fewer.
@@ -29,10 +30,10 @@ class ProofTask:
     problem: Specification
     theorem: Theorem
     program: Callable[..., Any]
-    replacements: Mapping[Any, Any] = field(default_factory=dict)
+    replacements: Replacements = field(default_factory=dict)
     takes_a_source: bool = False
     weights_are_positive: bool = True
-    inputs: Sequence[Any] = ()
+    inputs: Sequence[object] = ()
     parameters: Parameters = field(default_factory=Parameters)
     requires: Conditions = field(default_factory=Conditions)
     fitted: Callable[[Sequence[Instance]], Sequence[Instance]] = list

@@ -81,7 +81,8 @@ class Unbounded(Finite):
     place = Place
 
     def __init__(self) -> None:
-        self.d = z3.Int("d")
+        d: Term = z3.Int("d")
+        self.d = d
         self._depth = 0
 
     def _for_all(self, sort: Any, holds: Callable[[Term], Term]) -> Term:

@@ -14,7 +14,8 @@ from reference.primitives import butterfly
 
 
 def paths_are_unique_and_arrive(dimension: int) -> Iterator[Obligation]:
-    column, destination, level, later, other = z3.BitVecs("column destination level later other", dimension)
+    numbers: list[Term] = z3.BitVecs("column destination level later other", dimension)
+    column, destination, level, later, other = numbers
     step = butterfly.next_column(column, level, destination)
     inside = z3.ULT(level, dimension)
 

@@ -19,7 +19,7 @@ class _Sketch:
 
     def __init__(self, m: int, q: int) -> None:
         self.edges = range(m)
-        self.ids = [z3.BitVec(f"id_{e}", 1) for e in self.edges]
+        self.ids: list[Term] = [z3.BitVec(f"id_{e}", 1) for e in self.edges]
         self.red = z3.BoolVector("red", m)
         self.blue = [z3.Not(red) for red in self.red]
         self.trials = [z3.BoolVector(f"in_{t}", m) for t in range(q)]

@@ -52,7 +52,8 @@ def lone_edge_is_red() -> Iterator[Obligation]:
 
 def step_keeps_sketch() -> Iterator[Obligation]:
     """Edges may be added in any order, so any may be taken as the last, and removing it undoes its adding."""
-    cell, (e, f) = _cell("cell"), z3.BitVecs("e f", 1)
+    edges: list[Term] = z3.BitVecs("e f", 1)
+    cell, (e, f) = _cell("cell"), edges
     add, remove, counted = peeling.with_edge, peeling.without_edge, [cell[1] >= 0]
     both = add(add(cell, e), f)
     yield Obligation("any-order", counted, equal(both, add(add(cell, f), e)), equal(both, add(cell, f)))

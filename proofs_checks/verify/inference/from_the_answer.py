@@ -6,7 +6,7 @@ from contextlib import suppress
 from copy import deepcopy
 from functools import partial
 from types import FunctionType
-from typing import Literal, cast
+from typing import Literal
 
 from proofs_checks.verify.conditions import Condition, Conditions
 from proofs_checks.verify.inference.phrases import (
@@ -22,6 +22,7 @@ from proofs_checks.verify.interpreter.reading import CutLoop
 from proofs_checks.verify.interpreter.source import definition_of
 from proofs_checks.verify.interpreter.syntax import assigned_names, own_nodes
 from proofs_checks.verify.symbolic.logic import Unfollowable
+from proofs_checks.verify.symbolic.values import must_be
 
 # A "test" says which edges the specification is about.
 Scope = Literal["node", "edge", "test"]
@@ -47,7 +48,7 @@ def statements_of(specification: Conditions, loop: CutLoop) -> Iterator[tuple[Sc
 
 def _result_of(condition: Condition) -> ast.expr | None:
     with suppress(Unfollowable):
-        match definition_of(cast(FunctionType, condition.holds)):
+        match definition_of(must_be(FunctionType, condition.holds)):
             case ast.Lambda(body=result) | ast.FunctionDef(body=[*_, ast.Return(ast.expr() as result)]):
                 return result if can_stand_alone(result) else None
     return None

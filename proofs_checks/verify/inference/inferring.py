@@ -36,7 +36,9 @@ def inferred_conditions(
     loops = [loop for loop in loops if states[loop.site]]
     # Borrowed conditions give way to inferred ones, and their progress goes with them.
     open_ended = [
-        loop for loop in loops if not (loop.is_over_a_range if loop.frame.conditions.marks else ends(loop))
+        loop
+        for loop in loops
+        if not (loop.is_over_a_range if loop.frame.conditions.key_variables else ends(loop))
     ]
     rankings = {loop.site: guesses.rankings(loop, states[loop.site], traits) for loop in open_ended}
     if not (is_stuck or any(rankings.values())):

@@ -62,7 +62,7 @@ class Inferred:
 
 def globals_for(loop: CutLoop) -> dict[str, Any]:
     """A condition that is pasted beside the function sees these. Its source is not that of their module."""
-    return {**loop.frame.function.__globals__, "__loader__": None, "__spec__": None}
+    return {**loop.frame.function().__globals__, "__loader__": None, "__spec__": None}
 
 
 def written(role: Role, expressions: Sequence[Phrase], loop: CutLoop) -> list[Written]:

@@ -20,12 +20,13 @@ from proofs_checks.verify.interpreter.frames import (
 )
 from proofs_checks.verify.interpreter.reading import ConditionReader, CutLoop
 from proofs_checks.verify.interpreter.shapes import any_value_like, outline
-from proofs_checks.verify.interpreter.syntax import assigned_names, waiting_loops
+from proofs_checks.verify.interpreter.syntax import Definition, assigned_names, waiting_loops
 from proofs_checks.verify.symbolic.containers import is_one_step
 from proofs_checks.verify.symbolic.context import Ended
 from proofs_checks.verify.symbolic.logic import (
     BOOL,
     TRUE,
+    Term,
     U,
     Unfollowable,
     all_of,
@@ -34,7 +35,7 @@ from proofs_checks.verify.symbolic.logic import (
     mentions,
 )
 from proofs_checks.verify.symbolic.operators import arithmetic, equal, less
-from proofs_checks.verify.symbolic.values import UNSET, Range, Value, merged
+from proofs_checks.verify.symbolic.values import UNSET, Range, Value, merged, must_be
 
 # Each rehearsal can only add a shape, such as None beside a number. Real loops settle after two or three.
 MOST_REHEARSALS = 8
@@ -47,8 +48,8 @@ class Activation(CollectionLoops):
         super().__init__(reader.context, frame)
         self.reader = reader
 
-    def result(self, is_awaited: bool) -> Value:
-        frame, context, definition = self.frame, self.context, self.frame.definition
+    def result(self, definition: Definition, is_awaited: bool) -> Value:
+        frame, context = self.frame, self.context
         if isinstance(definition, ast.Lambda):
             if is_awaited and isinstance(definition.body, ast.Call):
                 return self.call(definition.body, is_awaited)
@@ -56,7 +57,7 @@ class Activation(CollectionLoops):
             return self.value(definition.body)
         outer = context.guard
         with context.setting(guard=outer), suppress(Ended):
-            self.block(vars(definition)["body"])
+            self.block(definition.body)
             self.leave(frame.returns, **{RESULT: None})
         _, frame.variables = joined_flows(frame.returns, outer)
         return frame.variables[RESULT]
@@ -89,13 +90,13 @@ class Activation(CollectionLoops):
     def _applies(self, condition: Condition, variables: Variables) -> bool:
         """Borrowed conditions may speak of variables that this function lacks."""
         names = (name.removeprefix(OLD) for name in condition.variables)
-        return not self.frame.conditions.marks or all(
+        return not self.frame.conditions.key_variables or all(
             variables.get(name, UNSET) is not UNSET for name in names
         )
 
-    def is_open_ended(self, loop: ast.For, source: Value) -> bool:
+    def is_open_ended(self, loop: ast.For, source: Range) -> bool:
         """Whether a loop over it must be cut. A short one with no invariant is run turn by turn."""
-        if not isinstance(source, Range) or is_one_step(source):
+        if is_one_step(source):
             return False
         return self.context.unrolling.short(source) is None or bool(self._conditions_of(loop, "invariant"))
 
@@ -109,9 +110,7 @@ class Activation(CollectionLoops):
     def cut_loop(self, loop: ast.For | ast.While, source: Range | None) -> None:
         context, frame, reader = self.context, self.frame, self.reader
         context.require_no_letters("a loop")
-        if source and (
-            is_term(source.step) or not source.step or not isinstance(vars(loop)["target"], ast.Name)
-        ):
+        if source and (is_term(source.step) or not source.step):
             raise Unfollowable("a loop over a range whose step is not a constant")
         conditions, outer = self._conditions_of(loop, "invariant"), context.guard
         # An invariant relates all nodes' values in one turn, so all must enter the loop, or none.
@@ -191,7 +190,9 @@ class Activation(CollectionLoops):
         """As conditions see them: the variable of a `for` loop has the value that it is about to get."""
         self.frame.variables, held = variables, self.frame.variables
         visible, self.frame.variables = self.frame.visible, held
-        return visible | ({vars(loop.target)["id"]: variables[UPCOMING]} if isinstance(loop, ast.For) else {})
+        return visible | (
+            {must_be(ast.Name, loop.target).id: variables[UPCOMING]} if isinstance(loop, ast.For) else {}
+        )
 
     def _any_state(self, entry: Variables, shapes: Variables, source: Range | None) -> Variables:
         """As some turn begins. A variable that no turn changes keeps its value from `entry`."""
@@ -199,23 +200,26 @@ class Activation(CollectionLoops):
         state = entry | {name: any_value_like(context, like, name) for name, like in shapes.items()}
         if source:
             # The counter never moves back, and in steps of 1 it cannot pass the end unless it began there.
-            ends = source.start, state[UPCOMING]
-            context.assume(less(context, *(ends if source.step > 0 else ends[::-1]), or_equal=True))
-            if source.stop is not None and abs(source.step) == 1:
-                ends = state[UPCOMING], source.stop
-                is_within = less(context, *(ends if source.step > 0 else ends[::-1]), or_equal=True)
-                context.assume(any_of(is_within, equal(state[UPCOMING], source.start)))
+            upcoming = state[UPCOMING]
+            context.assume(self._comes_before(source, source.start, upcoming, or_equal=True))
+            if source.stop is not None and abs(must_be(int, source.step)) == 1:
+                is_within = self._comes_before(source, upcoming, source.stop, or_equal=True)
+                context.assume(any_of(is_within, equal(upcoming, source.start)))
         return state
+
+    def _comes_before(self, numbers: Range, one: Value, other: Value, or_equal: bool = False) -> Term:
+        low, high = (one, other) if must_be(int, numbers.step) > 0 else (other, one)
+        return less(self.context, low, high, or_equal)
 
     def _turn_from(self, loop: ast.For | ast.While, source: Range | None, start: Variables) -> None:
         context, frame = self.context, self.frame
         frame.variables = dict(start)
-        if isinstance(loop, ast.While) or source is None:
-            self.branch(self.truth_of(vars(loop)["test"]), lambda: None, partial(self.leave, frame.breaks))
+        if isinstance(loop, ast.While):
+            self.branch(self.truth_of(loop.test), lambda: None, partial(self.leave, frame.breaks))
         else:
-            ends = start[UPCOMING], source.stop
+            source = must_be(Range, source)
             goes_on = (
-                TRUE if source.stop is None else less(context, *(ends if source.step > 0 else ends[::-1]))
+                TRUE if source.stop is None else self._comes_before(source, start[UPCOMING], source.stop)
             )
             self.branch(goes_on, lambda: None, partial(self.leave, frame.breaks))
             self.assign(loop.target, start[UPCOMING])
@@ -255,7 +259,7 @@ class Activation(CollectionLoops):
             if wider.keys() == shapes.keys() and all(
                 outline(wider[name]) == outline(shapes[name]) for name in shapes
             ):
-                return shapes
+                return wider
             shapes = wider
         raise Unfollowable("a loop whose variables keep changing their shape")
 

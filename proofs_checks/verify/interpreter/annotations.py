@@ -28,7 +28,10 @@ def require_annotations(
     in_the_body = (node for statement in definition.body for node in ast.walk(statement))
     if any(isinstance(node, ast.Name) and node.id in parameters for node in in_the_body):
         raise Unfollowable("a type parameter in the body of its function")
-    if sys.version_info >= (3, 14) or frame.function.__code__.co_flags & __future__.annotations.compiler_flag:
+    if (
+        sys.version_info >= (3, 14)
+        or frame.function().__code__.co_flags & __future__.annotations.compiler_flag
+    ):
         return
 
     def meaning(name: str) -> object:

@@ -10,7 +10,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from inspect import Parameter, Signature, signature
 from types import FunctionType
-from typing import Any
+
+import z3
 
 from invariants.answer_form import is_whole
 from invariants.json_values import as_key
@@ -37,9 +38,8 @@ from proofs_checks.verify.symbolic.context import Context, Fact
 from proofs_checks.verify.symbolic.logic import (
     FALSE,
     Unfollowable,
-    is_term,
 )
-from proofs_checks.verify.symbolic.operators import described, no_flag, truth, unnamed
+from proofs_checks.verify.symbolic.operators import described, no_flag, truth
 from proofs_checks.verify.symbolic.values import (
     UNSET,
     Bound,
@@ -51,8 +51,9 @@ from proofs_checks.verify.symbolic.values import (
     is_number,
     kind_of,
     options,
+    unnamed,
 )
-from reference.model.node import Node
+from reference.model.node import Node, Replacements
 
 # Far more than the six need. A recursion would go on for ever, as both sides of each branch are followed.
 DEEPEST_CALL = 25
@@ -75,11 +76,11 @@ class Interpreter:
     """`borrowed` conditions serve a function that has none of its own, if it has their variables."""
 
     context: Context
-    replacements: Mapping[Any, Any]
-    stages: Mapping[Any, Stage]
+    replacements: Replacements
+    stages: Mapping[object, Stage]
     borrowed: Sequence[Conditions]
     followed: dict[FunctionType, Definition] = field(default_factory=dict)
-    steps_taken: set[Any] = field(default_factory=set)
+    steps_taken: set[FunctionType] = field(default_factory=set)
     passed_over: list[str] = field(default_factory=list)  # conditions of `requires`, each with the reason
     caller: Frame | None = None
 
@@ -116,7 +117,7 @@ class Interpreter:
             return self.call(
                 function.function, *function.arguments, *arguments, is_awaited=is_awaited, keywords=keywords
             )
-        if not is_term(function) and type(function) not in (tuple,):
+        if not isinstance(function, z3.ExprRef | tuple):  # `==` on a term gives no bool.
             function = self._meanings.get(function, function)
         if isinstance(function, Builtin):
             require_await(function.is_async, is_awaited)
@@ -146,23 +147,28 @@ class Interpreter:
         keywords: Mapping[str, Value],
         is_awaited: bool,
     ) -> Value:
-        context, frame = self.context, self._frame_for(function, arguments, keywords)
-        definition = frame.definition
+        context, definition = self.context, self._definition_of(function)
+        frame = self._frame_for(function, definition, arguments, keywords)
         if not isinstance(definition, ast.Lambda):
             require_await(isinstance(definition, ast.AsyncFunctionDef), is_awaited)
         if self._depth > DEEPEST_CALL:
             raise Unfollowable(f"calls that go more than {DEEPEST_CALL} deep, as a recursion does")
-        given, known, is_quiet = frame.visible, len(context.facts), context.is_in_a_condition
-        if words := is_quiet and isinstance(function, FunctionType) and words_of_a_fact(function):
+        given, known = frame.visible, len(context.facts)
+        if (
+            words := context.is_in_a_condition
+            and isinstance(function, FunctionType)
+            and words_of_a_fact(function)
+        ):
             context.assumes[words] = None
         self._depth, caller, self.caller = self._depth + 1, self.caller, frame
         try:
             is_users = isinstance(definition, ast.AsyncFunctionDef) and not frame.is_the_references
-            is_named = not is_quiet and (frame.conditions or is_users)
+            # A goal is named after the innermost function that a user would look for.
+            is_named = not context.is_in_a_condition and (frame.conditions or is_users)
             with context.setting(guard=context.guard, function=frame.name if is_named else context.function):
                 if stage := self.stages.get(function):
                     return self._stage(stage, frame, given)
-                result = Activation(self.reader, frame).result(is_awaited)
+                result = Activation(self.reader, frame).result(definition, is_awaited)
                 if words:  # A textbook fact. Only our own module has them, and the result lists it.
                     context.insist(truth(result))
                     return True
@@ -174,25 +180,30 @@ class Interpreter:
         finally:
             self._depth, self.caller = self._depth - 1, caller
 
+    def _definition_of(self, function: Closure | FunctionType) -> Definition:
+        if isinstance(function, Closure):
+            return function.definition
+        return self.followed.get(function) or self.followed.setdefault(function, definition_of(function))
+
     def _frame_for(
-        self, function: Closure | FunctionType, arguments: Sequence[Value], keywords: Mapping[str, Value]
+        self,
+        function: Closure | FunctionType,
+        definition: Definition,
+        arguments: Sequence[Value],
+        keywords: Mapping[str, Value],
     ) -> Frame:
         outer: Frame | FunctionType
         if isinstance(function, Closure):
             if self.context.is_in_a_condition and not function.is_of_a_condition:
                 # It would read the program's variables as they are now, and a condition may mean other ones.
                 raise Unfollowable("a call of a function that the program has made")
-            definition, outer, file, conditions = (
-                function.definition,
+            outer, file, conditions = (
                 function.outer,
                 function.outer.file,
                 Conditions(),
             )
             defaults = dict(function.defaults)
         else:
-            definition = self.followed.get(function) or self.followed.setdefault(
-                function, definition_of(function)
-            )
             outer, file, conditions = function, function.__code__.co_filename, conditions_of(function)
             names = function.__code__.co_varnames[: function.__code__.co_argcount]
             real = dict(zip(names[::-1], (function.__defaults__ or ())[::-1], strict=False)) | (
@@ -260,9 +271,11 @@ def _require_an_output(context: Context, output: Value, shape: Shape, may_be_a_s
         if isinstance(option, tuple):
             for entry in option:
                 _require_an_output(context, entry, shape)
-        elif kind in (list, tuple) or (may_be_a_set and isinstance(option, Collection) and kind is not dict):
+        elif isinstance(option, Collection) and (
+            kind in (list, tuple) or (may_be_a_set and kind is not dict)
+        ):
             context.over(option.parts, require_of_a_part)
-        elif kind is dict and shape == "outputs":
+        elif isinstance(option, Collection) and kind is dict and shape == "outputs":
             context.over(option.parts, require_of_an_item)
         elif is_number(option):
             if shape not in ("outputs", "nodes"):
@@ -275,7 +288,7 @@ def _require_an_output(context: Context, output: Value, shape: Shape, may_be_a_s
         return []
 
     def require_of_an_item(part: Part) -> list[Part]:
-        key, item = part.element
+        key, item = part.key, part.value
         if not all(is_number(o) or (type(o) is str and as_key(o) is o) for _, o in options(key)):
             context.require(FALSE, f"never outputs a dict with {described(key)} for a key")
         no_flag(context, key, "a key of an output")
@@ -286,8 +299,8 @@ def _require_an_output(context: Context, output: Value, shape: Shape, may_be_a_s
 
 
 def _fits(conditions: Conditions, frame: Frame) -> bool:
-    """The function has the variables that mark these conditions as its own."""
-    return bool(conditions.marks) and conditions.marks <= frame.own_names
+    """The function has the variables by which these conditions know their function."""
+    return bool(conditions.key_variables) and conditions.key_variables <= frame.own_names
 
 
 def _signature(arguments: ast.arguments, defaults: Mapping[str, Value]) -> Signature:

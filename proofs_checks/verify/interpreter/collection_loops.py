@@ -10,9 +10,10 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Literal, NamedTuple
 
 from proofs_checks.verify.interpreter.expressions import Carried, ReadsAnEarlierTurn
-from proofs_checks.verify.interpreter.frames import RESULT, Variables
+from proofs_checks.verify.interpreter.frames import RESULT, Flow, Variables
 from proofs_checks.verify.interpreter.shapes import any_value_like, outline
 from proofs_checks.verify.interpreter.statements import Statements, changed_in_place
 from proofs_checks.verify.interpreter.syntax import assigned_names, own_nodes
@@ -30,11 +31,12 @@ from proofs_checks.verify.symbolic.logic import (
     negated,
 )
 from proofs_checks.verify.symbolic.turns import (
+    Turn,
+    companions_in,
     describe_as_an_earlier_turn_left_it,
     describe_the_extremes,
     is_plain,
     slots_of,
-    sorts_of_turn,
 )
 from proofs_checks.verify.symbolic.values import (
     UNSET,
@@ -46,12 +48,29 @@ from proofs_checks.verify.symbolic.values import (
     disowned,
     flagged_like,
     is_inhabited,
+    is_number,
     merged,
+    must_be,
+    must_be_a_number,
     options,
 )
 
 # Each start finds one more variable of the state, or one more shape. Real loops need three or four.
 MOST_STARTS = 10
+
+_Exit = Literal["return", "break", "on"]
+
+
+class _End(NamedTuple):
+    """One way in which a turn ends: for the elements that meet the `guard`, and with those `values`."""
+
+    how: _Exit
+    variables: tuple[Term, ...]
+    guard: Term
+    values: Variables
+
+    def giving(self, element: Value) -> Part:
+        return Part(self.variables, self.guard, element)
 
 
 class CollectionLoops(Statements):
@@ -98,7 +117,7 @@ class CollectionLoops(Statements):
         return undo
 
     def _marks(self, loop: ast.For, state: Variables) -> dict[str, Carried]:
-        """For each variable that the loop changes and that is not in its state."""
+        """What a turn finds in each variable that the loop changes, and that is not in its state."""
         context, frame = self.context, self.frame
         changed = assigned_names(loop) | changed_in_place(loop)
         return {
@@ -115,7 +134,7 @@ class CollectionLoops(Statements):
         before, outer, scope = frame.variables, context.guard, context.scope
         may_stop = any(isinstance(node, ast.Break | ast.Return) for node in own_nodes(loop))
         returns, breaks = frame.returns, frame.breaks
-        ends: list[tuple[str, Part]] = []  # how a turn ended, and with which variables
+        ends: list[_End] = []
         skipped: list[Part] = []
         starts: list[Part] = []  # the state as each turn begins
         goals, start_key = len(context.goals), _start_of(loop)
@@ -133,33 +152,28 @@ class CollectionLoops(Statements):
                 self.assign(loop.target, part.element)
                 self.turn(loop.body)
                 went_on.append((context.guard, frame.variables))
-            for how, flows in (("return", frame.returns), ("break", frame.breaks), ("on", went_on)):
-                ends.extend(
-                    (how, Part(variables, all_of(*guard[len(outer) :]), held)) for guard, held in flows
-                )
+            exits: dict[_Exit, list[Flow]] = {"return": frame.returns, "break": frame.breaks, "on": went_on}
+            for how, flows in exits.items():
+                ends.extend(_End(how, variables, all_of(*guard[len(outer) :]), held) for guard, held in flows)
             return []
 
         context.over(parts, visit)
         frame.returns, frame.breaks = returns, breaks
-        wider = {name: self._widened(name, like, [end for _, end in ends]) for name, like in state.items()}
+        wider = {name: self._widened(name, like, ends) for name, like in state.items()}
         if any(outline(wider[name]) != outline(like) for name, like in state.items()):
             return wider
-        stops = is_inhabited(end for how, end in ends if how != "on")
+        stops = is_inhabited(end.giving(None) for end in ends if end.how != "on")
         # Python passes over an element only after a turn that broke or returned. That may be any such turn,
         # and more than one may count as seen, which admits more than Python does and never less.
         context.insist(implies(is_inhabited(skipped), stops))
         # What a turn has shared is shared from now on.
-        shared = {
-            name for _, end in ends for name, held in end.element.items() if not isinstance(held, Owned)
-        }
+        shared = {name for end in ends for name, held in end.values.items() if not isinstance(held, Owned)}
         frame.variables = {name: disowned(held) if name in shared else held for name, held in before.items()}
         if state and ends:
-            frame.variables |= self._last_state(loop, state, before, starts, [end for _, end in ends], goals)
+            frame.variables |= self._last_state(loop, wider, before, starts, ends, goals)
         for name, mark in marks.items():
-            frame.variables[name] = self._after_the_loop(
-                loop, name, mark, mark is before.get(name), [end for _, end in ends]
-            )
-        returned = [replace(end, element=end.element[RESULT]) for how, end in ends if how == "return"]
+            frame.variables[name] = self._after_the_loop(loop, name, mark, mark is before.get(name), ends)
+        returned = [end.giving(end.values[RESULT]) for end in ends if end.how == "return"]
         if returned:
             self.branch(
                 is_inhabited(returned),
@@ -168,9 +182,9 @@ class CollectionLoops(Statements):
             )
         return state
 
-    def _widened(self, name: str, like: Value, ends: Sequence[Part]) -> Value:
+    def _widened(self, name: str, like: Value, ends: Sequence[_End]) -> Value:
         for end in ends:
-            like = merged(self.context.symbol("turn", BOOL), like, end.element[name])
+            like = merged(self.context.symbol("turn", BOOL), like, end.values[name])
         if not is_plain(like):
             raise Unfollowable(f"a collection in {name}, beside a variable that one turn hands to the next")
         return self._any(like, name)
@@ -181,28 +195,27 @@ class CollectionLoops(Statements):
         state: Variables,
         before: Variables,
         starts: Sequence[Part],
-        ends: Sequence[Part],
+        ends: Sequence[_End],
         goals: int,
     ) -> Variables:
         """`goals` is the number of those that came before the loop."""
         context, slots = self.context, partial(slots_of, tuple(state.values()))
         first = slots(tuple(before[name] for name in state))
         turns = [
-            replace(
-                end,
-                element=(
-                    slots(end.element[_start_of(loop)]),
-                    slots(tuple(end.element[name] for name in state)),
-                ),
+            Turn(
+                end.variables,
+                end.guard,
+                slots(end.values[_start_of(loop)]),
+                slots(tuple(end.values[name] for name in state)),
             )
             for end in ends
         ]
 
-        sorts = sorts_of_turn(context, turns)
+        companions = companions_in(context, turns)
 
         def describe(start: Part) -> list[Part]:
             describe_as_an_earlier_turn_left_it(
-                context, slots(start.element), first, turns, sorts, is_the_last=False
+                context, slots(start.element), first, turns, companions, is_the_last=False
             )
             return []
 
@@ -217,13 +230,13 @@ class CollectionLoops(Statements):
 
         last = {name: self._any(like, name) for name, like in state.items()}
         describe_as_an_earlier_turn_left_it(
-            context, slots(tuple(last.values())), first, turns, sorts, is_the_last=True
+            context, slots(tuple(last.values())), first, turns, companions, is_the_last=True
         )
         describe_the_extremes(context, slots(tuple(last.values())), first, turns)
         return last
 
     def _after_the_loop(
-        self, loop: ast.For, name: str, mark: Carried, is_inherited: bool, ends: Sequence[Part]
+        self, loop: ast.For, name: str, mark: Carried, is_inherited: bool, ends: Sequence[_End]
     ) -> Value:
         """Its value after the loop: with all that was added, or as any one of the turns that assigned it did.
 
@@ -231,26 +244,33 @@ class CollectionLoops(Statements):
         """
         context = self.context
         assigned = [
-            replace(end, element=disowned(option)).where(when)
+            end.giving(disowned(option)).where(when)
             for end in ends
-            for when, option in options(end.element[name])
+            for when, option in options(end.values[name])
             if option is not mark
         ]
         if assigned and mark.operator:
             raise Unfollowable(f"both adding to {name} and assigning it in one loop")
         value: Value = mark if is_inherited else mark.before
         if mark.operator == "grow" and not is_inherited:
-            return Owned(library.grown(context, value.value, Collection(list, mark.added)))
+            return Owned(
+                library.grown(context, must_be(Collection, disowned(value)), Collection(list, mark.added))
+            )
         if mark.operator in ("discard", "remove") and not is_inherited:
-            return Owned(library.shrunk(context, value.value, mark.added, mark.operator == "remove"))
+            return Owned(
+                library.shrunk(
+                    context, must_be(Collection, disowned(value)), mark.added, mark.operator == "remove"
+                )
+            )
         if mark.operator in ("min", "max") and not is_inherited:
-            best = extreme(context, [*one(value), *mark.added], mark.operator == "min")
+            best = must_be_a_number(extreme(context, [*one(value), *mark.added], mark.operator == "min"))
             return flagged_like([best], as_int(best))
         if mark.operator and not is_inherited:
             self.frame.variables[name] = value
             added = total(context, "xor" if mark.operator == "xor" else "sum", mark.added)
             first = self.variable(name)  # It is the last too, if no turn adds to it.
-            return flagged_like([first], combined(context, mark.operator, first, added))
+            last = combined(context, mark.operator, first, added)
+            return flagged_like([first], last) if is_number(last) else last
         if not assigned:
             return value
         # If nothing outside the loop names it, no choice need be made. Reading it would fail an obligation.

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from enum import EnumType
 from functools import partial
 from types import FunctionType, ModuleType
-from typing import Any
 
 import z3
 
@@ -30,12 +29,12 @@ from proofs_checks.verify.symbolic.containers import (
     item_of,
     joined,
     make_dict,
-    make_set,
     one,
     size,
     sliced,
 )
 from proofs_checks.verify.symbolic.context import Context, Ended
+from proofs_checks.verify.symbolic.keys import make_set
 from proofs_checks.verify.symbolic.logic import FALSE, TRUE, Term, U, Unfollowable, all_of, any_of, negated
 from proofs_checks.verify.symbolic.magnitudes import LARGEST_FLOAT, require_within
 from proofs_checks.verify.symbolic.operators import as_node, described, equal, identical, less, number
@@ -49,12 +48,15 @@ from proofs_checks.verify.symbolic.values import (
     PerNode,
     Range,
     Record,
+    Token,
     Value,
     disowned,
     field_of,
     first_that_holds,
     is_number,
+    items_of,
     kind_of,
+    must_be_a_formula,
     options,
     substituted,
 )
@@ -76,7 +78,7 @@ OPERATORS = {
 }
 
 
-class Text:
+class Text(Token):
     """What an f-string gives. It can name a phase, and nothing can be read from it."""
 
 
@@ -84,7 +86,7 @@ TEXT = Text()
 
 
 @dataclass(eq=False)
-class Carried:
+class Carried(Token):
     """Inside a loop over a collection, a variable as earlier turns have left it. It can be added to."""
 
     before: Value
@@ -95,7 +97,7 @@ class Carried:
 
 
 class ReadsAnEarlierTurn(Unfollowable):
-    """The loop that has made `mark` may start again, and keep track of that variable from turn to turn."""
+    """The loop that has put `mark` into the variable may start again, and track it from turn to turn."""
 
     def __init__(self, name: str, mark: Carried) -> None:
         super().__init__(f"reading {name}, which earlier turns of this loop may have changed")
@@ -217,8 +219,8 @@ class Expressions:
                 remainder = ast.copy_location(ast.BoolOp(operator, rest), node)
                 later = partial(self.truth_of, remainder, is_quantified)
                 if isinstance(operator, ast.And):
-                    return self.branch(self.truth_of(first), later, lambda: FALSE)
-                return self.branch(self.truth_of(first), lambda: TRUE, later)
+                    return must_be_a_formula(self.branch(self.truth_of(first), later, lambda: FALSE))
+                return must_be_a_formula(self.branch(self.truth_of(first), lambda: TRUE, later))
         with self.at(node):
             value = self.peek(node)
             if self.context.is_in_a_condition:
@@ -233,12 +235,12 @@ class Expressions:
     def _evaluated(self, node: ast.expr) -> Value:
         context = self.context
         match node:
-            case ast.Constant(value):
-                return constant(value, repr(value))
+            case ast.Constant(literal):
+                return constant(literal, repr(literal))
             case ast.Name(name):
                 return self.variable(name)
             case ast.Tuple(items) | ast.List(items) | ast.Set(items):
-                kind: Any = {ast.Tuple: tuple, ast.List: list, ast.Set: set}[type(node)]
+                kind = {ast.Tuple: tuple, ast.List: list, ast.Set: set}[type(node)]
                 return library.FUNCTIONS[kind].meaning(context, self.listed(items))
             case ast.Dict(keys, values) if None not in keys:
                 mapping = Collection(dict, ())
@@ -283,7 +285,7 @@ class Expressions:
                 return self.narrowed(context.each(self.value(owner), partial(self.attribute, name)))
             case ast.Subscript(owner, ast.Slice(lower, upper, step)):
                 whole = self.peek(owner)
-                bounds = [bound and self.value(bound) for bound in (lower, upper, step)]
+                bounds = [self.value(bound) if bound else None for bound in (lower, upper, step)]
                 return context.each(whole, lambda option: sliced(context, option, *bounds))
             case ast.Subscript(owner, index):
                 return self.narrowed(context.each(self.peek(owner), partial(self._item, self.value(index))))
@@ -333,7 +335,9 @@ class Expressions:
             case _:
                 holds = less(context, right, left, isinstance(operator, ast.GtE))
         holds = negated(holds) if isinstance(operator, ast.NotEq | ast.IsNot | ast.NotIn) else holds
-        return self.branch(holds, partial(self._chain, right, later), lambda: FALSE) if later else holds
+        if not later:
+            return holds
+        return must_be_a_formula(self.branch(holds, partial(self._chain, right, later), lambda: FALSE))
 
     def _has_the_field(self, owner: ast.Name, name: str) -> bool:
         home = self.frame.home_of(owner.id)
@@ -373,7 +377,7 @@ class Expressions:
             case ast.Tuple(targets) | ast.List(targets) if not any(
                 isinstance(t, ast.Starred) for t in targets
             ):
-                items = self.context.each(disowned(value), partial(self._unpacked, len(targets)))
+                items = items_of(self.context.each(disowned(value), partial(self._unpacked, len(targets))))
                 for inner, item in zip(targets, items, strict=True):
                     self.assign(inner, item)
             case ast.Attribute(ast.Name(name) as owner, field):
@@ -486,7 +490,7 @@ class Expressions:
             given = self.iterable(keyword.value)
             if keyword.arg:
                 keywords[keyword.arg] = given
-            elif kind_of(given) is not dict or given.parts:
+            elif not (isinstance(given, Collection) and given.kind is dict) or given.parts:
                 raise Unfollowable("`**` with anything in it")
         # Python runs a generator after the other arguments, and we have run it before them.
         is_lazy = any(map(is_an_iterator, (*arguments, *keywords.values())))

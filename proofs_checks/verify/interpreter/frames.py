@@ -8,13 +8,13 @@ from dataclasses import MISSING, dataclass, field, fields, is_dataclass
 from enum import Enum, EnumType
 from functools import partial
 from inspect import getattr_static
-from types import FunctionType, MemberDescriptorType
+from types import BuiltinFunctionType, FunctionType, MemberDescriptorType, ModuleType
 from typing import Any
 
 from proofs_checks.verify.conditions import Conditions
 from proofs_checks.verify.interpreter.syntax import Definition
 from proofs_checks.verify.symbolic.logic import Term, Unfollowable
-from proofs_checks.verify.symbolic.values import Bound, Collection, Record, Value
+from proofs_checks.verify.symbolic.values import Bound, Collection, Record, Token, Value, must_be
 from reference.model.parameters import Parameters
 
 Variables = dict[str, Value]
@@ -50,14 +50,13 @@ class Frame:
             return self
         return self.outer.home_of(name) if isinstance(self.outer, Frame) else self.outer
 
-    @property
-    def function(self) -> Any:
+    def function(self) -> FunctionType:
         """The function that it is a call of, or in which that one was made."""
-        return self.outer.function if isinstance(self.outer, Frame) else self.outer
+        return self.outer.function() if isinstance(self.outer, Frame) else must_be(FunctionType, self.outer)
 
     @property
     def is_the_references(self) -> bool:
-        return str(self.function.__module__).startswith("reference.")
+        return str(self.function().__module__).startswith("reference.")
 
     @property
     def visible(self) -> Variables:
@@ -69,7 +68,7 @@ class Frame:
 
 
 @dataclass(frozen=True, eq=False)
-class Closure:
+class Closure(Token):
     """A function that followed code has made."""
 
     definition: Definition
@@ -96,32 +95,36 @@ def constant(value: object, name: str) -> Value:
         return Collection(frozenset, Collection.of(list, sorted(value, key=str)).parts)
     if type(value) is partial:
         keywords = tuple((key, constant(item, key)) for key, item in value.keywords.items())
-        return Bound(constant(value.func, name), constant(value.args, name), keywords)
+        return Bound(constant(value.func, name), tuple(constant(item, name) for item in value.args), keywords)
     if is_plain_record(type(value)) and (
         isinstance(value, tuple) or vars(type(value))["__dataclass_params__"].frozen
     ):
         return Record(
             type(value), {key: constant(getattr(value, key), key) for key in field_names(type(value))}
         )
-    is_plain_enum = (
-        isinstance(value, Enum)
-        and type(value).__mro__[1:] == (Enum, object)
-        and type(type(value)) is EnumType
-    )
-    if is_plain_enum and not _special_methods(type(value)) - {"__new__"}:
+    if isinstance(value, Enum) and _is_a_plain_enum(type(value)):
         return value
-    if (
-        value is None
-        or type(value) in (int, bool, str, float)
-        or type(value) in _INERT
-        or isinstance(value, type)
+    # Calling a function or a class is followed or refused, and so is reading from a module.
+    if isinstance(value, type | FunctionType | BuiltinFunctionType | None):
+        return value
+    if isinstance(value, int | str | float | ModuleType) and type(value) in (
+        int,
+        bool,
+        str,
+        float,
+        ModuleType,
     ):
         return value
     raise Unfollowable(f"{name}, a {type(value).__name__} from outside the function")
 
 
-# Calling one is followed or refused, and reading from a module gives a constant or is refused.
-_INERT = FunctionType, type(len), type(builtins)
+def _is_a_plain_enum(kind: type) -> bool:
+    return (
+        kind.__mro__[1:] == (Enum, object)
+        and type(kind) is EnumType
+        and _special_methods(kind) <= {"__new__"}
+    )
+
 
 _GENERATED = {"__init__", "__repr__", "__eq__", "__hash__", "__setattr__", "__delattr__", "__replace__"}
 _GENERATED |= {"__getstate__", "__setstate__", "__post_init__"}

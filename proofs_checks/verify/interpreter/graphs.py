@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import z3
 
-from proofs_checks.verify.interpreter.node import EDGES
+from proofs_checks.verify.interpreter.node import edges_of
 from proofs_checks.verify.interpreter.primitives import PARITY_HASH
 from proofs_checks.verify.symbolic.containers import all_nodes
 from proofs_checks.verify.symbolic.context import Context
@@ -13,6 +13,7 @@ from proofs_checks.verify.symbolic.logic import (
     NODE,
     SOURCE,
     N,
+    Term,
     U,
 )
 from proofs_checks.verify.symbolic.operators import as_node, equal
@@ -23,7 +24,10 @@ from proofs_checks.verify.symbolic.values import (
     Part,
     Record,
     Value,
+    as_int,
     field_of,
+    must_be,
+    must_be_a_number,
     substituted,
 )
 from reference.model.parameters import Parameters
@@ -38,15 +42,15 @@ def for_a_user(graph: Record) -> Record:
 
 def symbolic_graph(context: Context, node: Record) -> Record:
     """The graph that the edges of this node make, and of its like at the other ids."""
-    edges = node.fields[EDGES]
+    edges = edges_of(node)
 
     def of_nodes(meaning: Callable[..., Value]) -> Builtin:
         return Builtin(lambda context, *ids: meaning(*(as_node(context, id) for id in ids)))
 
-    def input_of(u: Value) -> Value:
+    def input_of(u: Term) -> Value:
         return substituted(field_of(node, "input"), [(U, u)])
 
-    def connected(u: Value, v: Value) -> Value:
+    def connected(u: Term, v: Term) -> Value:
         with context.setting(scope=ends.variables):
             context.know(z3.Implies(ends.guard, edges.component(tail) == edges.component(head)))
         return edges.component(u) == edges.component(v)
@@ -54,12 +58,14 @@ def symbolic_graph(context: Context, node: Record) -> Record:
     def share_a_parity_hash(context: Context, first: Value, second: Value) -> Value:
         if not all(isinstance(h, Bound) and h.function is PARITY_HASH for h in (first, second)):
             return False
+        one, other = (must_be(Bound, h).arguments for h in (first, second))
         width = context.call(Parameters.parity_trials, node.fields["parameters"], N)
-        return z3.And(equal(first.arguments, second.arguments), first.arguments[1] >= width)
+        return z3.And(equal(one, other), as_int(must_be_a_number(one[1])) >= as_int(must_be_a_number(width)))
 
     tail, head = context.variable(NODE), context.variable(NODE)
     ends = Part((tail, head), edges.adjacent(tail, head), (tail, head))
-    fields = {name: node.fields[name] for name in ("n", "log_n", "parameters")} | {
+    fields: dict[str, Value] = {
+        **{name: node.fields[name] for name in ("n", "log_n", "parameters")},
         "source": SOURCE,
         "arboricity": edges.arboricity,
         "nodes": Collection(range, (all_nodes(context),)),

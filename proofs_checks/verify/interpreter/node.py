@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from string import ascii_letters
-from typing import Any
 
 import z3
 
@@ -42,13 +41,15 @@ from proofs_checks.verify.symbolic.values import (
     UNSET,
     Builtin,
     Collection,
+    Kind,
     Part,
     Record,
+    Token,
     Value,
     as_int,
-    kind_of,
+    items_of,
+    must_be,
     options,
-    substituted,
 )
 from reference.model.events import Event
 from reference.model.graph import log_n
@@ -66,14 +67,14 @@ LETTERS_OF_ONE_SEND = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Edges:
+class Edges(Token):
     """The symbols of one graph on the nodes: the input, or one that `with_edges` has made."""
 
-    adjacent: Any
-    weight: Any
+    adjacent: z3.FuncDeclRef
+    weight: z3.FuncDeclRef
     arboricity: Term
-    component: Any
-    in_minimum_forest: Any
+    component: z3.FuncDeclRef
+    in_minimum_forest: z3.FuncDeclRef
 
     def neighbors_of(self, context: Context, node: Term) -> Collection:
         return Collection(tuple, (all_nodes(context, partial(self.adjacent, node)),))
@@ -92,10 +93,10 @@ def symbolic_node(context: Context, input: Value, given: Parameters) -> Record:
     context.input = input
     lambda_ = context.call(log_n, N)
     # The commands set these two for each problem.
-    fields = {**constant(given, "parameters").fields, "round_budget": UNSET, "weights": UNSET}
-    parameters = Record(Parameters, fields)
+    fields = must_be(Record, constant(given, "parameters")).fields
+    parameters = Record(Parameters, {**fields, "round_budget": UNSET, "weights": UNSET})
     capacity = context.call(Parameters.capacity, parameters, N)
-    own = {
+    own: dict[str, Value] = {
         "id": U,
         "n": N,
         "log_n": lambda_,
@@ -105,28 +106,41 @@ def symbolic_node(context: Context, input: Value, given: Parameters) -> Record:
     return Record(Node, own | {"parameters": parameters, "capacity": capacity, EDGES: INPUT_EDGES})
 
 
-def own_id(context: Context, node: Value) -> Term:
-    if not (isinstance(node, Record) and node.kind is Node):
-        raise Unfollowable(f"{described(node)} in place of the node")
-    if not isinstance(node.fields[EDGES], Edges):
+def as_the_node(value: Value) -> Record:
+    if not (isinstance(value, Record) and value.kind is Node):
+        raise Unfollowable(f"{described(value)} in place of the node")
+    return value
+
+
+def edges_of(node: Value) -> Edges:
+    if not isinstance(edges := as_the_node(node).fields[EDGES], Edges):
         raise Unfollowable(
             "a node whose edges come from one call of `with_edges` or another, or from an earlier phase"
         )
-    return node.fields["id"]
+    return edges
+
+
+def _own_id(node: Value) -> Term:
+    edges_of(node)
+    return must_be(z3.ExprRef, as_the_node(node).fields["id"])
+
+
+def _parameter(node: Value, name: str, kind: type[Kind]) -> Kind:
+    return must_be(kind, must_be(Record, as_the_node(node).fields["parameters"]).fields[name])
 
 
 def _weight(context: Context, node: Value, neighbor: Value) -> Term:
-    own, other = own_id(context, node), as_node(context, neighbor)
-    context.require(node.fields[EDGES].adjacent(own, other), "asks only for the weights of its own edges")
+    own, other = _own_id(node), as_node(context, neighbor)
+    context.require(edges_of(node).adjacent(own, other), "asks only for the weights of its own edges")
     context.reads_weights = True
-    return node.fields[EDGES].weight(own, other)
+    return edges_of(node).weight(own, other)
 
 
 def _with_edges(context: Context, node: Value, weights: Value) -> Record:
     """New symbols, defined by what each node gives. That they make a graph is an obligation."""
-    own_id(context, node)
+    edges_of(node)
     context.together("with_edges")
-    if kind_of(weights) is not dict:
+    if not (isinstance(weights, Collection) and weights.kind is dict):
         raise Unfollowable(f"with_edges of {described(weights)}")
     v = context.variable(NODE)
     adjacent, weight = (
@@ -134,8 +148,8 @@ def _with_edges(context: Context, node: Value, weights: Value) -> Record:
     )
 
     def define(item: Part) -> list[Part]:
-        other = as_node(context, no_flag(context, item.element[0], "a neighbour"))
-        given = as_int(number(context, no_flag(context, item.element[1], "a weight")))
+        other = as_node(context, no_flag(context, item.key, "a neighbour"))
+        given = as_int(number(context, no_flag(context, item.value, "a weight")))
         context.require(
             z3.And(other != U, given >= 1), "gives with_edges other nodes, and weights of at least 1"
         )
@@ -151,7 +165,9 @@ def _with_edges(context: Context, node: Value, weights: Value) -> Record:
     component, in_forest = context.symbol("component", INT, [U]), context.symbol("in_forest", BOOL, [U, v])
     edges = Edges(adjacent, weight, context.symbol("arboricity", INT), component.decl(), in_forest.decl())
     context.know(edges.arboricity >= 1)
-    return Record(Node, {**node.fields, "neighbors": edges.neighbors_of(context, U), EDGES: edges})
+    return Record(
+        Node, {**as_the_node(node).fields, "neighbors": edges.neighbors_of(context, U), EDGES: edges}
+    )
 
 
 def _coin(context: Context, node: Value, purpose: Value, *counters: Value) -> Term:
@@ -163,7 +179,7 @@ def _coin(context: Context, node: Value, purpose: Value, *counters: Value) -> Te
     name += context.coins_of and f"!{context.coins_of}"
     coin = z3.Function(name, NODE, *[INT] * (len(counters) + 1))
     context.coins[name] = purpose
-    word = coin(own_id(context, node), *(as_int(number(context, counter)) for counter in counters))
+    word = coin(_own_id(node), *(as_int(number(context, counter)) for counter in counters))
     context.know(z3.And(word >= 0, word <= WORD_MASK), word)
     return word
 
@@ -199,16 +215,16 @@ def as_a_payload(context: Context, value: Value) -> Value:
 def _send(
     is_local: bool, context: Context, node: Value, to: Value, payload: Value = (), kind: Value = DEFAULT_KIND
 ) -> None:
-    if not context.may_send or context.is_in_a_condition or not own_id(context, node).eq(U):
+    if not context.may_send or context.is_in_a_condition or not _own_id(node).eq(U):
         raise Unfollowable("a message that is sent from a comprehension, a key, a condition or a mapping")
-    if type(kind) is not str or len(kind) > MAX_KIND_LENGTH or isinstance(to, bool | z3.BoolRef):
-        raise Unfollowable("a message that has no short string for a kind, or a flag for a receiver")
+    if type(kind) is not str or len(kind) > MAX_KIND_LENGTH:
+        raise Unfollowable("a message that has no short string for a kind")
     receiver = as_node(context, no_flag(context, to, "a receiver"))
     letter = Part(context.scope[1:], all_of(*context.guard), (receiver, as_a_payload(context, payload)))
     if is_local:
-        if node.fields["parameters"].fields["local_links"] == "none":
+        if _parameter(node, "local_links", str) == "none":
             context.crash("sends no local message, as there are no local links")
-        context.require(ADJACENT(U, letter.element[0]), "sends local messages only along the input's edges")
+        context.require(ADJACENT(U, receiver), "sends local messages only along the input's edges")
     context.outbox += (Letters(kind, letter, is_local),)
 
 
@@ -216,27 +232,29 @@ def _next_round(context: Context, node: Value, kind: Value = None) -> Collection
     """The inbox is what was sent since the last call. That holds as all nodes call it, and none overflows."""
     context.together("next_round")
     sent, context.outbox = context.outbox, ()
-    if any(of != kind if kind is not None else of.startswith(RESERVED_PREFIX) for of, _, _ in sent) or type(
-        kind
-    ) not in (str, type(None)):
+    if not isinstance(kind, str | None) or any(
+        of.startswith(RESERVED_PREFIX) if kind is None else of != kind for of, _, _ in sent
+    ):
         raise Unfollowable("mail that this `next_round` leaves in the mailbox")
-    least_capacity = node.fields["parameters"].fields["capacity_factor"]  # as λ is at least 1
+    least_capacity = _parameter(node, "capacity_factor", int)  # as λ is at least 1
     if sum(not letters.is_local for letters in sent) * LETTERS_OF_ONE_SEND > least_capacity:
         raise Unfollowable(f"more than {least_capacity // LETTERS_OF_ONE_SEND} calls of `send` in one round")
     inbox, here = [], all_of(*context.guard)
-    if node.fields["parameters"].fields["local_links"] == "congest":
-        receivers = [replace(part, element=part.element[0]) for _, part, is_local in sent if is_local]
+    if _parameter(node, "local_links", str) == "congest":
+        receivers = [
+            replace(part, element=items_of(part.element)[0]) for _, part, is_local in sent if is_local
+        ]
         context.require(negated(overlap(receivers)), "sends one local message along an edge in a round")
     for of, letter, is_local in sent:
         with context.setting(guard=(letter.is_inhabited,)):
             context.require(here, "takes its mail in the next round")
         sender = context.variable(NODE)
-        theirs = substituted(letter, [(U, sender)])
-        to, payload = theirs.element
+        theirs = letter.substituted([(U, sender)])
+        to, payload = items_of(theirs.element)
         message = Record(Message, {"sender": sender, "kind": of, "payload": payload, "local": is_local})
         inbox.append(
             Part((sender, *letter.variables), theirs.guard, message).where(
-                _is_for_me(context, to, (sender, *letter.variables))
+                _is_for_me(context, must_be(z3.ExprRef, to), (sender, *letter.variables))
             )
         )
         for deed, letters in () if is_local else (("sends", letter), ("is sent", inbox[-1])):
@@ -258,7 +276,7 @@ def _is_for_me(context: Context, to: Term, variables: Sequence[Term]) -> Term:
     return same(to, U)
 
 
-METHODS: dict[Any, Builtin] = {
+METHODS: dict[object, Builtin] = {
     Node.weight: Builtin(_weight),
     Node.coin: Builtin(_coin),
     Node.fresh_coins: Builtin(_fresh_coins),

@@ -4,13 +4,19 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from inspect import signature
-from typing import Any
 
 import z3
 
 from invariants import contracts
 from invariants.contracts import Contract
-from proofs_checks.verify.interpreter.node import EDGES, INPUT_EDGES, METHODS, Edges, as_a_payload, own_id
+from proofs_checks.verify.interpreter.node import (
+    INPUT_EDGES,
+    METHODS,
+    Edges,
+    as_a_payload,
+    as_the_node,
+    edges_of,
+)
 from proofs_checks.verify.solving.obligations import proved_query
 from proofs_checks.verify.solving.queries import Queries
 from proofs_checks.verify.symbolic.containers import (
@@ -20,13 +26,13 @@ from proofs_checks.verify.symbolic.containers import (
     elements,
     extreme,
     make_dict,
-    make_set,
     one,
     overlap,
     size,
     total,
 )
 from proofs_checks.verify.symbolic.context import Context
+from proofs_checks.verify.symbolic.keys import make_set
 from proofs_checks.verify.symbolic.logic import (
     FALSE,
     INT,
@@ -51,12 +57,12 @@ from proofs_checks.verify.symbolic.operators import (
     less,
     no_flag,
     number,
-    unnamed,
 )
 from proofs_checks.verify.symbolic.values import (
     Bound,
     Builtin,
     Collection,
+    Number,
     Part,
     PerNode,
     Record,
@@ -65,10 +71,11 @@ from proofs_checks.verify.symbolic.values import (
     depends_on,
     flagged_like,
     is_inhabited,
-    kind_of,
+    items_of,
+    must_be,
     opaque,
     options,
-    substituted,
+    unnamed,
 )
 from reference.model import aggregates
 from reference.model.events import Membership
@@ -87,15 +94,21 @@ ORIGIN = "its origin"
 
 def meet(context: Context, node: Value, what: str, **handles: Value) -> tuple[Term, ...]:
     """What every primitive requires: all nodes call it, with the same `shared` or trees."""
-    own_id(context, node)
+    edges_of(node)
     context.require_no_letters(what)  # They would stay in the mailbox, and turn up in a later inbox.
     common = context.together(what)
     for name, handle in handles.items():
-        kind = MulticastTrees if name == "trees" else SharedRandomness
-        if not (isinstance(handle, Record) and handle.kind is kind and ORIGIN in handle.fields):
-            raise Unfollowable(f"{described(handle)} in place of the {name} that a primitive has made")
-        context.require_common(handle.fields[ORIGIN], f"all nodes give {what} the same {name}")
+        origin = _as_the(name, handle).fields[ORIGIN]
+        context.require_common(must_be(z3.ExprRef, origin), f"all nodes give {what} the same {name}")
     return common
+
+
+def _as_the(name: str, handle: Value) -> Record:
+    """`name` is "shared" or "trees"."""
+    kind = MulticastTrees if name == "trees" else SharedRandomness
+    if not (isinstance(handle, Record) and handle.kind is kind and ORIGIN in handle.fields):
+        raise Unfollowable(f"{described(handle)} in place of the {name} that a primitive has made")
+    return handle
 
 
 def _share_randomness(context: Context, node: Value) -> Record:
@@ -135,9 +148,9 @@ def _set_up_trees(
     meet(context, node, "set_up_trees", shared=shared)
 
     def membership(pair: Value) -> Value:
-        if not (isinstance(unnamed(pair), tuple) and len(unnamed(pair)) == 2):
+        if not (isinstance(pair := unnamed(pair), tuple) and len(pair) == 2):
             raise Unfollowable("a membership that is not a pair")
-        ends = (as_node(context, no_flag(context, end, "a source or a member")) for end in unnamed(pair))
+        ends = (as_node(context, no_flag(context, end, "a source or a member")) for end in pair)
         return Record(Membership, dict(zip(Membership._fields, ends, strict=True)))
 
     own = [replace(part, element=(part.element, U)) for part in elements(context, sources).parts]
@@ -146,27 +159,29 @@ def _set_up_trees(
     )
     joined = replace(make_set(context, set, wanted), kind=tuple)
     if elements(context, on_behalf).parts:
-        _note_the_plain_memberships(context, node.fields[EDGES], joined)
+        _note_the_plain_memberships(context, edges_of(node), joined)
     origin = context.symbol("trees", INT)
     return Record(MulticastTrees, {"shared": shared, "joined": joined, "neighbors": None, ORIGIN: origin})
 
 
 def _for_the_edges_of(context: Context, node: Value, trees: Value) -> Record:
-    return Record(MulticastTrees, {**trees.fields, "neighbors": node.fields["neighbors"]})
+    neighbors = as_the_node(node).fields["neighbors"]
+    return Record(MulticastTrees, {**_as_the("trees", trees).fields, "neighbors": neighbors})
 
 
 def _require_the_nodes_edges(context: Context, node: Value, made_for: Value) -> None:
     """`made_for` are the neighbours for which broadcast trees were made, or None for other trees."""
-    if node.fields[EDGES] is not INPUT_EDGES and made_for not in (None, node.fields["neighbors"]):
+    are_its_own = made_for is None or made_for is as_the_node(node).fields["neighbors"]
+    if edges_of(node) is not INPUT_EDGES and not are_its_own:
         v = context.variable(NODE)
-        are_alike = among(v, made_for.parts) == node.fields[EDGES].adjacent(U, v)
+        are_alike = among(v, elements(context, made_for).parts) == edges_of(node).adjacent(U, v)
         context.require(for_all([v], are_alike), "makes the trees anew for other edges")
 
 
 def _of_all_nodes(context: Context, joined: Collection) -> tuple[Part, ...]:
     enroller = context.variable(NODE)
     return tuple(
-        replace(substituted(part, [(U, enroller)]), variables=(enroller, *part.variables))
+        replace(part.substituted([(U, enroller)]), variables=(enroller, *part.variables))
         for part in joined.parts
     )
 
@@ -193,24 +208,26 @@ def _note_the_plain_memberships(context: Context, edges: Edges, joined: Collecti
 
 def _places(context: Context, values: Parts) -> list[Parts]:
     """For each place of the tuples, the numbers in it."""
-    widths = {len(option) for part in values for _, option in options(part.element)}
+    widths = {len(items_of(option)) for part in values for _, option in options(part.element)}
     if len(widths) > 1:
         raise Unfollowable("adding up tuples of different lengths")
     return [
-        [replace(part, element=part.element[place]) for part in values]
+        [replace(part, element=items_of(part.element)[place]) for part in values]
         for place in range(max(widths, default=0))
     ]
 
 
-def _inclusive_or(context: Context, numbers: Parts) -> Value:
+def _inclusive_or(context: Context, numbers: Parts) -> Number:
     """Exact on 0 and 1. Of the OR of other numbers, only the bits that are read become known."""
-    if all(type(part.element) in (int, bool) and part.element == 1 for part in numbers):
+    if all(isinstance(part.element, int) and part.element == 1 for part in numbers):
         return 1
     any_one = is_inhabited(part.where(equal(part.element, 1)) for part in numbers)
     any_other = is_inhabited(
         p.where(negated(any_of(equal(p.element, 0), equal(p.element, 1)))) for p in numbers
     )
-    result = context.symbol("or", INT, [v for v in context.scope if depends_on(tuple(numbers), v)])
+    result = context.symbol(
+        "or", INT, [v for v in context.scope if any(part.depends_on(v) for part in numbers)]
+    )
     context.inclusive_ors[result.decl().name()] = result, numbers
     context.assume(any_of(any_other, result == if_else(any_one, z3.IntVal(1), z3.IntVal(0))))
     return result
@@ -219,7 +236,7 @@ def _inclusive_or(context: Context, numbers: Parts) -> Value:
 _Fold = Callable[[Context, Parts], Value]
 
 
-def _place_by_place(fold: _Fold, context: Context, values: Parts) -> Value:
+def _place_by_place(fold: Callable[[Context, Parts], Number], context: Context, values: Parts) -> Value:
     """A value that meets no other stays as it is, so a bool may come out."""
     return tuple(
         flagged_like((part.element for part in place), fold(context, place))
@@ -251,7 +268,7 @@ class _Arguments:
 
 
 def _primitive(
-    function: Callable[..., Any], contract: Contract, context: Context, *given: Value, **named: Value
+    function: Callable[..., object], contract: Contract, context: Context, *given: Value, **named: Value
 ) -> Value:
     """Its result by its contract, which is assumed. All that the contract requires becomes an obligation."""
     try:
@@ -259,7 +276,7 @@ def _primitive(
     except TypeError as error:
         raise Unfollowable(f"a call of {function.__name__} that is {error}") from None
     bound.apply_defaults()
-    arguments, what = dict(bound.arguments), function.__name__
+    arguments, what = dict[str, Value](bound.arguments), function.__name__
     handles = {name: arguments[name] for name in ("shared", "trees") if name in arguments}
     # Nodes that meet here also have a common start: followed code waits only where all nodes do, and every
     # primitive returns at all nodes in one round.
@@ -267,13 +284,10 @@ def _primitive(
     common = meet(context, node, what, **handles)
     fold = _fold_of(arguments["function"]) if contract.aggregates else chosen
     if "trees" in arguments:
-        joined = arguments["trees"].fields["joined"]
-        arguments["joined"] = context.plain_memberships.get(joined, joined) if kind_of(joined) else joined
-        context.each(arguments["trees"].fields["neighbors"], partial(_require_the_nodes_edges, context, node))
-        if contract.aggregates and arguments["function"].fields["combine"] not in aggregates.IDEMPOTENT:
-            enrolled = elements(context, arguments["joined"])
-            if not all(unnamed(part.element)[1].eq(U) for part in enrolled.parts):
-                context.require(negated(overlap(_of_all_nodes(context, enrolled))), "enrols no member twice")
+        arguments["joined"] = _memberships(context, node, _as_the("trees", arguments["trees"]))
+        combine = must_be(Record, arguments["function"]).fields["combine"] if contract.aggregates else None
+        if contract.aggregates and not any(combine is known for known in aggregates.IDEMPOTENT):
+            _require_no_member_twice(context, elements(context, arguments["joined"]))
     if "payload" in arguments:  # It sets out even if the group has no member, and before any mapping.
         context.each(arguments["payload"], lambda sent: sent if sent is None else as_a_payload(context, sent))
     if "items" in arguments:
@@ -283,7 +297,7 @@ def _primitive(
         )
 
     def checked(delivery: Part) -> list[Part]:
-        receiver, key, value = delivery.element
+        receiver, key, value = items_of(delivery.element)
         if not (is_term(key) and key.sort() == NODE):
             context.require(less(context, 0, number(context, key), or_equal=True), "gives no negative tag")
         value = value if contract is contracts.BROADCAST else as_a_payload(context, value)
@@ -291,7 +305,7 @@ def _primitive(
 
     with context.setting(scope=(), guard=common, is_repeated=True):
         calls = PerNode(Record(_Arguments, arguments))
-        made = context.call(contract.deliveries, calls)
+        made = must_be(Collection, context.call(contract.deliveries, calls))
         if depends_on((made, arguments.get("mapping")), U):
             raise Unfollowable("a mapping that uses what only this node knows, although a leaf runs it")
         deliveries = context.over(made.parts, checked)
@@ -300,15 +314,31 @@ def _primitive(
             # There are finitely many values in all, so one is the best. Progress rests on that fact, and
             # this fold is made only to add it.
             with context.setting(only_describes=False, is_seldom_needed=True):
-                fold(context, [replace(part, element=part.element[2]) for part in deliveries])
-    mine = [replace(part, element=part.element[1:]).where(same(part.element[0], U)) for part in deliveries]
+                fold(context, [replace(part, element=items_of(part.element)[2]) for part in deliveries])
+    mine = [
+        replace(part, element=(key, value)).where(same(must_be(z3.ExprRef, receiver), U))
+        for part in deliveries
+        for receiver, key, value in [items_of(part.element)]
+    ]
     inbox = make_dict(context, mine, partial(fold, context))
     if contract.load_bound:
         _require_the_bound(context, inbox, number(context, arguments[contract.load_bound]), what)
     return context.call(contract.result, inbox)
 
 
-def _require_the_bound(context: Context, inbox: Collection, bound: Value, what: str) -> None:
+def _memberships(context: Context, node: Value, trees: Record) -> Value:
+    context.each(trees.fields["neighbors"], partial(_require_the_nodes_edges, context, node))
+    joined = trees.fields["joined"]
+    return context.plain_memberships.get(joined, joined) if isinstance(joined, Collection) else joined
+
+
+def _require_no_member_twice(context: Context, enrolled: Collection) -> None:
+    """A node that enrols only itself cannot do so twice, as its memberships are a set."""
+    if not all(must_be(z3.ExprRef, items_of(part.element)[1]).eq(U) for part in enrolled.parts):
+        context.require(negated(overlap(_of_all_nodes(context, enrolled))), "enrols no member twice")
+
+
+def _require_the_bound(context: Context, inbox: Collection, bound: Number, what: str) -> None:
     context.require_common(as_int(bound), f"all nodes give {what} the same load bound")
     few = all_of(*(at_most(part, 1) for part in inbox.parts)) if len(inbox.parts) < 2 else FALSE
     if is_term(bound) or bound > 1 or len(inbox.parts) > 1:
@@ -318,7 +348,7 @@ def _require_the_bound(context: Context, inbox: Collection, bound: Value, what: 
     del context.facts[known:]  # It would bring counting into every later goal.
 
 
-_CONTRACTS: dict[Callable[..., Any], Contract] = {
+_CONTRACTS: dict[Callable[..., object], Contract] = {
     barrier: contracts.BARRIER,
     aggregate_and_broadcast: contracts.AGGREGATE_AND_BROADCAST,
     broadcast: contracts.BROADCAST,
@@ -328,7 +358,7 @@ _CONTRACTS: dict[Callable[..., Any], Contract] = {
     multi_aggregate: contracts.MULTI_AGGREGATION,
 }
 
-FUNCTIONS: dict[Any, Builtin] = {
+FUNCTIONS: dict[object, Builtin] = {
     **METHODS,
     share_randomness: Builtin(_share_randomness, is_async=True),
     SharedRandomness.hash_functions: Builtin(_hash_functions, is_async=True),

@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
 from proofs_checks.verify.conditions import Condition
 from proofs_checks.verify.interpreter.frames import (
@@ -30,17 +29,20 @@ from proofs_checks.verify.symbolic.logic import (
     implies,
     negated,
 )
-from proofs_checks.verify.symbolic.operators import less, number, truth, unnamed
+from proofs_checks.verify.symbolic.operators import less, number, truth
 from proofs_checks.verify.symbolic.slips import require_a_flag
 from proofs_checks.verify.symbolic.values import (
     UNSET,
+    Collection,
+    Number,
     PerNode,
+    Record,
     Value,
     as_int,
     as_term,
     depends_on,
     disowned,
-    kind_of,
+    unnamed,
 )
 from reference.model.node import Node
 
@@ -89,7 +91,7 @@ class ConditionReader:
     """
 
     context: Context
-    graph: Value = None
+    graph: Record = field(init=False)  # `g`. It is set once the node has been made.
     is_rehearsing: bool = False
     checkpoints: list[Checkpoint] = field(default_factory=list)
     established: set[Condition] = field(default_factory=set)
@@ -104,7 +106,7 @@ class ConditionReader:
             raise Unfollowable(
                 f"the condition {condition.name}, as {missing[0]} is no variable that has a value here"
             )
-        tables = {name: PerNode(disowned(variables[name])) for name in condition.variables}
+        tables: Variables = {name: PerNode(disowned(variables[name])) for name in condition.variables}
         graph = self._graph_for(condition, variables.get("node"))
         with context.setting(scope=(), demands=demands, guard=context.guard), suppress(Ended):
             demands.append(
@@ -112,13 +114,14 @@ class ConditionReader:
             )
         return all_of(*demands)
 
-    def _graph_for(self, condition: Condition, node: Value) -> Value:
-        edges = node.fields[EDGES] if condition.is_ours and kind_of(node) is Node else INPUT_EDGES
-        if not isinstance(edges, Edges):
+    def _graph_for(self, condition: Condition, node: Value) -> Record:
+        if not (condition.is_ours and isinstance(node, Record) and node.kind is Node):
+            return self.graph
+        if not isinstance(node.fields[EDGES], Edges):
             raise Unfollowable("a call on a node whose edges come from one `with_edges` or another")
-        return self.graph if edges is INPUT_EDGES else symbolic_graph(self.context, node)
+        return self.graph if node.fields[EDGES] is INPUT_EDGES else symbolic_graph(self.context, node)
 
-    def _truth_of(self, condition: Condition, tables: Variables, graph: Value) -> Term:
+    def _truth_of(self, condition: Condition, tables: Variables, graph: Record) -> Term:
         graph = graph if condition.is_ours else for_a_user(graph)
         try:
             result = self.context.call(condition.holds, keywords=condition.arguments(graph, tables))
@@ -184,7 +187,7 @@ class ConditionReader:
         if not self.is_rehearsing:
             self._prove(condition, "lowers", falls)
 
-    def _rank(self, condition: Condition, variables: Variables) -> tuple[Value, ...]:
+    def _rank(self, condition: Condition, variables: Variables) -> tuple[Number, ...]:
         if missing := [name for name in condition.variables if variables.get(name, UNSET) is UNSET]:
             raise Unfollowable(
                 f"the ranking {condition.name}, as {missing[0]} is no variable that has a value here"
@@ -218,7 +221,7 @@ class ConditionReader:
         """A forgotten list is known only by its elements, so its length is right only if none repeats."""
         for name, value in variables.items():
 
-            def require(collection: Any, name: str = name) -> None:
+            def require(collection: Collection, name: str = name) -> None:
                 if collection.kind in (list, tuple):
                     self.context.require(
                         negated(overlap(collection.parts)), f"has no element twice in {name}"

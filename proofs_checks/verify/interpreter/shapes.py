@@ -1,21 +1,23 @@
 """Any value of a given shape, for where a proof forgets how a value came about."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from enum import Enum
 from types import FunctionType
 
 import z3
 
-from proofs_checks.verify.symbolic.containers import any_like, leaves
 from proofs_checks.verify.symbolic.context import Context
+from proofs_checks.verify.symbolic.keys import any_like, leaves
 from proofs_checks.verify.symbolic.logic import BOOL, FALSE, Term, U, Unfollowable, mentions
-from proofs_checks.verify.symbolic.operators import unnamed
+from proofs_checks.verify.symbolic.operators import among
 from proofs_checks.verify.symbolic.values import (
     UNSET,
     Bound,
     Builtin,
     Collection,
     Either,
+    Number,
     Owned,
     Part,
     Record,
@@ -26,6 +28,7 @@ from proofs_checks.verify.symbolic.values import (
     flagged_like,
     is_number,
     shape,
+    unnamed,
     where_a_flag,
 )
 
@@ -60,21 +63,14 @@ def any_value_like(
             whens = z3.And(*(when for when, _ in choices))
             return first_that_holds([(symbol(BOOL, whens), like(o)) for _, o in choices])
         case Bound(function, arguments, ()):
-            return Bound(function, like(arguments))
+            return Bound(function, tuple(map(like, arguments)))
         case Collection(kind) if kind in (list, tuple, set, frozenset):
             pattern = _pattern(context, value)
             if pattern is None:
                 return Collection(kind, ())
-            return Collection(
-                kind,
-                (
-                    Part(
-                        pattern.variables,
-                        context.symbol(name, BOOL, [U, *pattern.variables]),
-                        pattern.element,
-                    ),
-                ),
-            )
+            has = context.symbol(name, BOOL, [U, *pattern.variables])
+            context.origins[has.decl().name()] = among(pattern.element, value.parts)
+            return Collection(kind, (replace(pattern, guard=has),))
         case Collection(kind, (Part(variables, guard, (key, item)),)) if (
             kind is dict and is_number(item) and keeps_keys
         ):
@@ -90,7 +86,7 @@ def any_value_like(
     return UNSET
 
 
-def _standing_for(context: Context, number: Value, symbol: Term) -> Value:
+def _standing_for(context: Context, number: Number, symbol: Term) -> Number:
     if not z3.is_int(symbol):
         return symbol
     context.origins[symbol.decl().name()] = as_int(number)
@@ -139,8 +135,8 @@ def outline(value: Value) -> object:
 def _outline_of_an_element(value: Value) -> object:
     if is_number(value):
         return str(as_term(value).sort()), where_a_flag(value).eq(FALSE)
-    if isinstance(unnamed(value), tuple):
-        return shape(value), *map(_outline_of_an_element, unnamed(value))
+    if isinstance(items := unnamed(value), tuple):
+        return shape(value), *map(_outline_of_an_element, items)
     return shape(next(leaves(value)))
 
 
@@ -153,13 +149,10 @@ def collections_in(context: Context, value: Value, visit: Callable[[Collection],
             for when, option in choices:
                 with context.under(when):
                     collections_in(context, option, visit)
-        case tuple() | Record() | Bound() | Owned():
-            inside = (
-                value
-                if isinstance(value, tuple)
-                else value.fields.values()
-                if isinstance(value, Record)
-                else vars(value).values()
-            )
+        case tuple(inside) | Bound(_, inside):
             for item in inside:
                 collections_in(context, item, visit)
+        case Record(_, fields):
+            collections_in(context, tuple(fields.values()), visit)
+        case Owned(held):
+            collections_in(context, held, visit)

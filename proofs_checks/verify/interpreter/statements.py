@@ -31,15 +31,17 @@ from proofs_checks.verify.symbolic.values import (
     Owned,
     Part,
     Range,
+    Token,
     Value,
     disowned,
     is_number,
     kind_of,
+    must_be,
     options,
 )
 
 
-class PhaseBlock:
+class PhaseBlock(Token):
     """What `node.phase` gives. Entering and leaving it changes only the accounts."""
 
 
@@ -53,7 +55,7 @@ _CHANGES = *_ADDS, *library.REMOVES
 
 
 class Statements(Expressions):
-    def cut_loop(self, loop: ast.For | ast.While, source: Value) -> None:
+    def cut_loop(self, loop: ast.For | ast.While, source: Range | None) -> None:
         raise NotImplementedError
 
     def after_assigning(self, statement: ast.stmt) -> None:
@@ -107,8 +109,8 @@ class Statements(Expressions):
                 # As one step it does not read the collection, which a loop could not follow.
                 self._remove_from(name, (set, list) if method == "remove" else (set,), one(self.value(asked)))
             case ast.Assign([ast.Subscript(ast.Name(name), key)], source):
-                item = self.value(source)
-                self._add_to(name, dict, Collection.of(list, [(self.value(key), item)]))
+                stored = self.value(source)
+                self._add_to(name, dict, Collection.of(list, [(self.value(key), stored)]))
             case ast.Assign([ast.Name(name)], ast.BinOp(ast.Name(read), operator, source)) if (
                 read == name and self._is_carried_number(name) and type(operator) in OPERATORS
             ):
@@ -118,9 +120,11 @@ class Statements(Expressions):
                 and self._is_carried_number(name)
                 and any(self.peek(f) is pick for pick in (min, max))
             ):
-                self._contribute(
-                    frame.variables[name], self.peek(f).__name__, one(number(context, self.value(source)))
+                carried, operation = (
+                    must_be(Carried, frame.variables[name]),
+                    "min" if self.peek(f) is min else "max",
                 )
+                self._contribute(carried, operation, one(number(context, self.value(source))))
             case ast.Expr(expression):
                 self.value(expression)
             case ast.Assign([ast.Name() as target], source) | ast.AnnAssign(
@@ -176,7 +180,7 @@ class Statements(Expressions):
             case ast.Continue():
                 self.leave(frame.continues)
             case ast.Return(source):
-                self.leave(frame.returns, **{RESULT: source and self.value(source)})
+                self.leave(frame.returns, **{RESULT: self.value(source) if source else None})
             case ast.Raise():
                 context.crash("never raises its error")
             case ast.Assert(test):
@@ -222,7 +226,9 @@ class Statements(Expressions):
         if isinstance(held, Carried):
             self._contribute(held, "grow", more.parts)
         else:
-            self.frame.variables[name] = Owned(library.grown(self.context, held.value, more))
+            self.frame.variables[name] = Owned(
+                library.grown(self.context, must_be(Collection, held.value), more)
+            )
 
     def _remove_from(
         self, name: str, kinds: Sequence[type], fewer: Sequence[Part], must_be_there: bool = False
@@ -231,7 +237,9 @@ class Statements(Expressions):
         if isinstance(held, Carried):
             self._contribute(held, "remove" if must_be_there else "discard", fewer)
         else:
-            self.frame.variables[name] = Owned(library.shrunk(self.context, held.value, fewer, must_be_there))
+            self.frame.variables[name] = Owned(
+                library.shrunk(self.context, must_be(Collection, held.value), fewer, must_be_there)
+            )
 
     def _augment(self, name: str, operator: str, source: ast.expr) -> None:
         held = self.frame.variables.get(name)
@@ -244,7 +252,7 @@ class Statements(Expressions):
             if operator != "add" and kind_of(more) not in (set, frozenset):
                 raise Unfollowable("`|=` or `-=` with what is not a set")
             if operator == "sub":
-                self._remove_from(name, (set,), more.parts)
+                self._remove_from(name, (set,), must_be(Collection, more).parts)
             else:
                 self._add_to(name, list if operator == "add" else set, counted(self.context, more))
         elif isinstance(held, Carried) and any(is_a_float(option) for _, option in options(before)):
@@ -298,7 +306,7 @@ class Statements(Expressions):
         # A loop keeps no reference to its collection once it has ended, but must not see it change.
         is_safe = isinstance(loop.iter, ast.Name) and loop.iter.id not in changed_in_place(loop)
         source = self.peek(loop.iter) if is_safe else self.iterable(loop.iter)
-        if waits(loop) and self.is_open_ended(loop, source):
+        if waits(loop) and isinstance(source, Range) and self.is_open_ended(loop, source):
             self.cut_loop(loop, source)
             return
         listed = library.at_once(self.context, source, is_counted=False)
@@ -323,7 +331,7 @@ class Statements(Expressions):
             self.assign(loop.target, part.element)
             self.turn(loop.body)
 
-    def is_open_ended(self, loop: ast.For, source: Value) -> bool:
+    def is_open_ended(self, loop: ast.For, source: Range) -> bool:
         raise NotImplementedError
 
     def for_any_element(self, loop: ast.For, parts: Sequence[Part]) -> None:

@@ -2,7 +2,15 @@
 
 from collections.abc import Sequence
 
-from proofs_checks.verify.conditions import assumed, ensures, invariant, lemma, marked_by, progress, summary
+from proofs_checks.verify.conditions import (
+    assumed,
+    ensures,
+    for_a_function_with,
+    invariant,
+    lemma,
+    progress,
+    summary,
+)
 from proofs_checks.verify.real_graph import ByNode, RealGraph
 from proofs_checks.verify.six.facts import cut_property, is_lightest, rank
 
@@ -31,7 +39,7 @@ MST_ANSWER = ensures(
     ),
 )
 BORUVKA = (
-    marked_by("component", "marks")
+    for_a_function_with("component", "marks")
     + summary(
         "max_weight",
         max_weight=lambda g, max_weight: all(g.weight(u, v) <= max_weight[u] for u, v in g.edges),
@@ -108,7 +116,7 @@ def has_a_key_in(g: RealGraph, component: ByNode, keys: ByNode, leader: int, low
 
 
 FIND_MIN = (
-    marked_by("component", "keys", "low", "high", "has_edge", "max_weight", "_")
+    for_a_function_with("component", "keys", "low", "high", "has_edge", "max_weight", "_")
     + summary(
         "keys",
         keys_agree=lambda g, keys: all(keys[u][v] == keys[v][u] for u, v in g.edges),
@@ -229,7 +237,7 @@ def no_sketch_cancels(
 
 
 RANGE_TEST = (
-    marked_by("component", "leaders_range", "trials")
+    for_a_function_with("component", "leaders_range", "trials")
     + assumed(
         "lemma",
         "no sketch cancels: the XOR of a component's sketches in a range is 0 exactly if no edge in that "

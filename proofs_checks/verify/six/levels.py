@@ -5,9 +5,9 @@ from collections.abc import Collection
 from proofs_checks.verify.conditions import (
     assumed,
     ensures,
+    for_a_function_with,
     invariant,
     lemma,
-    marked_by,
     progress,
     requires,
     summary,
@@ -49,7 +49,7 @@ ORIENTATION_ANSWER = ensures(
     outdegree=lambda g, output: all(is_small(g, output[u]) for u in g.nodes),
 )
 ORIENTATION = (
-    marked_by("level", "out_neighbors", "same_level", "phase", "degree_bound")
+    for_a_function_with("level", "out_neighbors", "same_level", "phase", "degree_bound")
     + invariant(
         levels=lambda g, level, out_neighbors, phase: all(
             0 <= level[u] < phase[u] and (level[u] == 0) == (out_neighbors[u] is None) for u in g.nodes
@@ -208,7 +208,7 @@ COLORING_ANSWER = ensures(
     ),
 )
 COLORING = (
-    marked_by("orientation", "level", "color", "palette", "palette_size")
+    for_a_function_with("orientation", "level", "color", "palette", "palette_size")
     + lemma(
         "palette_size",
         palette_size=lambda g, palette_size: all(

@@ -3,9 +3,9 @@
 from proofs_checks.verify.conditions import (
     Conditions,
     ensures,
+    for_a_function_with,
     invariant,
     lemma,
-    marked_by,
     progress,
     summary,
 )
@@ -22,7 +22,7 @@ MIS_ANSWER = ensures(
     maximal=lambda g, output: all(output[u] or any(output[v] for v in g.neighbors(u)) for u in g.nodes),
 )
 MIS = (
-    marked_by("in_set")
+    for_a_function_with("in_set")
     + invariant(
         independent=lambda g, in_set: all(is_out(in_set[v]) for u, v in g.edges if in_set[u]),
         dominated=lambda g, in_set: all(
@@ -75,7 +75,7 @@ BFS_ANSWER = ensures(
 def bfs(ahead: int) -> Conditions:
     """As a phase begins, `phase` is that much above the frontier's distance: 1 if a `for` loop counts it."""
     return (
-        marked_by("active", "visit", "phase")
+        for_a_function_with("active", "visit", "phase")
         + invariant(
             source=lambda g, visit, phase: visit[g.source] == (0, None) and phase[g.source] >= ahead,
             least_parents=lambda g, visit: has_least_parents(g, visit),
@@ -117,7 +117,7 @@ MATCHING_ANSWER = ensures(
     maximal=lambda g, output: all(output[u] is not None or output[v] is not None for u, v in g.edges),
 )
 MATCHING = (
-    marked_by("partner")
+    for_a_function_with("partner")
     + invariant(valid=lambda g, partner: is_a_matching(g, partner))
     + lemma(
         "picked",

@@ -15,13 +15,13 @@ from proofs_checks.verify.six import levels
 from proofs_checks.verify.six.theorems import STAGES, some_nodes
 from proofs_checks.verify.symbolic.context import Context
 from proofs_checks.verify.symbolic.logic import INT, U, Unfollowable
-from proofs_checks.verify.symbolic.values import Collection, Record
+from proofs_checks.verify.symbolic.values import Collection, Record, Value
 from reference.algorithms.orientation import Orientation, orient
 from reference.model.aggregates import AggregateFunction
 
 
 def _any_orientation(context: Context) -> Record:
-    fields = {
+    fields: dict[str, Value] = {
         "level": context.symbol("level", INT, [U]),
         "level_count": context.symbol("level_count", INT),
         "out_neighbors": Collection(tuple, some_nodes(context).parts),

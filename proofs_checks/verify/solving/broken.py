@@ -72,7 +72,7 @@ def smallest_broken_state(goal: Goal, queries: Queries, context: Context) -> Bro
 
 
 def _shown(
-    goal: Goal, context: Context, universe: Universe, solver: Any, model: Any, asked: str
+    goal: Goal, context: Context, universe: Universe, solver: z3.Solver, model: z3.ModelRef, asked: str
 ) -> BrokenState:
     calls = [
         t for t in subterms(solver.assertions()) if z3.is_app(t) and t.decl().kind() == z3.Z3_OP_UNINTERPRETED
@@ -114,7 +114,7 @@ def _shown(
     )
 
 
-def _corrected(solver: Any, model: Any, calls: Sequence[Term]) -> tuple[Any, list[str]]:
+def _corrected(solver: z3.Solver, model: z3.ModelRef, calls: Sequence[Term]) -> tuple[z3.ModelRef, list[str]]:
     """A model in which the operators have their true values, or else this one and those that do not."""
     if not any(_mistakes(model, calls)):
         return model, []
@@ -149,7 +149,7 @@ def _on_small_operands(call: Term) -> Term:
     return z3.Or(rows)
 
 
-def _mistakes(model: Any, calls: Sequence[Term]) -> Iterator[tuple[str, Term]]:
+def _mistakes(model: z3.ModelRef, calls: Sequence[Term]) -> Iterator[tuple[str, Term]]:
     """Each operator that has a wrong value, with a formula that mends that."""
     for call in calls:
         name, arguments = call.decl().name(), [model.eval(argument, True) for argument in call.children()]

@@ -29,7 +29,7 @@ from proofs_checks.verify.symbolic.logic import (
     implies,
     same,
 )
-from proofs_checks.verify.symbolic.operators import equal, unnamed
+from proofs_checks.verify.symbolic.operators import equal
 from proofs_checks.verify.symbolic.totals import Totals
 from proofs_checks.verify.symbolic.values import (
     UNSET,
@@ -43,6 +43,7 @@ from proofs_checks.verify.symbolic.values import (
     disowned,
     is_number,
     substituted,
+    unnamed,
     where_a_flag,
 )
 from reference.model.node import Node
@@ -61,7 +62,7 @@ class Universe:
         self.nodes = [z3.Const(f"node{id}", NODE) for id in range(n)]
         self._totals = totals
 
-    def solver(self, formulas: Sequence[Term]) -> Any:
+    def solver(self, formulas: Sequence[Term]) -> z3.Solver:
         """It holds the formulas, and the true value of each sum over nodes."""
         totals = self._totals.reached_from(smt_lib(formulas))
         formulas = [
@@ -121,7 +122,7 @@ class Universe:
             for name in (name for name in variables if name in values):
                 yield self._is(substituted(disowned(variables[name]), [(U, node)]), values[name])
 
-    def _is(self, value: Value, real: Any) -> Term:
+    def _is(self, value: Value, real: object) -> Term:
         match value:
             case Either(options):
                 return any_of(*(all_of(when, self._is(option, real)) for when, option in options))
@@ -167,7 +168,7 @@ class Universe:
                 return all_of(*no_others, *each)
         return TRUE
 
-    def smallest_model(self, solver: Any) -> Any:
+    def smallest_model(self, solver: z3.Solver) -> z3.ModelRef | None:
         """With the fewest edges. None if there is none, or the solver gives up."""
         if solved(solver, RESOURCES // 10) != z3.sat:
             return None
@@ -179,7 +180,7 @@ class Universe:
             model = solver.model()
         return model
 
-    def edges(self, model: Any) -> list[tuple[int, int, int]]:
+    def edges(self, model: z3.ModelRef) -> list[tuple[int, int, int]]:
         """Those of the model, as (u, v, weight)."""
         return [
             (u, v, self.real(model, WEIGHT(tail, head)))
@@ -187,7 +188,7 @@ class Universe:
             if self.real(model, ADJACENT(tail, head))
         ]
 
-    def real(self, model: Any, value: Value) -> Any:
+    def real(self, model: z3.ModelRef, value: Value) -> Any:
         """What a value is in the model, as plain data. `UNSET` if it is nothing that can be shown."""
         match disowned(value):
             case z3.ExprRef() as term if z3.is_bool(term):
@@ -210,7 +211,7 @@ class Universe:
             case Collection(_, parts):
                 numbers = list(map(z3.IntVal, NUMBERS_SHOWN))
                 instances = (
-                    substituted(part, list(zip(part.variables, choice, strict=True)))
+                    part.at(choice)
                     for part in parts
                     for choice in product(
                         *(self.nodes if x.sort() == NODE else numbers for x in part.variables)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Literal
 
 import z3
 
@@ -21,13 +21,13 @@ CVC5_RESOURCES = 15_000
 MORE_TO_NAME_THE_PREMISES = 6
 
 
-def _to_depth(depth: float) -> dict[str, Any]:
+def _to_depth(depth: float) -> dict[str, float]:
     """Instantiate only with terms that are at most so many instances away from the query's own."""
     return {"auto_config": False, "mbqi": False, "qi.eager_threshold": depth, "qi.lazy_threshold": depth}
 
 
 Effort = Literal["hasty", "lean", "brief", "patient"]
-Way = tuple[dict[str, Any], float]
+Way = tuple[dict[str, float], float]
 
 # No one way of instantiating quantifiers suits all queries. Each has its options, and its share of the steps.
 _WAYS: dict[Effort, list[Way]] = {
@@ -101,7 +101,7 @@ def _way_that_proves(query: str, effort: Effort, resources: int) -> Way | None:
     return None
 
 
-def _solver_with(query: str, options: Mapping[str, Any]) -> Any:
+def _solver_with(query: str, options: Mapping[str, float]) -> z3.Solver:
     # A context of its own makes the step count independent of what was solved before.
     solver = z3.Solver(ctx=z3.Context())
     solver.set(**{f"smt.{name}": value for name, value in options.items()})

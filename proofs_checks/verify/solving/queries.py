@@ -11,7 +11,7 @@ from proofs_checks.verify.solving.counting import further_laws
 from proofs_checks.verify.symbolic.context import Fact, Goal
 from proofs_checks.verify.symbolic.logic import Term, any_of, for_all, negated
 from proofs_checks.verify.symbolic.totals import Totals
-from proofs_checks.verify.symbolic.values import mapped
+from proofs_checks.verify.symbolic.values import terms_in
 
 # Z3 prints shared terms under names such as a!1, which are no symbols.
 _WORD = re.compile(r"(?<![\w!.$?])(?![ax]!)[A-Za-z_][\w!.]*")
@@ -40,8 +40,7 @@ class Queries:
         if fact not in self._premises:
             words = self._words(fact.formula)
             newest = max((word for word in words if "!" in word), key=_age, default=None)
-            about: list[Term] = []
-            mapped(fact.about, about.append)
+            about = terms_in(fact.about)
             symbols = {term.decl().name() for term in about} if about else set(filter(None, [newest]))
             unless = () if fact.guess is None else [z3.Not(z3.Bool(f"{GUESS}{fact.guess}"))]
             self._premises[fact] = _Premise(
@@ -80,7 +79,7 @@ def _age(symbol: str) -> int:
     return int(symbol.rpartition("!")[2])
 
 
-def _opened(quantifier: Term, names: Iterator[str]) -> tuple[tuple[Term, ...], Term]:
+def _opened(quantifier: z3.QuantifierRef, names: Iterator[str]) -> tuple[tuple[Term, ...], Term]:
     """A constant for each of its variables, and its body in those constants."""
     sorts = [quantifier.var_sort(place) for place in range(quantifier.num_vars())]
     constants = tuple(z3.Const(f"{next(names)}_{sort}", sort) for sort in sorts)

@@ -1,15 +1,17 @@
 """Single bits of numbers. The solver is told of a bit when the program reads it, and of no other."""
 
+from collections.abc import Callable
+
 import z3
 
 from proofs_checks.verify.symbolic.context import Context
 from proofs_checks.verify.symbolic.logic import Term, any_of, if_else, negated
-from proofs_checks.verify.symbolic.values import as_int, is_inhabited, opaque, renamed, substituted
+from proofs_checks.verify.symbolic.values import is_inhabited, opaque, renamed
 
 # A higher power of 2 would take long to work out.
 HIGHEST_EXACT_PLACE = 4096
 
-BITWISE = {"python_and_": z3.And, "python_or_": z3.Or, "python_xor": z3.Xor}
+BITWISE: dict[str, Callable[..., Term]] = {"python_and_": z3.And, "python_or_": z3.Or, "python_xor": z3.Xor}
 
 
 def bit(context: Context, number: Term, place: Term) -> Term:
@@ -46,6 +48,7 @@ def _by_its_parts(context: Context, number: Term, place: Term) -> Term:
         return BITWISE[name](*map(of, arguments))
     if name in context.inclusive_ors:
         symbol, parts = context.inclusive_ors[name]
-        here = substituted(tuple(map(renamed, parts)), list(zip(symbol.children(), arguments, strict=True)))
-        return is_inhabited(part.where(of(as_int(part.element))) for part in here)
+        pairs = list(zip(symbol.children(), arguments, strict=True))
+        here = (renamed(part).substituted(pairs) for part in parts)
+        return is_inhabited(part.where(of(part.number)) for part in here)
     return _plain(number, place)

@@ -1,6 +1,6 @@
 """Collections of any size: going through them, choosing from them, counting them, and sets and dicts."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 from itertools import combinations, combinations_with_replacement
@@ -9,6 +9,7 @@ import z3
 
 from proofs_checks.verify.symbolic.context import Context, Ended
 from proofs_checks.verify.symbolic.floats import is_infinite
+from proofs_checks.verify.symbolic.keys import as_a_key, is_told_apart, make_set, or_an_equal, without_repeats
 from proofs_checks.verify.symbolic.logic import (
     BOOL,
     INT,
@@ -32,34 +33,32 @@ from proofs_checks.verify.symbolic.operators import (
     arithmetic,
     described,
     equal,
-    is_a_name,
     is_real,
     less,
     number,
-    unnamed,
+    on_ints,
 )
 from proofs_checks.verify.symbolic.totals import Operation
 from proofs_checks.verify.symbolic.values import (
     Collection,
     Either,
+    Number,
     Part,
     PerNode,
     Range,
-    Record,
-    SomeTuple,
     Value,
     as_int,
-    as_term,
-    depends_on,
     first_that_holds,
-    flagged_like,
     is_inhabited,
     is_number,
+    items_of,
     kind_of,
+    must_be,
+    must_be_a_formula,
     options,
-    perhaps_a_flag,
     renamed,
     substituted,
+    unnamed,
 )
 
 Parts = Sequence[Part]
@@ -78,19 +77,18 @@ def elements(context: Context, value: Value) -> Collection:
     """What a loop over it gets, as a list."""
     match unnamed(value):
         case Either():
-            listed: Collection = context.each(value, partial(elements, context))
-            return listed
+            return must_be(Collection, context.each(value, partial(elements, context)))
         case tuple(items):
             return Collection.of(list, items)
         case Collection(kind, parts) if kind is dict:
-            return Collection(list, tuple(replace(part, element=part.element[0]) for part in parts))
+            return Collection(list, tuple(replace(part, element=part.key) for part in parts))
         case Collection(_, parts, is_fixed):
             return Collection(list, parts, is_fixed)
         case PerNode(held):
             part = all_nodes(context)
-            return Collection(list, (replace(part, element=substituted(held, [(U, part.element)])),))
-        case Range(stop=stop) if stop is not None:
-            return _numbers(context, value)
+            return Collection(list, (replace(part, element=substituted(held, [(U, part.variables[0])])),))
+        case Range(stop=stop) as numbers if stop is not None:
+            return _numbers(context, numbers, stop)
         case plain if plain is None or is_number(plain):
             context.crash(f"never loops over {described(plain)}")
     raise Unfollowable(f"a loop over {described(value)}")
@@ -109,8 +107,8 @@ def counted(context: Context, value: Value) -> Collection:
     return elements(context, value)
 
 
-def _numbers(context: Context, numbers: Range) -> Collection:
-    start, stop, step = numbers.start, numbers.stop, numbers.step
+def _numbers(context: Context, numbers: Range, stop: Number) -> Collection:
+    start, step = numbers.start, numbers.step
     if (short := context.unrolling.short(numbers)) is not None:
         context.unrolling.count(numbers.place, len(short))
         return Collection.of(list, short)
@@ -154,15 +152,20 @@ def chosen(
     parts = [part.without_multiples() for part in parts]
     if len(parts) == 1 and not parts[0].variables:
         return parts[0].element
-    scope = [variable for variable in context.scope if not is_unique or depends_on(tuple(parts), variable)]
+    scope = [
+        variable
+        for variable in context.scope
+        if not is_unique or any(part.depends_on(variable) for part in parts)
+    ]
     candidates = []
     for part in parts:
         symbols = [context.symbol(name, x.sort(), scope) for x in part.variables]
-        candidates.append(substituted(part, list(zip(part.variables, symbols, strict=True))))
+        candidates.append(part.at(symbols))
         context.origins |= {symbol.decl().name(): candidates[-1].guard for symbol in symbols}
     is_taken = [context.symbol("taken", BOOL, scope) for _ in parts[1:]] + [TRUE]
     taken = [(when, (part.guard, part.element)) for when, part in zip(is_taken, candidates, strict=True)]
-    is_an_element, element = first_that_holds(taken)
+    guard, element = items_of(first_that_holds(taken))
+    is_an_element = must_be_a_formula(guard)
 
     # These facts are stated under the guard of some part. So they say nothing where all parts are empty,
     # and elsewhere only that the new symbols name an element, which they are free to do.
@@ -197,136 +200,42 @@ def extreme(
 
 def _nesting(value: Value) -> tuple[str | None, ...]:
     """Its brackets and numbers as they are written, with None for anything else."""
-    if isinstance(unnamed(value), tuple):
-        return "(", *(sign for item in unnamed(value) for sign in _nesting(item)), ")"
+    if isinstance(items := unnamed(value), tuple):
+        return "(", *(sign for item in items for sign in _nesting(item)), ")"
     return ("0" if is_real(value) else None,)
 
 
 def ordered(value: Value) -> Value:
     """Sets are ordered only in part, so they need have no least one."""
     for _, option in options(value):
-        if isinstance(unnamed(option), tuple):
-            list(map(ordered, unnamed(option)))
+        if isinstance(items := unnamed(option), tuple):
+            list(map(ordered, items))
         elif not (option is None or is_number(option) or is_infinite(option)):
             raise Unfollowable(f"putting {described(option)} in order")
     return value
 
 
-def total(context: Context, operation: Operation, parts: Parts) -> Value:
+def total(context: Context, operation: Operation, parts: Parts) -> Number:
     def as_a_number(part: Part) -> list[Part]:
         return one(as_int(number(context, part.element)))
 
-    totals: list[Value] = []
+    totals: list[Number] = []
     for part in context.over(parts, as_a_number):
-        term = if_else(part.guard, part.element, z3.IntVal(0))
+        term = if_else(part.guard, part.number, z3.IntVal(0))
         context.closed(for_all(part.variables, term == 0))  # It refuses what is out of scope.
         totals.append(
             context.totals.of(operation, part.variables, term, context.scope) if part.variables else term
         )
-    return (
-        reduce(partial(arithmetic, context, "add" if operation == "sum" else "xor"), totals) if totals else 0
-    )
+    return reduce(partial(on_ints, context, "add" if operation == "sum" else "xor"), totals) if totals else 0
 
 
-def size(context: Context, collection: Collection) -> Value:
+def size(context: Context, collection: Collection) -> Number:
     if collection.is_fixed:
         return len(collection.parts)
     return total(context, "sum", [replace(part, element=1) for part in collection.parts])
 
 
-def leaves(value: Value) -> Iterator[Value]:
-    value = unnamed(value)
-    if isinstance(value, tuple):
-        for item in value:
-            yield from leaves(item)
-    elif is_a_name(value) or is_number(value):
-        yield value
-    else:
-        raise Unfollowable(f"{described(value)} inside a key, or inside a collection that a loop carries")
-
-
-def any_like(context: Context, values: Sequence[Value]) -> Part | None:
-    """All values that have the one shape of these. None if their shapes differ."""
-    plain = list(map(unnamed, values))
-    first = plain[0]
-    if all(isinstance(value, tuple) and len(value) == len(first) for value in plain):
-        places = [any_like(context, column) for column in zip(*plain, strict=True)]
-        known = [place for place in places if place]
-        variables = tuple(variable for place in known for variable in place.variables)
-        items = _named_like(values, [place.element for place in known])
-        return Part(variables, TRUE, items) if len(known) == len(places) else None
-    if not any(map(is_term, plain)) and all(type(v) is type(first) and v == first for v in plain):
-        return Part((), TRUE, next(leaves(first)))
-    if not all(map(is_number, plain)):
-        return None
-    sorts = {as_term(value).sort() for value in plain}
-    variable = context.variable(NODE if sorts == {NODE} else INT)
-    return Part((variable,), TRUE, flagged_like(plain, variable))
-
-
-def _named_like(tuples: Sequence[Value], items: Sequence[Value]) -> Value:
-    """A tuple of the items, which may be of the class of any of these."""
-    kinds = set(map(kind_of, tuples))
-    if len(kinds) > 1:
-        return Record(SomeTuple, {f"its item {place}": item for place, item in enumerate(items)})
-    if isinstance(tuples[0], Record):
-        return Record(tuples[0].kind, dict(zip(tuples[0].fields, items, strict=False)))
-    return tuple(items)
-
-
-def or_an_equal(key: Value, others: Sequence[Value]) -> Value:
-    """For where Python may keep an equal key from among the others, such as True for 1."""
-    if isinstance(key, Either):
-        return first_that_holds([(when, or_an_equal(option, others)) for when, option in key.options])
-    others = [option for other in others for _, option in options(other)]
-    if not isinstance(items := unnamed(key), tuple):
-        return flagged_like(others, key) if is_number(key) else key
-    alike = [o for o in (key, *others) if isinstance(unnamed(o), tuple) and len(unnamed(o)) == len(items)]
-    columns = zip(*map(unnamed, alike), strict=True)
-    return _named_like(alike, [or_an_equal(own, theirs) for own, *theirs in columns])
-
-
-def without_repeats(context: Context, parts: Parts) -> list[Part]:
-    """The same elements, each once: every value of their shape that is among them."""
-    split = [replace(part, element=o).where(c) for part in parts for c, o in options(part.element)]
-    if len(split) == 1 and is_told_apart(split[0], split[0].element):
-        return split
-    nones, others = ([part for part in split if (part.element is None) is wanted] for wanted in (True, False))
-    distinct = []
-    for group in filter(None, (nones, others)):
-        pattern = any_like(context, [part.element for part in group])
-        if pattern is None:
-            raise Unfollowable("a set or dict whose keys have different shapes")
-        distinct.append(replace(pattern, guard=among(pattern.element, tuple(group))))
-    return distinct
-
-
-def is_told_apart(part: Part, key: Value) -> bool:
-    """Whether different elements of the part have different keys."""
-    terms = [as_int(leaf) if z3.is_int(leaf) else leaf for leaf in leaves(key) if is_term(leaf)]
-    return all(any(map(variable.eq, terms)) for variable in part.variables)
-
-
-def as_a_key(value: Value) -> Value:
-    """True and 1 are one key, and which of them a set or dict holds is not known."""
-    match value:
-        case Either(choices):
-            return first_that_holds([(when, as_a_key(option)) for when, option in choices])
-        case tuple():
-            return tuple(map(as_a_key, value))
-        case Record(kind, fields) if issubclass(kind, tuple):
-            return Record(kind, {name: as_a_key(field) for name, field in fields.items()})
-        case bool() | z3.BoolRef():
-            return perhaps_a_flag(TRUE, value)
-    return next(leaves(value))
-
-
-def make_set(context: Context, kind: type, parts: Parts) -> Collection:
-    parts = [replace(part, element=as_a_key(part.element)) for part in parts]
-    return Collection(kind, tuple(without_repeats(context, parts)))
-
-
-def named(context: Context, part: Part) -> Part:
+def _with_a_named_guard(context: Context, part: Part) -> Part:
     """With a new symbol for a guard that has a quantifier, so that the solver meets that only once."""
     if "(exists" not in part.guard.sexpr():
         return part
@@ -341,16 +250,16 @@ def named(context: Context, part: Part) -> Part:
 
 def under_key(context: Context, items: Parts, key: Value) -> list[Part]:
     key = as_a_key(key)
-    return context.over(items, lambda item: one(item.element[1], equal(item.element[0], key)))
+    return context.over(items, lambda item: one(item.value, equal(item.key, key)))
 
 
 def make_dict(context: Context, items: Parts, fold: Callable[[Parts], Value] | None = None) -> Collection:
     """Of the values under one key, `fold` makes one. By default any of them is kept."""
-    items = [replace(item, element=(as_a_key(item.element[0]), item.element[1])) for item in items]
-    if fold is None and len(items) == 1 and is_told_apart(items[0], items[0].element[0]):
+    items = [replace(item, element=(as_a_key(item.key), item.value)) for item in items]
+    if fold is None and len(items) == 1 and is_told_apart(items[0], items[0].key):
         return Collection(dict, tuple(items))
-    keys = without_repeats(context, [replace(item, element=item.element[0]) for item in items])
-    keys = [named(context, key) for key in keys] if fold else keys
+    keys = without_repeats(context, [replace(item, element=item.key) for item in items])
+    keys = [_with_a_named_guard(context, key) for key in keys] if fold else keys
 
     def item(key: Part) -> list[Part]:
         return one((key.element, (fold or partial(chosen, context))(under_key(context, items, key.element))))
@@ -387,8 +296,8 @@ def item_of(context: Context, container: Value, index: Value) -> Value:
             partial(chosen, context, name="unordered"),
             partial(context.crash, in_range),
         )
-    length = len(listed.parts)
-    places = [any_of(equal(index, place), equal(index, place - length)) for place in range(length)]
+    count = len(listed.parts)
+    places = [any_of(equal(index, place), equal(index, place - count)) for place in range(count)]
     context.require(any_of(*places), in_range)
     return context.cases(
         (place, partial(getattr, part, "element")) for place, part in zip(places, listed.parts, strict=True)
@@ -402,9 +311,10 @@ def sliced(context: Context, whole: Value, lower: Value, upper: Value, step: Val
     if not (isinstance(whole, tuple) or kind_of(whole) in (list, tuple, range)):
         raise Unfollowable(f"a slice of {described(whole)}")
     listed, kind = elements(context, whole), kind_of(whole) or tuple
-    is_constant = all(type(bound) in (int, type(None)) for bound in (lower, upper, step))
+    constants = [bound for bound in (lower, upper, step) if bound is None or type(bound) is int]
+    is_constant = len(constants) == 3
     if listed.is_fixed and is_constant and step != 0:
-        kept = [part.element for part in listed.parts[lower:upper:step]]
+        kept = [part.element for part in listed.parts[slice(*constants)]]
         return tuple(kept) if kind is tuple else Collection.of(kind, kept)
     if lower is None and upper is None and is_constant and step in (None, 1, -1):
         return Collection(kind, listed.parts)
@@ -445,19 +355,22 @@ def combined(context: Context, name: str, left: Value, right: Value) -> Value:
             return left + right
         return joined(kinds[0] or list, [elements(context, left), elements(context, right)])
     if kinds[0] in SETS and kinds[1] in SETS and name in ("or_", "and_", "sub"):
-        if name == "or_":
-            return make_set(context, left.kind, left.parts + right.parts)
-
-        def kept(part: Part) -> list[Part]:
-            is_in = among(part.element, right.parts)
-            if name == "sub":
-                return one(part.element, negated(is_in))
-            return one(or_an_equal(part.element, [other.element for other in right.parts]), is_in)
-
-        return Collection(left.kind, tuple(context.over(left.parts, kept)))
+        return _of_sets(context, name, must_be(Collection, left), must_be(Collection, right))
     if any(kinds):
         raise Unfollowable(f"the operator {name.rstrip('_')} on {described(left)} and {described(right)}")
     return arithmetic(context, name, left, right)
+
+
+def _of_sets(context: Context, name: str, left: Collection, right: Collection) -> Collection:
+    def kept(part: Part) -> list[Part]:
+        is_in = among(part.element, right.parts)
+        if name == "sub":
+            return one(part.element, negated(is_in))
+        return one(or_an_equal(part.element, [other.element for other in right.parts]), is_in)
+
+    if name == "or_":
+        return make_set(context, left.kind, left.parts + right.parts)
+    return Collection(left.kind, tuple(context.over(left.parts, kept)))
 
 
 def joined(kind: type, collections: Sequence[Collection]) -> Collection:

@@ -9,11 +9,11 @@ fact could prove anything, so each place that adds one says why it is true.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
-from typing import Any, Literal, NamedTuple, NoReturn
+from typing import Literal, NamedTuple, NoReturn, Protocol, TypedDict, Unpack
 
 import z3
 
@@ -41,7 +41,6 @@ from proofs_checks.verify.symbolic.values import (
     Value,
     first_that_holds,
     options,
-    substituted,
 )
 
 # For telling whether a guard contradicts itself. Giving up only keeps a branch that could have gone.
@@ -108,6 +107,36 @@ class Letters(NamedTuple):
     is_local: bool
 
 
+class Call(Protocol):
+    def __call__(
+        self,
+        function: Value,
+        /,
+        *arguments: Value,
+        is_awaited: bool = ...,
+        keywords: Mapping[str, Value] = ...,
+    ) -> Value: ...
+
+
+class _Settings(TypedDict, total=False):
+    """The fields of a `Context` that can be set for a while."""
+
+    facts: list[Fact]
+    goals: list[Goal]
+    coins_of: str
+    guard: tuple[Term, ...]
+    scope: tuple[Term, ...]
+    place: str
+    function: str
+    state: Mapping[str, Value]
+    outbox: tuple[Letters, ...]
+    is_repeated: bool
+    may_send: bool
+    only_describes: bool
+    is_seldom_needed: bool
+    demands: list[Term]
+
+
 @dataclass
 class Context:
     facts: list[Fact] = field(default_factory=lambda: list(map(Fact, graph_axioms())))
@@ -119,7 +148,7 @@ class Context:
     inclusive_ors: dict[str, tuple[Term, Sequence[Part]]] = field(default_factory=dict)
     # By the memberships that the nodes enrolled in some trees, simpler ones that were proved to do the same.
     plain_memberships: dict[Collection, Collection] = field(default_factory=dict)
-    # By its name, what a symbol stands for: a number that was forgotten, or the guard of a chosen element.
+    # By its name, what a symbol stands for: a forgotten number, or the guard of some elements.
     origins: dict[str, Term] = field(default_factory=dict)
     # For showing a broken state: the node's input, each coin's purpose by its function, and if weights count.
     input: Value = None
@@ -143,7 +172,7 @@ class Context:
     # While a condition is read, what would be goals is gathered here, and becomes part of it.
     demands: list[Term] | None = None
     # Calls any function value. The interpreter sets it.
-    call: Callable[..., Value] = field(init=False)
+    call: Call = field(init=False)
     # By a formula's id. The formula is kept, or Z3 would give its id to another.
     _possible: dict[int, tuple[bool, Term]] = field(default_factory=dict)
     _numbers: Iterator[int] = field(default_factory=count)
@@ -152,11 +181,11 @@ class Context:
     def is_in_a_condition(self) -> bool:
         return self.demands is not None
 
-    def variable(self, sort: Any) -> Term:
+    def variable(self, sort: z3.SortRef) -> Term:
         """A new one, to be bound."""
         return z3.Const(f"x{next(self._numbers)}", sort)
 
-    def symbol(self, name: str, sort: Any, arguments: Sequence[Term] = ()) -> Term:
+    def symbol(self, name: str, sort: z3.SortRef, arguments: Sequence[Term] = ()) -> Term:
         """A new function, applied to the arguments. Its number keeps any older fact from speaking of it."""
         name = "".join(letter if letter.isascii() and letter.isalnum() else "_" for letter in name)
         name = f"the_{name}" if len(name) < 2 or name[0].isdigit() else name
@@ -230,7 +259,7 @@ class Context:
         return self._possible[formula.get_id()][0]
 
     @contextmanager
-    def setting(self, **changes: Any) -> Iterator[None]:
+    def setting(self, **changes: Unpack[_Settings]) -> Iterator[None]:
         before = {name: getattr(self, name) for name in changes}
         vars(self).update(changes)
         try:
@@ -238,7 +267,7 @@ class Context:
         finally:
             vars(self).update(before)
 
-    def under(self, when: Term) -> Any:
+    def under(self, when: Term) -> AbstractContextManager[None]:
         return self.setting(guard=(*self.guard, when))
 
     def cases(self, choices: Iterable[tuple[Term, Callable[[], Value]]]) -> Value:
@@ -265,8 +294,7 @@ class Context:
         for part in parts:
             # New variables, or a loop inside a loop over the same collection would see only equal pairs.
             variables = tuple(self.variable(variable.sort()) for variable in part.variables)
-            renaming = list(zip(part.variables, variables, strict=True))
-            part = substituted(Part(variables, part.guard, part.element), renaming)
+            part = part.with_variables(variables)
             inside = self.setting(
                 scope=self.scope + variables, guard=(*self.guard, part.guard), is_repeated=True
             )
@@ -281,7 +309,7 @@ class Context:
         """All nodes or none must come here. Returns the guard, as it is at any one of them."""
         if self.is_repeated or self.is_in_a_condition or len(self.scope) != 1:
             raise Unfollowable(f"{what} inside a loop over a collection, a condition or a mapping")
-        common: tuple[Term, ...] = substituted(self.guard, [(U, SOME_NODE)])
+        common = tuple(z3.substitute(formula, (U, SOME_NODE)) for formula in self.guard)
         if mentions(all_of(*self.guard), U):
             self.prove(
                 for_all([U], all_of(*self.guard) == all_of(*common)), f"all nodes or none reach {what}"

@@ -9,9 +9,19 @@ import operator
 import struct
 
 from proofs_checks.verify.symbolic.context import Context
-from proofs_checks.verify.symbolic.logic import Term, Unfollowable, is_term
+from proofs_checks.verify.symbolic.logic import Term, Unfollowable
 from proofs_checks.verify.symbolic.magnitudes import LARGEST_FLOAT, Bounds, require_at_most, require_within
-from proofs_checks.verify.symbolic.values import Record, Value, as_int, as_term, is_number, kind_of, opaque
+from proofs_checks.verify.symbolic.values import (
+    Number,
+    Record,
+    Value,
+    as_int,
+    as_term,
+    is_number,
+    kind_of,
+    must_be_a_number,
+    opaque,
+)
 
 NO_OVERFLOW = "no float overflows that is computed from the inputs, or again and again in a loop"
 
@@ -34,10 +44,10 @@ def function_of(name: str, *numbers: Value) -> Term:
     return opaque(f"float_{name}_{kinds}", *map(_bits, numbers))
 
 
-def _bits(number: Value) -> Value:
+def _bits(number: Value) -> Number:
     if type(number) is float:
         return int.from_bytes(struct.pack(">d", number))
-    return number.fields[_BITS] if kind_of(number) is float else number
+    return must_be_a_number(number.fields[_BITS] if isinstance(number, Record) else number)
 
 
 def computed(context: Context, name: str, *numbers: Value) -> Record:
@@ -50,7 +60,7 @@ def computed(context: Context, name: str, *numbers: Value) -> Record:
         require_room_for(context, number)
     result = function_of(name, *numbers)
     if name == "pow" and type(numbers[0]) is float and numbers[0] > 0 and is_number(numbers[1]):
-        _require_a_small_power(context, *numbers)
+        _require_a_small_power(context, numbers[0], numbers[1])
     elif not context.is_in_a_condition and _overflows_from_bounded_numbers(context, result):
         raise Unfollowable("a float that may overflow")
     context.assumes[NO_OVERFLOW] = None
@@ -63,7 +73,7 @@ def require_room_for(context: Context, number: Value) -> None:
         require_within(context, number, LARGEST_FLOAT, "makes a float only of an int that fits one")
 
 
-def _require_a_small_power(context: Context, base: float, exponent: Value) -> None:
+def _require_a_small_power(context: Context, base: float, exponent: Number) -> None:
     if base != 1:
         most = int(math.log2(LARGEST_FLOAT) / abs(math.log2(base)))
         rising = as_int(exponent) if base > 1 else -as_int(exponent)
@@ -80,18 +90,17 @@ def compared(name: str, left: Value, right: Value) -> Term:
     # Every int, and every float that is computed, is finite. So beside infinity it does as 0 would.
     if is_infinite(left) or is_infinite(right):
         left, right = (side if type(side) is float else 0 for side in (left, right))
-    is_known = all(not is_term(side) and (is_number(side) or type(side) is float) for side in (left, right))
-    if is_known and left == left and right == right:
+    if isinstance(left, int | float) and isinstance(right, int | float) and left == left and right == right:
         return as_term(getattr(operator, name)(left, right))
     return function_of(name, left, right) == 1
 
 
-def beside_infinity(context: Context, name: str, left: Value, right: Value) -> Value:
+def beside_infinity(context: Context, name: str, left: Value, right: Value) -> float | None:
     """Infinity, if that is the result whatever the whole number beside it is. Otherwise None."""
     sides = [0 if is_number(side) else side for side in (left, right)]
     if name not in ("add", "sub") or not all(type(side) is int or is_infinite(side) for side in sides):
         return None
     require_room_for(context, left)
     require_room_for(context, right)
-    result = getattr(operator, name)(*sides)
+    result: float = getattr(operator, name)(*sides)
     return result if math.isinf(result) else None

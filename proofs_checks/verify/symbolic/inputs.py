@@ -1,7 +1,7 @@
 """The type of a node's input, read off the values that a strategy drew: as any such value, and in words."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from proofs_checks.verify.symbolic.context import Context
 from proofs_checks.verify.symbolic.logic import BOOL, INT, TRUE, Term, U, Unfollowable
@@ -21,7 +21,7 @@ class AnyInput(NamedTuple):
     many: str
 
 
-def any_input_like(context: Context, samples: Sequence[Any], places: tuple[Term, ...] = ()) -> AnyInput:
+def any_input_like(context: Context, samples: Sequence[object], places: tuple[Term, ...] = ()) -> AnyInput:
     """Only the samples' types count, never their numbers. `places` are the indices of the lists around it."""
     for sample in samples:
         if not (sample is None or isinstance(sample, int | tuple)):
@@ -46,7 +46,7 @@ def any_input_like(context: Context, samples: Sequence[Any], places: tuple[Term,
     )
 
 
-def _any_tuple(context: Context, samples: Sequence[tuple[Any, ...]], places: tuple[Term, ...]) -> AnyInput:
+def _any_tuple(context: Context, samples: Sequence[tuple[object, ...]], places: tuple[Term, ...]) -> AnyInput:
     entries = [any_input_like(context, column, places) for column in zip(*samples, strict=True)]
     if len(entries) > 1 and len({entry.many for entry in entries}) == 1:
         count = "" if len(entries) in _TUPLES else f"{len(entries)} "
@@ -59,7 +59,7 @@ def _any_tuple(context: Context, samples: Sequence[tuple[Any, ...]], places: tup
     )
 
 
-def _any_list(context: Context, samples: Sequence[tuple[Any, ...]], places: tuple[Term, ...]) -> AnyInput:
+def _any_list(context: Context, samples: Sequence[tuple[object, ...]], places: tuple[Term, ...]) -> AnyInput:
     """A strategy may give longer ones than any that were drawn, so only short lengths are ruled out."""
     entries = [entry for sample in samples for entry in sample]
     shortest = min(MOST_CERTAIN_ENTRIES, *map(len, samples))

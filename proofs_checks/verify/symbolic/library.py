@@ -6,15 +6,12 @@ from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial, reduce
-from typing import Any
 
 import z3
 
 from proofs_checks.verify.symbolic import floats
 from proofs_checks.verify.symbolic.containers import (
     Parts,
-    any_like,
-    as_a_key,
     chosen,
     combined,
     counted,
@@ -22,17 +19,15 @@ from proofs_checks.verify.symbolic.containers import (
     extreme,
     first_or,
     joined,
-    leaves,
     make_dict,
-    make_set,
     one,
-    or_an_equal,
     overlap,
     size,
     total,
     under_key,
 )
 from proofs_checks.verify.symbolic.context import Context
+from proofs_checks.verify.symbolic.keys import any_like, as_a_key, leaves, make_set, or_an_equal
 from proofs_checks.verify.symbolic.logic import Term, U, Unfollowable, if_else, is_term, negated
 from proofs_checks.verify.symbolic.magnitudes import MODEST, require_within
 from proofs_checks.verify.symbolic.operators import (
@@ -45,8 +40,8 @@ from proofs_checks.verify.symbolic.operators import (
     included,
     less,
     number,
+    on_ints,
     truth,
-    unnamed,
 )
 from proofs_checks.verify.symbolic.slips import require_no_collection
 from proofs_checks.verify.symbolic.values import (
@@ -54,18 +49,22 @@ from proofs_checks.verify.symbolic.values import (
     Builtin,
     Collection,
     Either,
+    Number,
     Part,
     PerNode,
     Range,
+    Record,
     Value,
     as_int,
     flagged_like,
     is_inhabited,
     is_number,
+    items_of,
     kind_of,
     merged,
     opaque,
     options,
+    unnamed,
 )
 from reference.model.randomness import WORD_MASK, splitmix
 
@@ -93,7 +92,7 @@ def tested(context: Context, value: Value, is_quantified: bool = False) -> Term:
     return truth(value)
 
 
-def _some_is(wanted: bool, context: Context, items: Value, /) -> Value:
+def _some_is(wanted: bool, context: Context, items: Value, /) -> Term:
     def of_that_truth(part: Part) -> Part:
         holds = tested(context, part.element, is_quantified=True)
         return part.where(holds if wanted else negated(holds))
@@ -102,8 +101,8 @@ def _some_is(wanted: bool, context: Context, items: Value, /) -> Value:
 
 
 def _sum(context: Context, items: Value, /, start: Value = 0) -> Value:
-    added, start = total(context, "sum", elements(context, items).parts), number(context, start)
-    return flagged_like([start], arithmetic(context, "add", added, start))  # With no items it is `start`.
+    added, first = total(context, "sum", elements(context, items).parts), number(context, start)
+    return flagged_like([first], on_ints(context, "add", added, first))  # With no items it is `start`.
 
 
 def _extreme(
@@ -132,7 +131,7 @@ def _default(context: Context, default: Value) -> Value:
 
 
 def _next(context: Context, items: Value, default: Value = UNSET, /) -> Value:
-    if kind_of(items) not in ITERATORS:
+    if not (isinstance(items, Collection) and items.kind in ITERATORS):
         raise Unfollowable(f"`next` on {described(items)}")
     if items.is_fixed and items.parts:
         return items.parts[0].element
@@ -149,14 +148,18 @@ def _sorted(context: Context, items: Value, /, *, key: Value = None, reverse: Va
         raise Unfollowable("sorting by anything but numbers, or tuples of one length")
     if not listed.is_fixed or len(listed.parts) > LONGEST_SORTED:
         return replace(listed, is_fixed=False)
-    pairs = [(rank.element, part.element) for rank, part in zip(keys.parts, listed.parts, strict=True)]
+    pairs: list[tuple[Value, ...]] = [
+        (rank.element, part.element) for rank, part in zip(keys.parts, listed.parts, strict=True)
+    ]
     for end in reversed(range(len(pairs))):
         for place in range(end):
             first, second = pairs[place : place + 2]
             swaps = if_else(
                 is_reversed, less(context, first[0], second[0]), less(context, second[0], first[0])
             )
-            pairs[place : place + 2] = merged(swaps, (second, first), (first, second))
+            pairs[place : place + 2] = map(
+                items_of, items_of(merged(swaps, (second, first), (first, second)))
+            )
     return Collection.of(list, (element for _, element in pairs))
 
 
@@ -165,7 +168,7 @@ def _tuple(context: Context, items: Value = (), /) -> Value:
     return tuple(part.element for part in listed.parts) if listed.is_fixed else replace(listed, kind=tuple)
 
 
-def _set(kind: type, context: Context, items: Value = (), /) -> Value:
+def _set(kind: type, context: Context, items: Value = (), /) -> Collection:
     return make_set(context, kind, elements(context, items).parts)
 
 
@@ -181,8 +184,8 @@ def _dict(context: Context, items: Value = (), /) -> Value:
 
 
 def _range(context: Context, first: Value, stop: Value = UNSET, step: Value = 1, /) -> Value:
-    start, stop, step = (_int(context, n) for n in ((0, first, 1) if stop is UNSET else (first, stop, step)))
-    numbers = Range(start, stop, step, context.place)
+    start, end = (0, first) if stop is UNSET else (first, stop)
+    numbers = Range(_int(context, start), _int(context, end), _int(context, step), context.place)
     context.require(negated(equal(numbers.step, 0)), "has no range of step 0")
     return numbers
 
@@ -230,18 +233,18 @@ def _zip(context: Context, *sources: Value, strict: Value = False) -> Value:
     return Collection.of(Iterator, zip(*columns, strict=False))
 
 
-def _int(context: Context, value: Value, /) -> Value:
+def _int(context: Context, value: Value, /) -> Number:
     value = number(context, value)
     return as_int(value) if is_term(value) else int(value)
 
 
-def _whole(function: Callable[[Any], int], context: Context, value: Value, /) -> Value:
+def _whole(function: Callable[[float | Fraction], int], context: Context, value: Value, /) -> Value:
     """`int`, `round`, `math.ceil` or `math.floor`."""
 
     def of(option: Value) -> Value:
         if type(option) is Fraction or (type(option) is float and math.isfinite(option)):
             return function(option)
-        if kind_of(option) is Fraction and function is math.ceil:
+        if isinstance(option, Record) and option.kind is Fraction and function is math.ceil:
             return option.fields["its ceiling"]
         return (
             floats.function_of(function.__name__, option)
@@ -278,11 +281,11 @@ def _absolute(context: Context, value: Value, /) -> Value:
     return merged(less(context, value, 0), arithmetic(context, "sub", 0, value), _int(context, value))
 
 
-def _of_a_constant(function: Callable[[Any], Any], context: Context, value: Value, /) -> Value:
+def _of_a_constant(function: type[str | Fraction], context: Context, value: Value, /) -> Value:
     """Enough for the palette's size."""
-    if type(value) in (int, float, Fraction) or (
-        type(value) is str and value.replace(".", "", 1).isdecimal()
-    ):
+    if isinstance(value, int | float | Fraction) and type(value) is not bool:
+        return function(value)
+    if type(value) is str and value.replace(".", "", 1).isdecimal():
         return function(value)
     raise Unfollowable(f"`{function.__name__}` of {described(value)}")
 
@@ -293,7 +296,7 @@ def _splitmix(context: Context, state: Value, index: Value) -> Value:
     return word
 
 
-_MEANINGS: dict[Any, Callable[..., Value]] = {
+_MEANINGS: dict[object, Callable[..., Value]] = {
     abs: _absolute,
     all: lambda context, items, /: negated(_some_is(False, context, items)),
     any: partial(_some_is, True),
@@ -337,8 +340,8 @@ def _get(context: Context, mapping: Collection, key: Value, default: Value = Non
     )
 
 
-def _view(pick: Callable[[Value], Value], context: Context, mapping: Collection, /) -> Value:
-    return Collection(Collection, tuple(replace(part, element=pick(part.element)) for part in mapping.parts))
+def _view(pick: Callable[[Part], Value], context: Context, mapping: Collection, /) -> Value:
+    return Collection(Collection, tuple(replace(part, element=pick(part)) for part in mapping.parts))
 
 
 def _set_operation(name: str, context: Context, left: Collection, items: Value, /) -> Value:
@@ -347,9 +350,9 @@ def _set_operation(name: str, context: Context, left: Collection, items: Value, 
 
 _OF_DICTS = {
     "get": Builtin(_get),
-    "items": Builtin(partial(_view, lambda item: item)),
-    "keys": Builtin(partial(_view, lambda item: item[0])),
-    "values": Builtin(partial(_view, lambda item: item[1])),
+    "items": Builtin(partial(_view, lambda item: item.element)),
+    "keys": Builtin(partial(_view, lambda item: item.key)),
+    "values": Builtin(partial(_view, lambda item: item.value)),
 }
 _OF_SETS = {
     "union": Builtin(partial(_set_operation, "or_")),
@@ -396,11 +399,11 @@ def grown(context: Context, collection: Collection, more: Collection) -> Collect
     keys: Parts = elements(context, added).parts
 
     def kept(item: Part) -> list[Part]:
-        return one(item.element, negated(among(item.element[0], tuple(keys))))
+        return one(item.element, negated(among(item.key, tuple(keys))))
 
     # A key that was there stays, and only its value is new.
-    old = [item.element[0] for item in collection.parts]
-    new = (replace(i, element=(or_an_equal(i.element[0], old), i.element[1])) for i in added.parts)
+    old = [item.key for item in collection.parts]
+    new = (replace(i, element=(or_an_equal(i.key, old), i.value)) for i in added.parts)
     return Collection(dict, (*context.over(collection.parts, kept), *new))
 
 

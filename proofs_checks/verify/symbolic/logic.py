@@ -1,11 +1,14 @@
 """The vocabulary of the formulas, and connectives that leave constants out."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, TypeAlias
 
 import z3
 
-Term = Any  # Z3 ships no types.
+if TYPE_CHECKING:
+    from typing_extensions import TypeIs
+
+Term: TypeAlias = z3.ExprRef
 
 NODE, INT, BOOL = z3.DeclareSort("Node"), z3.IntSort(), z3.BoolSort()
 TRUE, FALSE = z3.BoolVal(True), z3.BoolVal(False)
@@ -41,7 +44,7 @@ def graph_axioms() -> list[Term]:
     ]
 
 
-def is_term(value: object) -> bool:
+def is_term(value: object) -> "TypeIs[Term]":
     return isinstance(value, z3.ExprRef)
 
 
@@ -53,7 +56,9 @@ def conjuncts(formula: Term) -> list[Term]:
     )
 
 
-def _joined(connective: Any, neutral: Term, absorbing: Term, formulas: Iterable[Term]) -> Term:
+def _joined(
+    connective: Callable[..., Term], neutral: Term, absorbing: Term, formulas: Iterable[Term]
+) -> Term:
     kept = {formula.get_id(): formula for formula in formulas}
     kept.pop(neutral.get_id(), None)
     if absorbing.get_id() in kept:

@@ -2,7 +2,8 @@
 
 A program that takes a number to such a limit must be shown to stay within it. As a rule the form of the term
 shows that, and the solver is not asked. Some numbers have no bound that it could show, and yet no run makes
-them that large. They are assumed to be `MODEST`, and the proof says so. An input is never among them.
+them that large. They are assumed to be `MODEST`, and the proof says so. What comes from an input is not among
+them, nor what a loop multiplies again and again.
 """
 
 import math
@@ -14,7 +15,7 @@ import z3
 
 from proofs_checks.verify.symbolic.context import Context
 from proofs_checks.verify.symbolic.logic import INT, Term, all_of, implies, mentions, subterms
-from proofs_checks.verify.symbolic.values import Value, as_int
+from proofs_checks.verify.symbolic.values import Number, as_int
 
 ARE_MODEST = (
     "n, the weights and the numbers that loops carry are not so large that Python cannot make a length, "
@@ -25,10 +26,13 @@ MODEST, WORD = 2.0**31, 2.0**64
 # Python prints at least 640 digits of an int, so what can become a float can also become a text.
 LARGEST_LENGTH, LARGEST_FLOAT = sys.maxsize, 2**1023
 
+# Whatever is added to this is lost in rounding, so only a factor can make it grow.
+_HUGE = 2.0**500
+
 _COMPARISONS = z3.Z3_OP_EQ, z3.Z3_OP_LT, z3.Z3_OP_LE, z3.Z3_OP_GT, z3.Z3_OP_GE
 
 
-def require_at_most(context: Context, number: Value, limit: int, name: str) -> None:
+def require_at_most(context: Context, number: Number, limit: int, name: str) -> None:
     """A condition is exempt, as it is no part of the program."""
     if context.is_in_a_condition:
         return
@@ -45,7 +49,7 @@ def require_at_most(context: Context, number: Value, limit: int, name: str) -> N
         context.assumes[ARE_MODEST] = None
 
 
-def require_within(context: Context, number: Value, limit: int, name: str) -> None:
+def require_within(context: Context, number: Number, limit: int, name: str) -> None:
     """On either side of 0."""
     require_at_most(context, z3.If(as_int(number) < 0, -as_int(number), as_int(number)), limit, name)
 
@@ -78,8 +82,9 @@ def _constant_float(of_floats: Term, place: int) -> float | None:
 class Bounds:
     """For each term, a number that its absolute value does not pass. It may be infinity."""
 
-    def __init__(self, context: Context) -> None:
-        self._context = context
+    def __init__(self, context: Context, huge: str | None = None) -> None:
+        """`huge` names a variable of the program, whose forgotten values are all taken to be `_HUGE`."""
+        self._context, self._huge = context, huge
         self._known: dict[int, tuple[float, Term]] = {}  # The term is kept, or Z3 would reuse its id.
         self.assumes_modesty = False
 
@@ -104,7 +109,9 @@ class Bounds:
                 return self._of_bits(name, parts)
             case "*":
                 return math.prod(max(1, self.of(part)) for part in parts)
-            case "div" | "python_floordiv" | "python_rshift":
+            case "div":  # by a constant
+                return self.of(parts[0]) / self.of(parts[1]) + 1
+            case "python_floordiv" | "python_rshift":
                 return self.of(parts[0])
             case "mod" | "python_mod":
                 return self.of(parts[1])
@@ -124,17 +131,19 @@ class Bounds:
 
     def _of_a_symbol(self, name: str, term: Term) -> float:
         context, family = self._context, name.partition("!")[0]
-        if name in context.origins:  # A new symbol, which stands for this term or is described by it.
-            origin = context.origins[name]
+        if (origin := context.origins.get(name)) is not None:
             if z3.is_bool(origin):
                 return self._by_comparisons(name, origin)
-            return max(self._assumed(MODEST), self.of(origin))
+            if family == self._huge:
+                return _HUGE
+            grows = self._huge is None and Bounds(context, huge=family).of(origin) > _HUGE
+            return math.inf if grows else max(self._assumed(MODEST), self.of(origin))
         if family in ("input", "parity_hash"):
             return math.inf
         if name in context.coins or name in ("splitmix", "hash"):
             return WORD * (WORD if name == "hash" else 1)
         if name in context.inclusive_ors:
-            return 2 * max((self.of(as_int(p.element)) for p in context.inclusive_ors[name][1]), default=0)
+            return 2 * max((self.of(p.number) for p in context.inclusive_ors[name][1]), default=0)
         for total in context.totals.among([name]):
             return self._assumed(MODEST) * self.of(total.term)
         if family == "weight":
@@ -143,16 +152,22 @@ class Bounds:
         guards = (g for g in context.guard if any(map(term.eq, context.scope)) and mentions(g, term))
         return next((self._by_comparisons(name, guard) for guard in guards), None) or self._assumed(MODEST)
 
-    def _by_comparisons(self, name: str, guard: Term) -> float:
-        """An element of a set or a range lies among the numbers that its guard compares it with."""
-        others = [
-            self.of(other)
-            for test in subterms([guard])
-            if any(z3.is_app_of(test, comparison) for comparison in _COMPARISONS)
-            for side, other in (test.children(), test.children()[::-1])
-            if _is_a_symbol(side) and side.decl().name() == name
-        ]
-        return max(others) if others else self._assumed(MODEST)
+    def _by_comparisons(self, name: str | None, guard: Term) -> float:
+        """An element of a set or a range lies among the numbers that its guard compares it with.
+
+        The guard of a forgotten collection is a symbol. Then all numbers count that its origin compares.
+        """
+        bounds = []
+        for test in filter(z3.is_app, subterms([guard])):
+            if any(z3.is_app_of(test, comparison) for comparison in _COMPARISONS):
+                for side, other in (test.children(), test.children()[::-1]):
+                    if z3.is_int(side) and (
+                        name is None or (_is_a_symbol(side) and side.decl().name() == name)
+                    ):
+                        bounds.append(self.of(other))
+            elif z3.is_bool(test) and (origin := self._context.origins.get(test.decl().name())) is not None:
+                bounds.append(self._by_comparisons(None, origin))
+        return max(bounds) if bounds else self._assumed(MODEST)
 
     def of_the_operands(self, of_floats: Term) -> list[float]:
         return [

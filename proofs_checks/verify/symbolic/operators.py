@@ -9,7 +9,7 @@ from functools import partial, reduce
 import z3
 
 from proofs_checks.verify.symbolic import floats
-from proofs_checks.verify.symbolic.bits import bit
+from proofs_checks.verify.symbolic.bits import BITWISE, bit
 from proofs_checks.verify.symbolic.context import Context
 from proofs_checks.verify.symbolic.logic import (
     FALSE,
@@ -36,6 +36,8 @@ from proofs_checks.verify.symbolic.values import (
     Builtin,
     Collection,
     Either,
+    Name,
+    Number,
     Part,
     PerNode,
     Record,
@@ -45,10 +47,13 @@ from proofs_checks.verify.symbolic.values import (
     is_inhabited,
     is_number,
     kind_of,
+    must_be_a_formula,
+    must_be_a_number,
     opaque,
     options,
     perhaps_a_flag,
     renamed,
+    unnamed,
     where_a_flag,
 )
 
@@ -60,7 +65,7 @@ LARGEST_EXPONENT = 4096
 def described(value: Value) -> str:
     if isinstance(value, Either):
         return " or ".join(described(option) for _, option in value.options)
-    words = {
+    words: dict[type, str] = {
         PerNode: "all nodes' values",
         Collection: "a view of a dict",
         Bound: "a function",
@@ -71,13 +76,6 @@ def described(value: Value) -> str:
     kind = kind_of(value) or type(value)
     return (
         "a number" if is_number(value) else "None" if value is None else words.get(kind, f"a {kind.__name__}")
-    )
-
-
-def unnamed(value: Value) -> Value:
-    """A named tuple as the tuple that it is."""
-    return (
-        tuple(value.fields.values()) if isinstance(value, Record) and issubclass(value.kind, tuple) else value
     )
 
 
@@ -95,8 +93,8 @@ def truth(value: Value) -> Term:
             return any_of(*(all_of(when, truth(option)) for when, option in choices))
         case Collection(kind, parts) if kind in (list, tuple, range, dict, *SETS):
             return is_inhabited(parts)
-        case z3.ExprRef():
-            return value if z3.is_bool(value) else as_int(value) != 0
+        case z3.ExprRef() as term:
+            return term if z3.is_bool(term) else as_int(term) != 0
         case plain if floats.is_a_float(plain):
             return negated(equal(plain, 0))
         case Record(kind) if kind is not Fraction:
@@ -139,7 +137,7 @@ def equal(left: Value, right: Value) -> Term:
     if is_real(left) and is_real(right) and not (is_number(left) and is_number(right)):
         return floats.compared("eq", left, right)
     if is_number(left) and is_number(right):
-        if not (is_term(left) or is_term(right)):
+        if isinstance(left, int) and isinstance(right, int):
             return as_term(left == right)
         one, other = as_term(left), as_term(right)
         return same(one, other) if one.sort() == other.sort() != INT else same(as_int(one), as_int(other))
@@ -149,7 +147,7 @@ def equal(left: Value, right: Value) -> Term:
         return _equal_collections(
             *(Collection.of(tuple, s) if isinstance(s, tuple) else s for s in (left, right))
         )
-    return as_term(is_a_name(left) and is_a_name(right) and left == right)
+    return as_term(isinstance(left, Name) and isinstance(right, Name) and left == right)
 
 
 def _equal_collections(left: Collection, right: Collection) -> Term:
@@ -177,9 +175,9 @@ def less(context: Context, left: Value, right: Value, or_equal: bool = False) ->
     def of_one_shape(one: Value, other: Value) -> Term:
         one, other = unnamed(one), unnamed(other)
         if is_number(one) and is_number(other):
-            compare = operator.le if or_equal else operator.lt
-            is_symbolic = is_term(one) or is_term(other)
-            return compare(as_int(one), as_int(other)) if is_symbolic else as_term(compare(one, other))
+            if isinstance(one, int) and isinstance(other, int):
+                return as_term(one <= other if or_equal else one < other)
+            return as_int(one) <= as_int(other) if or_equal else as_int(one) < as_int(other)
         if is_real(one) and is_real(other):
             return floats.compared("le" if or_equal else "lt", one, other)
         if isinstance(one, tuple) and isinstance(other, tuple):
@@ -189,19 +187,22 @@ def less(context: Context, left: Value, right: Value, or_equal: bool = False) ->
                 return of_one_shape(one[0], other[0])
             tie = equal(one[0], other[0])
             by_the_rest = partial(less, context, one[1:], other[1:], or_equal)
-            return context.cases(
-                [(tie, by_the_rest), (negated(tie), partial(less, context, one[0], other[0]))]
-            )
-        if all(isinstance(side, Collection) and side.kind in SETS for side in (one, other)):
+            by_the_first = partial(less, context, one[0], other[0])
+            return must_be_a_formula(context.cases([(tie, by_the_rest), (negated(tie), by_the_first)]))
+        if (
+            isinstance(one, Collection)
+            and isinstance(other, Collection)
+            and {one.kind, other.kind} <= {*SETS}
+        ):
             return all_of(included(one, other), TRUE if or_equal else negated(included(other, one)))
         if all(side is None or is_real(side) or isinstance(side, tuple) for side in (one, other)):
             context.crash(f"never orders {described(one)} and {described(other)}")
         raise Unfollowable(f"the order of {described(one)} and {described(other)}")
 
-    return context.each(left, lambda one: context.each(right, partial(of_one_shape, one)))
+    return must_be_a_formula(context.each(left, lambda one: context.each(right, partial(of_one_shape, one))))
 
 
-def number(context: Context, value: Value) -> Value:
+def number(context: Context, value: Value) -> Number:
     """For where Python needs an int."""
 
     def checked(option: Value) -> Value:
@@ -213,7 +214,7 @@ def number(context: Context, value: Value) -> Value:
             raise Unfollowable(f"{described(option)} in place of a whole number")
         return option
 
-    return context.each(value, checked)
+    return must_be_a_number(context.each(value, checked))
 
 
 def as_node(context: Context, value: Value) -> Term:
@@ -243,7 +244,7 @@ def power_of_two(context: Context, exponent: Term) -> Term:
     return power
 
 
-def bit_length(context: Context, value: Value) -> Value:
+def bit_length(context: Context, value: Number, /) -> Number:
     if not is_term(value):
         return value.bit_length()
     length = opaque("bit_length", value)
@@ -255,23 +256,36 @@ def arithmetic(context: Context, name: str, left: Value, right: Value) -> Value:
     """`name` is that of the function in the module `operator`."""
     if name == "truediv" or floats.is_a_float(left) or floats.is_a_float(right):
         return _on_floats(context, name, left, right)
-    if not (is_term(left) or is_term(right)) and {type(left), type(right)} <= {int, bool, Fraction}:
-        if name in ("pow", "lshift") and not 0 <= right <= LARGEST_EXPONENT:
-            raise Unfollowable(f"the exponent {right}")
-        try:
-            return getattr(operator, name)(left, right)
-        except (ArithmeticError, ValueError, TypeError):
-            context.crash("never divides by 0, or shifts by less")
+    if isinstance(left, int | Fraction) and isinstance(right, int | Fraction):
+        return _on_constants(context, name, left, right)
     if type(left) is Fraction and left.denominator == 1 and name == "mul":  # Only `math.ceil` takes this.
         return Record(Fraction, {"its ceiling": arithmetic(context, name, int(left), right)})
-    left, right = number(context, left), number(context, right)
+    return on_ints(context, name, number(context, left), number(context, right))
+
+
+def _on_constants(context: Context, name: str, left: int | Fraction, right: int | Fraction) -> int | Fraction:
+    if name in ("pow", "lshift") and not (isinstance(right, int) and 0 <= right <= LARGEST_EXPONENT):
+        raise Unfollowable(f"the exponent {right}")
+    try:
+        result: int | Fraction = getattr(operator, name)(left, right)
+    except (ArithmeticError, ValueError, TypeError):
+        context.crash("never divides by 0, or shifts by less")
+    return result
+
+
+def on_ints(context: Context, name: str, left: Number, right: Number) -> Number:
+    if isinstance(left, int) and isinstance(right, int):
+        return must_be_a_number(_on_constants(context, name, left, right))
     if name in ("and_", "or_", "xor") and z3.is_bool(as_term(left)) and z3.is_bool(as_term(right)):
-        return {"and_": all_of, "or_": any_of, "xor": z3.Xor}[name](as_term(left), as_term(right))
+        flags = as_term(left), as_term(right)
+        return all_of(*flags) if name == "and_" else any_of(*flags) if name == "or_" else z3.Xor(*flags)
     if name in ("add", "or_") and is_term(left) and is_term(right):
         _note_a_packed_id(context, name, left, right)
     if name in ("add", "sub", "mul"):
-        is_neutral = not is_term(right) and right == (name == "mul")
-        return as_int(left) if is_neutral else getattr(operator, name)(as_int(left), as_int(right))
+        if isinstance(right, int) and right == (name == "mul"):
+            return as_int(left)
+        x, y = as_int(left), as_int(right)
+        return x + y if name == "add" else x - y if name == "sub" else x * y
     if name in ("floordiv", "mod"):
         return _divided(context, name, as_int(left), right)
     if name in ("lshift", "rshift", "pow"):
@@ -299,7 +313,7 @@ def _note_a_packed_id(context: Context, name: str, high: Term, low: Term) -> Non
         context.know(z3.Implies(has_room, opaque("low_bits", packed, high.arg(1)) == ID(low)), high)
 
 
-def _divided(context: Context, name: str, dividend: Term, divisor: Value) -> Term:
+def _divided(context: Context, name: str, dividend: Term, divisor: Number) -> Term:
     if not is_term(divisor) and divisor > 0:  # Only then do Python and SMT-LIB round alike.
         return dividend % int(divisor) if name == "mod" else dividend / int(divisor)
     # By a variable, the result is a function of which only laws are known that Python's operator keeps.
@@ -317,7 +331,7 @@ def _divided(context: Context, name: str, dividend: Term, divisor: Value) -> Ter
     return result
 
 
-def _scaled(context: Context, name: str, base: Value, exponent: Value) -> Term:
+def _scaled(context: Context, name: str, base: Number, exponent: Number) -> Number:
     context.require(less(context, 0, exponent, or_equal=True), "has no negative exponent")
     if name != "rshift":
         if not is_term(exponent) and exponent > LARGEST_EXPONENT:
@@ -328,15 +342,13 @@ def _scaled(context: Context, name: str, base: Value, exponent: Value) -> Term:
     if not is_term(exponent) and 0 <= exponent <= (4 if name == "pow" else LARGEST_EXPONENT):
         if name == "pow":
             return reduce(operator.mul, [as_int(base)] * exponent) if exponent else 1
-        return arithmetic(
-            context, "floordiv" if name == "rshift" and exponent else "mul", base, 1 << exponent
-        )
+        return on_ints(context, "floordiv" if name == "rshift" and exponent else "mul", base, 1 << exponent)
     if not is_term(base) and (name, base) in (("pow", 2), ("lshift", 1)):
         return power_of_two(context, as_int(exponent))
     return opaque(f"python_{name}", base, exponent)
 
 
-def _bitwise(context: Context, name: str, left: Value, right: Term) -> Term:
+def _bitwise(context: Context, name: str, left: Number, right: Number) -> Term:
     if not is_term(left):
         # A mask of k ones keeps the remainder by 2ᵏ, of a negative number too.
         if name == "and_" and left > 0 and left.bit_count() == 1:
@@ -351,7 +363,7 @@ def _bitwise(context: Context, name: str, left: Value, right: Term) -> Term:
         if mask.decl().name() == "power_of_two":
             masked = z3.If(bit(context, whole, mask.arg(0)), mask, 0)
             context.know(z3.Implies(mask.arg(0) >= 0, result == masked), result)
-    on_bits = {"and_": z3.And, "or_": z3.Or, "xor": z3.Xor}[name](one == 1, other == 1)
+    on_bits = BITWISE[f"python_{name}"](one == 1, other == 1)
     are_bits = z3.And(one >= 0, one <= 1, other >= 0, other <= 1)
     context.know(z3.Implies(are_bits, result == if_else(on_bits, z3.IntVal(1), z3.IntVal(0))), result)
     return result

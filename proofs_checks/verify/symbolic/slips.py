@@ -6,8 +6,8 @@ from enum import Enum
 import z3
 
 from proofs_checks.verify.symbolic.logic import Unfollowable
-from proofs_checks.verify.symbolic.operators import described, unnamed
-from proofs_checks.verify.symbolic.values import Collection, Value, as_term, is_number, options
+from proofs_checks.verify.symbolic.operators import described
+from proofs_checks.verify.symbolic.values import Collection, Value, as_term, is_number, options, unnamed
 
 
 def require_a_flag(result: Value) -> None:
@@ -69,4 +69,4 @@ def _entries(value: Value) -> list[Value] | None:
     """None if it is no collection."""
     if isinstance(value, Collection):
         return [part.element for part in value.parts]
-    return list(unnamed(value)) if isinstance(unnamed(value), tuple) else None
+    return list(items) if isinstance(items := unnamed(value), tuple) else None

@@ -7,7 +7,7 @@ import re
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import Any, Literal
+from typing import Literal
 
 import z3
 
@@ -27,7 +27,7 @@ class Total:
     """`function(*parameters)` is the total of `term` over all values of the `variables`."""
 
     operation: Operation
-    function: Any
+    function: z3.FuncDeclRef
     parameters: tuple[Term, ...]
     variables: tuple[Term, ...]
     term: Term

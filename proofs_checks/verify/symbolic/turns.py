@@ -4,20 +4,20 @@ The loop's *state* is the tuple of those variables. The body has been run once, 
 state. The order of the elements is unknown, so only two things are said, each of which follows by induction
 over the turns in any order. Each is said only if its premise holds from every state.
 
-- If a part of the state changes only in turns of some sort, it has the value that the last such turn gave it.
+- Variables that change only in the turns that assign one of them are as the last such turn left them.
 - If no turn raises some measure of the state, it ends at most as high as it was after any turn. Likewise if
   no turn lowers it.
 
-Together they say that a loop which keeps the best so far ends with the best, and with what goes with it.
+Take `if weight(v) < best: best, at = weight(v), v`. By the first, `best` and `at` are the weight and the id
+of one neighbour, or else as they began. By the second, no neighbour's weight is below `best`.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import z3
 
-from proofs_checks.verify.symbolic.containers import Parts
 from proofs_checks.verify.symbolic.context import Context
 from proofs_checks.verify.symbolic.logic import (
     BOOL,
@@ -46,15 +46,34 @@ from proofs_checks.verify.symbolic.values import (
     disowned,
     is_inhabited,
     is_number,
+    must_be_a_number,
     options,
     shape,
-    substituted,
 )
 
-# A state, taken apart: for each shape that a part of it may have, whether it has it, and its number if any.
-Slots = tuple[tuple[Term, Term], ...]
-# The states before and after one turn. It is the element of each part in `turns`.
-Turn = tuple[Slots, Slots]
+
+class Slot(NamedTuple):
+    """One shape that a part of the state may have: whether it `is_there`, and its number, or else TRUE."""
+
+    is_there: Term
+    number: Term
+
+
+# A state, taken apart. A variable that holds None or a number has one slot for each.
+Slots = tuple[Slot, ...]
+
+
+class Turn(NamedTuple):
+    """One way through the body. It is taken for the elements, named by `variables`, that meet the `guard`."""
+
+    variables: tuple[Term, ...]
+    guard: Term
+    before: Slots
+    after: Slots
+
+
+# By a slot, all those that change only in the turns which assign it. They are its *companions*.
+Companions = Mapping[int, Sequence[int]]
 
 _ORDERS = z3.Z3_OP_LT, z3.Z3_OP_LE, z3.Z3_OP_GT, z3.Z3_OP_GE
 
@@ -94,18 +113,24 @@ def slots_of(widest: Value, value: Value, is_there: Term = TRUE) -> Slots:
             slots += slots_of(wanted, option, all_of(is_there, when))
         return slots
     if is_number(widest):
-        return ((is_there, as_int(value) if widest.sort() == INT else as_term(value)),)
-    inside = [tuple(side.fields.values()) if isinstance(side, Record) else side for side in (widest, value)]
-    pairs = zip(*inside, strict=True) if isinstance(inside[0], tuple) else ()
-    return (is_there, TRUE), *(slot for pair in pairs for slot in slots_of(pair[0], pair[1], is_there))
+        number = must_be_a_number(value)
+        return (Slot(is_there, as_int(number) if as_term(widest).sort() == INT else as_term(number)),)
+    pairs = zip(_inside(widest), _inside(value), strict=True)
+    return Slot(is_there, TRUE), *(slot for wide, own in pairs for slot in slots_of(wide, own, is_there))
 
 
-def _same(one: tuple[Term, Term], other: tuple[Term, Term]) -> Term:
-    return all_of(same(one[0], other[0]), implies(one[0], same(one[1], other[1])))
+def _inside(value: Value) -> tuple[Value, ...]:
+    return (
+        tuple(value.fields.values())
+        if isinstance(value, Record)
+        else value
+        if isinstance(value, tuple)
+        else ()
+    )
 
 
-def _in_every(parts: Parts, holds: Callable[[Value], Term]) -> Term:
-    return all_of(*(for_all(part.variables, implies(part.guard, holds(part.element))) for part in parts))
+def _same(one: Slot, other: Slot) -> Term:
+    return all_of(same(one.is_there, other.is_there), implies(one.is_there, same(one.number, other.number)))
 
 
 def _is_assigned(new: Term, old: Term) -> Term:
@@ -115,68 +140,68 @@ def _is_assigned(new: Term, old: Term) -> Term:
     return FALSE if new.eq(old) else new != old if z3.is_bool(new) else TRUE
 
 
-def _is_always(context: Context, turns: Parts, holds: Callable[[Turn], Term]) -> bool:
+def _is_always(context: Context, turns: Sequence[Turn], holds: Callable[[Turn], Term]) -> bool:
     """Whatever the element and the state are. False if the solver cannot tell."""
-    return not any(context.is_possible(all_of(turn.guard, negated(holds(turn.element)))) for turn in turns)
+    return not any(context.is_possible(all_of(turn.guard, negated(holds(turn)))) for turn in turns)
 
 
-def sorts_of_turn(context: Context, turns: Parts) -> dict[int, list[int]]:
-    """By a slot whose assignment marks a sort of turn, all slots that change only in those turns."""
-    slots, sorts = turns[0].element[0], dict[int, list[int]]()
+def companions_in(context: Context, turns: Sequence[Turn]) -> Companions:
+    slots, found = turns[0].before, dict[int, list[int]]()
     # A number's assignment says more than a flag's, which is seen only if the flag flips.
-    for marker in sorted(range(len(slots)), key=lambda slot: z3.is_bool(slots[slot][1])):
-        if z3.is_bool(slots[marker][1]) and any(marker in covered for covered in sorts.values()):
+    for slot in sorted(range(len(slots)), key=lambda slot: z3.is_bool(slots[slot].number)):
+        if z3.is_bool(slots[slot].number) and any(slot in companions for companions in found.values()):
             continue
-        covered = [
-            s for s in range(len(slots)) if _is_always(context, turns, partial(_changes_only_with, s, marker))
+        companions = [
+            other
+            for other in range(len(slots))
+            if _is_always(context, turns, partial(_changes_only_with, other, slot))
         ]
-        if covered not in sorts.values():
-            sorts[marker] = covered
-    return sorts
+        if companions not in found.values():
+            found[slot] = companions
+    return found
 
 
 def describe_as_an_earlier_turn_left_it(
     context: Context,
     state: Slots,
     first: Slots,
-    turns: Parts,
-    sorts: Mapping[int, Sequence[int]],
+    turns: Sequence[Turn],
+    companions: Companions,
     is_the_last: bool,
 ) -> None:
-    for marker, covered in sorts.items():
-        marked = [
-            Part(t.variables, all_of(t.guard, _is_marked(t.element, marker)), t.element[1]) for t in turns
-        ]
-        marked = [turn for turn in marked if not turn.guard.eq(FALSE)]
+    for slot, together in companions.items():
+        assigning = [turn._replace(guard=all_of(turn.guard, _assigns(turn, slot))) for turn in turns]
+        assigning = [turn for turn in assigning if not turn.guard.eq(FALSE)]
         # The last state has had all of those turns before it. One in the middle may have had none.
         has_had_one = context.symbol("had", BOOL, context.scope)
-        latest = [_with_symbols(context, turn) for turn in marked]
-        is_left_by_one = (
-            all_of(one.guard, *(_same(state[s], one.element[s]) for s in covered)) for one in latest
-        )
-        context.insist(
-            z3.If(has_had_one, any_of(*is_left_by_one), all_of(*(_same(state[s], first[s]) for s in covered)))
-        )
+        is_left_by_one = any_of(*(_is_left_by(context, turn, state, together) for turn in assigning))
+        is_as_at_first = all_of(*(_same(state[other], first[other]) for other in together))
+        context.insist(z3.If(has_had_one, is_left_by_one, is_as_at_first))
         if is_the_last:
-            context.insist(implies(is_inhabited(marked), has_had_one))
+            has_one = is_inhabited(Part(turn.variables, turn.guard, None) for turn in assigning)
+            context.insist(implies(has_one, has_had_one))
 
 
-def _with_symbols(context: Context, turn: Part) -> Part:
-    """For the one element that we mean."""
+def _is_left_by(context: Context, turn: Turn, state: Slots, slots: Sequence[int]) -> Term:
+    """New symbols name the element of that turn."""
     symbols = [(x, context.symbol("latest", x.sort(), context.scope)) for x in turn.variables]
-    return cast(Part, substituted(turn, symbols))
+
+    def there(term: Term) -> Term:
+        return z3.substitute(term, *symbols) if symbols else term
+
+    return all_of(there(turn.guard), *(_same(state[s], Slot(*map(there, turn.after[s]))) for s in slots))
 
 
-def _is_marked(turn: Turn, slot: int) -> Term:
-    (was_there, old), (is_there, new) = turn[0][slot], turn[1][slot]
+def _assigns(turn: Turn, slot: int) -> Term:
+    (was_there, old), (is_there, new) = turn.before[slot], turn.after[slot]
     return any_of(negated(same(was_there, is_there)), all_of(is_there, _is_assigned(new, old)))
 
 
-def _changes_only_with(slot: int, marker: int, turn: Turn) -> Term:
-    return any_of(_is_marked(turn, marker), _same(turn[0][slot], turn[1][slot]))
+def _changes_only_with(slot: int, other: int, turn: Turn) -> Term:
+    return any_of(_assigns(turn, other), _same(turn.before[slot], turn.after[slot]))
 
 
-def describe_the_extremes(context: Context, last: Slots, first: Slots, turns: Parts) -> None:
+def describe_the_extremes(context: Context, last: Slots, first: Slots, turns: Sequence[Turn]) -> None:
     for measure in _measures(context, turns):
         for is_falling in (True, False):
             _describe_the_best(
@@ -185,13 +210,19 @@ def describe_the_extremes(context: Context, last: Slots, first: Slots, turns: Pa
 
 
 def _describe_the_best(
-    context: Context, is_no_worse: Callable[[Slots, Slots], Term], last: Slots, first: Slots, turns: Parts
+    context: Context,
+    is_no_worse: Callable[[Slots, Slots], Term],
+    last: Slots,
+    first: Slots,
+    turns: Sequence[Turn],
 ) -> None:
-    if _is_always(context, turns, lambda turn: is_no_worse(turn[1], turn[0])):
+    def lies_between(turn: Turn) -> Term:
+        holds = all_of(is_no_worse(last, turn.after), is_no_worse(turn.before, first))
+        return for_all(turn.variables, implies(turn.guard, holds))
+
+    if _is_always(context, turns, lambda turn: is_no_worse(turn.after, turn.before)):
         context.insist(is_no_worse(last, first))
-        context.insist(
-            _in_every(turns, lambda turn: all_of(is_no_worse(last, turn[1]), is_no_worse(turn[0], first)))
-        )
+        context.insist(all_of(*map(lies_between, turns)))
 
 
 def _is_no_worse(context: Context, measure: Measure, is_falling: bool, one: Slots, other: Slots) -> Term:
@@ -201,18 +232,18 @@ def _is_no_worse(context: Context, measure: Measure, is_falling: bool, one: Slot
         filled = [(hole, term) for hole, (_, term) in zip(measure.holes, state, strict=True)]
         return tuple(z3.substitute(number, *filled) for number in measure.numbers)
 
-    has, other_has = (all_of(*(state[slot][0] for slot in measure.needed)) for state in (one, other))
+    has, other_has = (all_of(*(state[slot].is_there for slot in measure.needed)) for state in (one, other))
     low, high = (one, other) if is_falling else (other, one)
     return implies(other_has, all_of(has, less(context, measured(low), measured(high), or_equal=True)))
 
 
-def _measures(context: Context, turns: Parts) -> Iterator[Measure]:
+def _measures(context: Context, turns: Sequence[Turn]) -> Iterator[Measure]:
     """What the body compares and depends on the state alone, one by one and together, as for a tuple."""
-    before = turns[0].element[0]
+    before = turns[0].before
     holes = [context.variable(term.sort()) for _, term in before]
     numbered = [slot for slot, (_, term) in enumerate(before) if not z3.is_bool(term)]
-    emptied = [(before[slot][1], holes[slot]) for slot in numbered]
-    formulas = [turns[0].guard, *(part for slot in turns[0].element[1] for part in slot)]
+    emptied = [(before[slot].number, holes[slot]) for slot in numbered]
+    formulas = [turns[0].guard, *(part for slot in turns[0].after for part in slot)]
     found: dict[int, tuple[int, Term]] = {}
     for comparison in (t for t in subterms(formulas) if any(z3.is_app_of(t, order) for order in _ORDERS)):
         for side in comparison.children() if emptied else ():
@@ -226,5 +257,7 @@ def _measures(context: Context, turns: Parts) -> Iterator[Measure]:
         # One variable's None may stand for another's too, as in `best is None or weight < lightest`.
         own = [slot for slot, _ in group]
         sets = (own, numbered)
-        for needed in dict.fromkeys(tuple(s for s in slots if not before[s][0].eq(TRUE)) for slots in sets):
+        for needed in dict.fromkeys(
+            tuple(s for s in slots if not before[s].is_there.eq(TRUE)) for slots in sets
+        ):
             yield Measure(holes, tuple(number for _, number in group), needed)

@@ -8,8 +8,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from proofs_checks.verify.symbolic.logic import Term, is_term
-from proofs_checks.verify.symbolic.values import Range, Value, mapped
+from proofs_checks.verify.symbolic.values import Range, Value, terms_in
 
 LONGEST_UNROLLED = 16
 
@@ -43,10 +42,11 @@ class Unrolling:
 
     def short(self, numbers: Range) -> range | None:
         """Its numbers, if it can be unrolled."""
-        ends: tuple[Value, ...] = numbers.start, numbers.stop, numbers.step
-        if numbers.stop is None or any(map(is_term, ends)) or range(*ends)[LONGEST_UNROLLED:]:
+        start, stop, step = numbers.start, numbers.stop, numbers.step
+        if not (isinstance(start, int) and isinstance(stop, int) and isinstance(step, int)):
             return None
-        return None if numbers.place in self.taken_for_long else range(*ends)
+        is_long = numbers.place in self.taken_for_long or range(start, stop, step)[LONGEST_UNROLLED:]
+        return None if is_long else range(start, stop, step)
 
     def count(self, place: str, passes: int) -> None:
         if passes > 1:
@@ -56,8 +56,8 @@ class Unrolling:
 
     def weigh(self, place: str, goals: int, changed: Value) -> None:
         """Before a further pass of a loop that has given so many goals, and has `changed` those values."""
-        if self.limits:
-            terms: list[Term] = []
-            mapped(changed, terms.append)
-            if goals > self.limits.goals or any(len(term.sexpr()) > self.limits.letters for term in terms):
-                raise TooMuchToUnroll(place)
+        if self.limits is None:
+            return
+        letters = max((len(term.sexpr()) for term in terms_in(changed)), default=0)
+        if goals > self.limits.goals or letters > self.limits.letters:
+            raise TooMuchToUnroll(place)

@@ -6,8 +6,11 @@ themselves. The classes here are the rest. No value is ever changed in place.
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum
+from fractions import Fraction
 from itertools import count
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypeVar
 
 import z3
 
@@ -29,12 +32,39 @@ from proofs_checks.verify.symbolic.logic import (
     negated,
 )
 
-Value = Any
+if TYPE_CHECKING:
+    from typing_extensions import TypeIs
+
+
+class Function(Protocol):
+    """One of Python's own. mypy would take a `FunctionType` in a field for a method."""
+
+    @property
+    def __name__(self) -> str: ...
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> object: ...
+
+
+Number: TypeAlias = int | Term
+# What is compared, but never looked into.
+Name: TypeAlias = str | Enum | None
+# Python's own objects, which stand for themselves.
+Constant: TypeAlias = float | Fraction | Function | ModuleType | type
+Value: TypeAlias = """(
+    Number | Name | Constant | tuple[Value, ...] | Either | Record | Collection | Range | PerNode
+    | Builtin | Bound | Owned | Token | Unfollowable
+)"""
+
+Kind = TypeVar("Kind")
 
 _RENAMINGS = count()
 
 
-class _Unset:
+class Token:
+    """A value that only the interpreter looks into, such as a function that the program has made."""
+
+
+class _Unset(Token):
     """What a variable holds where it may not be read."""
 
 
@@ -83,6 +113,37 @@ class Part:
                 return is_inhabited(cases)
         return exists(self.variables, self.guard)
 
+    @property
+    def number(self) -> Term:
+        """Its element, which must be a number, as an int."""
+        return as_int(must_be_a_number(self.element))
+
+    @property
+    def key(self) -> Value:
+        """Of an item of a dict."""
+        return items_of(self.element)[0]
+
+    @property
+    def value(self) -> Value:
+        """Of an item of a dict."""
+        return items_of(self.element)[1]
+
+    def depends_on(self, variable: Term) -> bool:
+        return depends_on((self.guard, self.element), variable)
+
+    def mapped(self, change: Callable[[Term], Term]) -> "Part":
+        return Part(self.variables, change(self.guard), mapped(self.element, change))
+
+    def substituted(self, pairs: Sequence[tuple[Term, Term]]) -> "Part":
+        return self.mapped(lambda term: z3.substitute(term, *pairs)) if pairs else self
+
+    def at(self, terms: Sequence[Term]) -> "Part":
+        """The one element for which its variables have these values."""
+        return Part((), self.guard, self.element).substituted(list(zip(self.variables, terms, strict=True)))
+
+    def with_variables(self, variables: Sequence[Term]) -> "Part":
+        return replace(self.at(variables), variables=tuple(variables))
+
     def without_multiples(self) -> "Part":
         """It has the same elements, though perhaps not as many times."""
         kept = tuple(variable for variable in self.variables if depends_on(self.element, variable))
@@ -97,8 +158,7 @@ class Part:
                 if any(map(variable.eq, self.variables)) and not mentions(term, variable):
                     rest = all_of(*(other for other in conjuncts(guard) if not other.eq(conjunct)))
                     others = tuple(other for other in self.variables if not other.eq(variable))
-                    part: Part = substituted(Part(others, rest, self.element), [(variable, term)])
-                    return part.where(TRUE)
+                    return Part(others, rest, self.element).substituted([(variable, term)]).where(TRUE)
         return replace(self, guard=guard)
 
 
@@ -122,9 +182,9 @@ class Collection:
 class Range:
     """With no `stop`, it is `itertools.count`. `place` is where the code makes it."""
 
-    start: Value
-    stop: Value | None
-    step: Value
+    start: Number
+    stop: Number | None
+    step: Number
     place: str = ""
 
 
@@ -160,12 +220,39 @@ class Owned:
 
 
 def field_of(record: Record, name: str) -> Value:
-    if isinstance(record.fields[name], Unfollowable):
-        raise Unfollowable(str(record.fields[name]))
-    return record.fields[name]
+    if isinstance(field := record.fields[name], Unfollowable):
+        raise Unfollowable(str(field))
+    return field
 
 
-def is_number(value: Value) -> bool:
+def must_be(kind: type[Kind], value: object) -> Kind:
+    """For a value that the interpreter has made itself, and so knows the class of."""
+    if not isinstance(value, kind):
+        raise Unfollowable(f"a {type(value).__name__} in place of a {kind.__name__}")
+    return value
+
+
+def must_be_a_number(value: Value) -> Number:
+    return value if isinstance(value, int) else must_be(z3.ExprRef, value)
+
+
+def must_be_a_formula(value: Value) -> Term:
+    return as_term(must_be_a_number(value))
+
+
+def items_of(value: Value) -> tuple[Value, ...]:
+    """Of what must be a tuple, such as an item of a dict."""
+    return must_be(tuple, unnamed(value))
+
+
+def unnamed(value: Value) -> Value:
+    """A named tuple as the tuple that it is."""
+    return (
+        tuple(value.fields.values()) if isinstance(value, Record) and issubclass(value.kind, tuple) else value
+    )
+
+
+def is_number(value: object) -> "TypeIs[Number]":
     return type(value) in (int, bool) or is_term(value)
 
 
@@ -173,20 +260,20 @@ def kind_of(value: Value) -> type | None:
     return value.kind if isinstance(value, Collection | Record) else None
 
 
-def as_term(number: Value) -> Term:
+def as_term(number: Number) -> Term:
     if is_term(number):
         return number
     return (TRUE if number else FALSE) if type(number) is bool else z3.IntVal(number)
 
 
-def as_int(number: Value) -> Term:
+def as_int(number: Number) -> Term:
     term = as_term(number)
     if z3.is_bool(term):
         return if_else(term, z3.IntVal(1), z3.IntVal(0))
     return ID(term) if term.sort() == NODE else term.arg(2) if _is_marked(term) else term
 
 
-def perhaps_a_flag(where: Term, number: Value) -> Value:
+def perhaps_a_flag(where: Term, number: Number) -> Number:
     """An int that Python may hold as True or False, `where` that holds. No other int is ever a bool.
 
     The mark is a choice between the number and its double negative, so it changes no value, and it stays on
@@ -215,13 +302,13 @@ def where_a_flag(value: Value) -> Term:
     return value.arg(0) if is_term(value) and _is_marked(value) else FALSE
 
 
-def flagged_like(others: Iterable[Value], number: Value) -> Value:
+def flagged_like(others: Iterable[Value], number: Number) -> Number:
     """The number, which may be a bool if one of the others may."""
     is_never = all(where_a_flag(other).eq(FALSE) for other in others)
     return number if is_never else perhaps_a_flag(TRUE, number)
 
 
-def opaque(name: str, *arguments: Value) -> Term:
+def opaque(name: str, *arguments: Number) -> Term:
     """A function of which the solver knows only what it is told."""
     return z3.Function(name, *[INT] * (len(arguments) + 1))(*map(as_int, arguments))
 
@@ -236,17 +323,28 @@ def options(value: Value) -> Sequence[tuple[Term, Value]]:
 
 def mapped(value: Value, change: Callable[[Term], Term]) -> Value:
     """With each term in it changed. A function's body is not entered."""
+
+    def number(one: Number) -> Number:
+        return change(one) if is_term(one) else one
+
     match value:
         case z3.ExprRef():
             return change(value)
         case tuple():
             return tuple(mapped(item, change) for item in value)
-        case Record():
-            return Record(value.kind, {name: mapped(item, change) for name, item in value.fields.items()})
-        case Part():
-            return Part(value.variables, change(value.guard), mapped(value.element, change))
-        case Either() | Collection() | Range() | Bound() | Owned():
-            return type(value)(*(mapped(item, change) for item in vars(value).values()))
+        case Record(kind, fields):
+            return Record(kind, {name: mapped(item, change) for name, item in fields.items()})
+        case Either(choices):
+            return Either(tuple((change(when), mapped(option, change)) for when, option in choices))
+        case Collection(_, parts):
+            return replace(value, parts=tuple(part.mapped(change) for part in parts))
+        case Range(start, stop, step, place):
+            return Range(number(start), None if stop is None else number(stop), number(step), place)
+        case Bound(function, arguments, keywords):
+            named = tuple((name, mapped(item, change)) for name, item in keywords)
+            return Bound(mapped(function, change), tuple(mapped(a, change) for a in arguments), named)
+        case Owned(held):
+            return Owned(mapped(held, change))
     return value
 
 
@@ -254,20 +352,24 @@ def substituted(value: Value, pairs: Sequence[tuple[Term, Term]]) -> Value:
     return mapped(value, lambda term: z3.substitute(term, *pairs)) if pairs else value
 
 
+def terms_in(value: Value) -> list[Term]:
+    terms: list[Term] = []
+
+    def note(term: Term) -> Term:
+        terms.append(term)
+        return term
+
+    mapped(value, note)
+    return terms
+
+
 def renamed(part: Part) -> Part:
     """With variables that nothing else has."""
-    variables = tuple(
-        z3.Const(f"{variable}y{next(_RENAMINGS)}", variable.sort()) for variable in part.variables
-    )
-    renaming = list(zip(part.variables, variables, strict=True))
-    fresh: Part = substituted(Part(variables, part.guard, part.element), renaming)
-    return fresh
+    return part.with_variables([z3.Const(f"{x}y{next(_RENAMINGS)}", x.sort()) for x in part.variables])
 
 
 def depends_on(value: Value, variable: Term) -> bool:
-    terms: list[Term] = []
-    mapped(value, terms.append)
-    return any(mentions(term, variable) for term in terms)
+    return any(mentions(term, variable) for term in terms_in(value))
 
 
 def shape(value: Value) -> object:
@@ -328,29 +430,31 @@ def _merged_alike(when: Term, then: Value, otherwise: Value) -> Value:
     def both(left: Iterable[Value], right: Iterable[Value]) -> Iterator[Value]:
         return (merged(when, one, other) for one, other in zip(left, right, strict=True))
 
-    match then:
-        case _ if then is otherwise:
-            return then
-        case _ if is_number(then):
-            if type(then) is type(otherwise) and not is_term(then) and then == otherwise:
-                return then
-            left, right = as_term(then), as_term(otherwise)
-            if left.sort() == right.sort() != INT:
-                return if_else(when, left, right)
-            return perhaps_a_flag(
-                if_else(when, where_a_flag(left), where_a_flag(right)),
-                if_else(when, as_int(left), as_int(right)),
-            )
-        case tuple():
-            return tuple(both(then, otherwise))
-        case Record():
-            values = both(then.fields.values(), otherwise.fields.values())
-            return Record(then.kind, dict(zip(then.fields, values, strict=True)))
-        case Bound():
-            return replace(then, arguments=tuple(both(then.arguments, otherwise.arguments)))
-        case Collection():
-            return _merged_collections(when, then, otherwise)
+    if then is otherwise:
+        return then
+    if is_number(then) and is_number(otherwise):
+        return _merged_numbers(when, then, otherwise)
+    match then, otherwise:
+        case tuple(left), tuple(right):
+            return tuple(both(left, right))
+        case Record() as one, Record() as other:
+            values = both(one.fields.values(), other.fields.values())
+            return Record(one.kind, dict(zip(one.fields, values, strict=True)))
+        case Bound() as first, Bound() as second:
+            return replace(first, arguments=tuple(both(first.arguments, second.arguments)))
+        case Collection() as some, Collection() as others:
+            return _merged_collections(when, some, others)
     return then  # Any other shape has just one value: that very string or object.
+
+
+def _merged_numbers(when: Term, then: Number, otherwise: Number) -> Number:
+    if type(then) is type(otherwise) and not is_term(then) and then == otherwise:
+        return then
+    left, right = as_term(then), as_term(otherwise)
+    if left.sort() == right.sort() != INT:
+        return if_else(when, left, right)
+    where = if_else(when, where_a_flag(left), where_a_flag(right))
+    return perhaps_a_flag(where, if_else(when, as_int(left), as_int(right)))
 
 
 def _merged_collections(when: Term, then: Collection, otherwise: Collection) -> Collection:

@@ -287,3 +287,9 @@ def test_one_short_range_is_unrolled_and_another_is_not():
     )
     assert attempt(source).obstacle is None
     assert attempt(source.replace("x = heard[0]", "x = heard[0] - 9 * (node.n > 900)")).failed
+
+
+@pytest.mark.slow
+def test_formulas_that_are_too_deep_are_no_crash():
+    body = hops(9).replace("range(9)", str(tuple(range(9))))
+    assert "in a loop over a range" in attempt(problem_with(body + "return x", "output[u] >= 0")).obstacle

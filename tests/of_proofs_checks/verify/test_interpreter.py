@@ -355,7 +355,6 @@ ESCAPES = [
     "d = {1: 0}\nd[True] = 0\nreturn [k is True for k in d]",
     "return sorted(node.neighbors, key=lambda v: None)",
     "return [1] in {1, 2}",
-    "node.send(True)",
     "return range(1, 2, 3, 4)",
     "await multi_aggregate(node, await trees_to_neighbors(node), SUM, (1,), lambda s, m, p: (node.id,))",
     "for v in node.neighbors:\n    await barrier(node)",

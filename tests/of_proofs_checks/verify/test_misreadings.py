@@ -131,7 +131,13 @@ MIDWAY = [
     (f"x = min({HEAVY} + [(0, 0)], key=lambda pair: (1, pair))", "None", "0"),
     ("x = min([(5, v) for v in node.neighbors] + [(5, {}), (0, 0)])", "None", "1"),
 ]
+EACH_PHASE = "for k in range(node.n):\n    await barrier(node)\n    "
 HUGE = [
+    (f"x = 1\n{EACH_PHASE}x = x {{}} 10**20\nx = float(x)", "*", "+"),
+    (f"x = y = 0\n{EACH_PHASE}x, y = y, {{}}\nx = float(x)", "node.input", "k"),
+    (f"s = set([{{}}])\n{EACH_PHASE}s.add(k)\nx = float(max(s, default=0))", "node.input", "node.id"),
+    ("x = 1\nfor v in range(node.n):\n    x = (x * 10**20) {}\nx = x / 1", "", "% 99"),
+    ("x = 0\nfor v in node.neighbors:\n    if {} > x:\n        x = {}\nx = x * 1.0", "node.input", "v"),
     ("x = len(range({}))", "node.input", "node.n * node.n"),
     ("x = list(range({}))", "node.input", "min(node.input, 9)"),
     ("x = [*range({}, 0, -1)]", "node.input", "node.id"),
