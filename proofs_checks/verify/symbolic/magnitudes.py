@@ -29,7 +29,8 @@ LARGEST_LENGTH, LARGEST_FLOAT = sys.maxsize, 2**1023
 # Whatever is added to this is lost in rounding, so only a factor can make it grow.
 _HUGE = 2.0**500
 
-_COMPARISONS = z3.Z3_OP_EQ, z3.Z3_OP_LT, z3.Z3_OP_LE, z3.Z3_OP_GT, z3.Z3_OP_GE
+_LESS, _GREATER = (z3.Z3_OP_LT, z3.Z3_OP_LE), (z3.Z3_OP_GT, z3.Z3_OP_GE)
+_COMPARISONS = z3.Z3_OP_EQ, *_LESS, *_GREATER
 
 
 def require_at_most(context: Context, number: Number, limit: int, name: str) -> None:
@@ -62,6 +63,12 @@ def _is_a_symbol(term: Term) -> bool:
 
 def _has_a_bound_variable(term: Term) -> bool:
     return "(:var" in term.sexpr()
+
+
+def _is_a_minimum(test: Term, then: Term, otherwise: Term) -> bool:
+    is_less, is_greater = (any(z3.is_app_of(test, kind) for kind in kinds) for kinds in (_LESS, _GREATER))
+    low, high = (then, otherwise) if is_less else (otherwise, then)
+    return (is_less or is_greater) and test.arg(0).eq(low) and test.arg(1).eq(high)
 
 
 def _power(base: float, exponent: float) -> float:
@@ -102,7 +109,8 @@ class Bounds:
         name, parts = term.decl().name(), term.children()
         match name:
             case "if":
-                return max(map(self.of, parts[1:]))
+                # A cap, as in `x = min(2 * x, n)`, ends the growth.
+                return (min if self._huge and _is_a_minimum(*parts) else max)(map(self.of, parts[1:]))
             case "+" | "-":
                 return sum(map(self.of, parts))
             case "python_and_" | "python_or_" | "python_xor":
@@ -123,7 +131,9 @@ class Bounds:
                 return _power(*map(self.of, parts))
             case "bit_length":  # The bits of an int are in memory.
                 return min(math.log2(self.of(parts[0]) + 1) + 1, LARGEST_LENGTH // 2)
-        return self._of_a_float(term) if name.startswith("float_") else self._of_a_symbol(name, term)
+        if name.startswith("float_"):  # That a float does not grow too much in a loop is assumed by itself.
+            return MODEST if self._huge else self._of_a_float(term)
+        return self._of_a_symbol(name, term)
 
     def _of_bits(self, name: str, parts: Sequence[Term]) -> float:
         masks = [part for part in parts if z3.is_int_value(part) and part.as_long() >= 0]

@@ -134,6 +134,7 @@ MIDWAY = [
 EACH_PHASE = "for k in range(node.n):\n    await barrier(node)\n    "
 HUGE = [
     (f"x = 1\n{EACH_PHASE}x = x {{}} 10**20\nx = float(x)", "*", "+"),
+    (f"x = 1\n{EACH_PHASE}x = {{}}(x * 10**20, node.n)\nx = float(x)", "max", "min"),
     (f"x = y = 0\n{EACH_PHASE}x, y = y, {{}}\nx = float(x)", "node.input", "k"),
     (f"s = set([{{}}])\n{EACH_PHASE}s.add(k)\nx = float(max(s, default=0))", "node.input", "node.id"),
     ("x = 1\nfor v in range(node.n):\n    x = (x * 10**20) {}\nx = x / 1", "", "% 99"),
