@@ -25,8 +25,9 @@ from yardstick import NEIGHBORS, ROUNDS, bare_seconds_per_message, ratio, second
 
 import nodecap
 from nodecap.cases.case import Engine
-from nodecap.cases.maker import CaseMaker
-from nodecap.cases.plan import SLOW_ON_BOTH, plan
+from nodecap.fuzzing.search.maker import CaseMaker
+from nodecap.fuzzing.search.pace import Pace
+from nodecap.fuzzing.search.plan import plan
 from nodecap.oracle.conversation import Conversation, Terms
 from nodecap.oracle.games import Game
 from nodecap.processes.sandbox.limits import Limits
@@ -128,7 +129,11 @@ def contracts() -> Iterator[Row]:
 
 def fuzzing() -> Iterator[Row]:
     """The first cases that `fuzz` plans for the contracts engine, tried as it tries them."""
-    maker = CaseMaker(SLOW_ON_BOTH, vary_constants=True, is_weighed=True)
+    maker = CaseMaker(
+        Pace({"network": 30_000, "contracts": 4_300}, large_families=["scattered"]),
+        vary_constants=True,
+        is_weighed=True,
+    )
     planned = (p for p in plan(0, maker.pace, 0) if p.engine == "contracts" and p.treatment == "plain")
     cases = [maker.case(p) for p in islice(planned, 45)]
     variant = Variant.of("mst", steps={"merges": lambda own_heads, other_heads: other_heads > own_heads})

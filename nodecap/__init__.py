@@ -27,8 +27,8 @@ from nodecap.proving.luck import Luck, luck
 from nodecap.proving.verification import Verification
 from nodecap.proving.verifying import verify
 from nodecap.reporting.api import Page, report
-from nodecap.solving.api import check, simulate, solve
-from nodecap.solving.results import Report, Run, Solution
+from nodecap.running.api import check, simulate, solve
+from nodecap.running.results import Report, Run, Solution
 from nodecap.steps import STEPS
 from nodecap.sweeping.api import Sweep, sweep
 from proofs_checks.verify.conditions import invariant, lemma, progress, ranking

@@ -12,6 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from invariants.answer_form import PROBLEMS
+from nodecap.base.examples import examples
 from nodecap.base.settings import parse_parameters
 from nodecap.cases.workloads import PRIMITIVES
 from nodecap.cli.options import (
@@ -34,7 +35,6 @@ from nodecap.fuzzing.replaying import replay_case
 from nodecap.fuzzing.summary import campaign_json, campaign_text
 from nodecap.variants.variant import Variant
 from reference.model.collector import rare_collections
-from nodecap.base.examples import examples
 
 ProblemOrPrimitive = Annotated[
     str, typer.Argument(help=f"{', '.join(PROBLEMS)}, FILE.py:NAME; or {', '.join(PRIMITIVES)}.")

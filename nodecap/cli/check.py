@@ -27,9 +27,9 @@ from nodecap.cli.options import (
 from nodecap.cli.progress import Progress
 from nodecap.files.answers import read_answer_file
 from nodecap.files.graphs import read_graph
-from nodecap.solving import api
-from nodecap.solving.json_results import report_json
-from nodecap.solving.task import task_of
+from nodecap.running import api
+from nodecap.running.json_results import report_json
+from nodecap.running.task import task_of
 from nodecap.variants.variant import Variant
 
 

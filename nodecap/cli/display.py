@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from invariants.luck import remark_on_luck
 from nodecap.base.text import listed, printable
-from nodecap.solving.json_results import stats_json
-from nodecap.solving.results import Report, Solution
+from nodecap.running.json_results import stats_json
+from nodecap.running.results import Report, Solution
 from reference.model.costs import Stats
 
 if TYPE_CHECKING:  # rich is slow to load, and a campaign prints no table.

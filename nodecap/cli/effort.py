@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from nodecap.base.errors import InputError
 from nodecap.problems.figures import Figures
-from nodecap.solving.task import Task
+from nodecap.running.task import Task
 from nodecap.variants.runner import Runner
 
 # A rough figure: it decides on a message, and enters no result.

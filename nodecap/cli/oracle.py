@@ -14,7 +14,7 @@ from nodecap.cli.options import EXIT_STATUS, Json, Settings
 from nodecap.oracle import audit as auditing
 from nodecap.oracle import trace_diff as diffing
 from nodecap.oracle.vectors import check_vectors, write_vectors
-from nodecap.solving.json_results import check_json, stats_json
+from nodecap.running.json_results import check_json, stats_json
 from reference.model.violation import Violation
 from reference.model.words import counted, shortened
 

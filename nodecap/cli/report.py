@@ -38,7 +38,7 @@ from nodecap.files.graphs import read_graph
 from nodecap.fuzzing.case_file import is_a_case
 from nodecap.reporting.api import refuse_saved_with_a_graph, report_a_case, written
 from nodecap.reporting.contents import contents_of_a_run
-from nodecap.solving.task import task_of
+from nodecap.running.task import task_of
 from nodecap.variants.variant import Variant
 
 

@@ -39,11 +39,11 @@ from nodecap.cli.progress import Progress
 from nodecap.files.graphs import read_graph
 from nodecap.files.output import PACKERS, require_a_place_for
 from nodecap.graphs.labels import LabelledGraph
-from nodecap.solving import api
-from nodecap.solving.json_results import all_json, solution_json
-from nodecap.solving.results import worst
-from nodecap.solving.task import task_of
-from nodecap.solving.trace import TRACE
+from nodecap.running import api
+from nodecap.running.json_results import all_json, solution_json
+from nodecap.running.results import worst
+from nodecap.running.task import task_of
+from nodecap.running.trace import TRACE
 from nodecap.variants.variant import Variant
 from reference.model.collector import rare_collections
 from reference.model.k_machine import KMachine

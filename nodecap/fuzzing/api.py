@@ -19,16 +19,16 @@ from nodecap.fuzzing.campaign import (
     run_campaign,
 )
 from nodecap.fuzzing.costs import add_reference_costs
-from nodecap.fuzzing.gauge import case_maker_for, case_maker_for_a_command
 from nodecap.fuzzing.options import Options, checked, limits_of, seconds_of, with_shared_options
 from nodecap.fuzzing.outcome import Campaign
+from nodecap.fuzzing.search.gauge import case_maker_for, case_maker_for_a_command
 from nodecap.fuzzing.summary import campaign_text
 from nodecap.graphs.labels import LabelledGraph
 from nodecap.oracle.candidate import Candidate
 from nodecap.processes.alarm import each_call_within
 from nodecap.processes.sandbox.isolation import SECONDS_FOR_A_CHECK
 from nodecap.processes.starting import get_ready, require_unix
-from nodecap.solving.task import graph_to_send, task_of
+from nodecap.running.task import graph_to_send, task_of
 from nodecap.trials.variant_subject import VariantSubject
 from nodecap.variants.loading import refuse_while_loading
 from nodecap.variants.runner import step_branch

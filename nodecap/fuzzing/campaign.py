@@ -13,12 +13,12 @@ from invariants.judge import verdict_on_reference
 from invariants.luck import verdict_after_fresh_seeds
 from nodecap.base.errors import InputError
 from nodecap.cases.case import Case
-from nodecap.cases.maker import CaseMaker
 from nodecap.fuzzing.case_file import CaseSaver
 from nodecap.fuzzing.options import Options, checked
 from nodecap.fuzzing.outcome import Campaign, Counterexample
 from nodecap.fuzzing.search.batch import Tried
 from nodecap.fuzzing.search.coverage import Coverage
+from nodecap.fuzzing.search.maker import CaseMaker
 from nodecap.fuzzing.search.search import Search
 from nodecap.fuzzing.shrink import moves
 from nodecap.fuzzing.shrink.among_instances import InstanceShrinker
@@ -26,7 +26,7 @@ from nodecap.fuzzing.shrink.shrinker import Shrinker
 from nodecap.problems.inputs import pool_of
 from nodecap.processes.parcel import CannotTravel
 from nodecap.processes.sandbox.limits import Overtime
-from nodecap.trials.chance import with_fewest_forced_bits
+from nodecap.trials.coins.chance import with_fewest_forced_bits
 from nodecap.trials.kinds import is_about_many_cases
 from nodecap.trials.subject import Subject
 from nodecap.trials.trial import HIDDEN_STATE, Trial, exceeds_a_limit, has_not_finished, kind_of

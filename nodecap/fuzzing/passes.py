@@ -6,10 +6,10 @@ from itertools import groupby
 from nodecap.base.text import listed
 from nodecap.cases.case import Case
 from nodecap.cases.coins import TOLERATED_BITS, bits_of
-from nodecap.cases.plan import NODES_TO_OVERLOAD
 from nodecap.cases.sizes import LARGE, band_of
 from nodecap.cases.workloads import Primitive
 from nodecap.fuzzing.search.coverage import Coverage
+from nodecap.fuzzing.search.plan import NODES_TO_OVERLOAD
 from nodecap.graphs.catalogue import DRAWS
 from nodecap.problems.problem import Problem
 from nodecap.trials.runs import RARE_BRANCHES

@@ -16,7 +16,7 @@ from nodecap.fuzzing.watching import write_trace
 from nodecap.oracle.candidate import Candidate
 from nodecap.processes.sandbox.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits
 from nodecap.processes.starting import require_unix
-from nodecap.solving.trace import TRACE
+from nodecap.running.trace import TRACE
 from nodecap.trials.subject import Subject
 from nodecap.trials.trial import exceeds_a_limit
 from nodecap.trials.variant_subject import VariantSubject

@@ -15,7 +15,7 @@ from nodecap.fuzzing.rate import rate_of
 from nodecap.fuzzing.search.batch import Tried
 from nodecap.fuzzing.search.coverage import Coverage
 from nodecap.fuzzing.watching import debugged
-from nodecap.trials.chance import with_fewest_forced_bits
+from nodecap.trials.coins.chance import with_fewest_forced_bits
 from nodecap.trials.subject import Subject
 from reference.model.randomness import fresh_seed
 from reference.model.violation import Violation

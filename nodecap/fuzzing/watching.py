@@ -23,7 +23,7 @@ from nodecap.processes.blame import crash
 from nodecap.processes.parcel import is_users
 from nodecap.processes.sandbox.isolation import isolated
 from nodecap.processes.sandbox.watchdog import Beat
-from nodecap.solving.trace import TRACE, traced
+from nodecap.running.trace import TRACE, traced
 from nodecap.trials.runs import CaseRunner, with_a_budget
 from nodecap.trials.subject import Subject
 from nodecap.trials.trial import Trial

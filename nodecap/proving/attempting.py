@@ -24,8 +24,8 @@ from nodecap.processes.sandbox.isolation import outcome_of_a_job
 from nodecap.processes.sandbox.limits import Limits, Overtime
 from nodecap.processes.sandbox.watchdog import Beat, Watchdog
 from nodecap.processes.starting import can_fork, send_outcome, start_in_a_copy, unwrap
-from nodecap.proving.solvers_coins import SolversCoin
 from nodecap.steps import STEPS
+from nodecap.trials.coins.solvers_coins import SolversCoin
 from nodecap.variants.runner import Runner
 from reference.model.violation import Violation
 from reference.model.words import counted

@@ -15,7 +15,7 @@ from nodecap.fuzzing.search.coverage import Coverage
 from nodecap.problems.problem import Problem
 from nodecap.processes.sandbox.limits import Overtime
 from nodecap.proving.attempting import Attempted, did_not_finish
-from nodecap.proving.solvers_coins import with_the_solvers_coins
+from nodecap.trials.coins.solvers_coins import with_the_solvers_coins
 from nodecap.trials.trial import exceeds_a_limit
 from nodecap.trials.variant_subject import VariantSubject
 from reference.model.parameters import Parameters

@@ -17,6 +17,7 @@ from nodecap.files.output import FilePath, not_at_the_cost_of
 from nodecap.fuzzing.campaign import Progress, TooFewCases
 from nodecap.fuzzing.options import DECLARED
 from nodecap.fuzzing.outcome import Campaign
+from nodecap.fuzzing.search.fitting import cases_like
 from nodecap.problems.inputs import pool_of
 from nodecap.problems.problem import Problem
 from nodecap.processes.alarm import each_call_within
@@ -125,7 +126,7 @@ def _evidence(runner: Runner, task: ProofTask, runs: RealRuns, exports: bool) ->
     elif not attempt.obstacle:
         runs.progress("real runs on large graphs")
         graphs = ((instance_on(task, graph, 0), next(seeds)) for graph in large_graphs())
-        large = runs.subject.domain.like(cases_of(problem, task.parameters, graphs))
+        large = cases_like(cases_of(problem, task.parameters, graphs), runs.subject.domain)
         # As in any campaign, it counts only if it fails again, on the network, and not by bad luck.
         if (failing := first_that_fails(campaign, large)) and (
             shrunk := runs.searched([failing])
@@ -140,7 +141,7 @@ def _fitted(problem: Problem, instances: Sequence[Instance]) -> Sequence[Instanc
     if not problem.requires and problem.instances is None:
         return instances
     parameters = instances[0].parameters
-    cases = Domain(problem).like(cases_of(problem, parameters, zip(instances, count())))
+    cases = cases_like(cases_of(problem, parameters, zip(instances, count())), Domain(problem))
     return [replace(case.instance(), parameters=parameters) for case in cases if case.n]
 
 

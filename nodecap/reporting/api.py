@@ -20,7 +20,7 @@ from nodecap.fuzzing.case_file import read_case
 from nodecap.problems.problem import Problem
 from nodecap.reporting.contents import Contents, contents_of_a_case, contents_of_a_run
 from nodecap.reporting.page import page
-from nodecap.solving.task import InputsGiven, task_of
+from nodecap.running.task import InputsGiven, task_of
 from nodecap.variants.variant import CodeGiven, ProblemGiven, StepsGiven, Variant
 from reference.model.parameters import Parameters
 

@@ -25,9 +25,9 @@ from nodecap.reporting import butterfly
 from nodecap.reporting.drawing import StateLog, answer_to_draw, nodes_to_draw
 from nodecap.reporting.load import LoadLog
 from nodecap.reporting.messages import MessageLog, as_text
-from nodecap.solving.api import remark_on
-from nodecap.solving.json_results import check_json, stats_json
-from nodecap.solving.task import Task
+from nodecap.running.api import remark_on
+from nodecap.running.json_results import check_json, stats_json
+from nodecap.running.task import Task
 from nodecap.trials.trial import exceeds_a_limit
 from nodecap.variants.runner import Costs, Runner
 from reference.model.costs import Stats

@@ -12,7 +12,7 @@ from nodecap.base.showing import Shown, Table
 from nodecap.files.output import FilePath
 from nodecap.problems.problem import Problem
 from nodecap.processes.starting import require_unix
-from nodecap.solving.results import worst
+from nodecap.running.results import worst
 from nodecap.sweeping.measurement import Variants
 from nodecap.sweeping.methods import METHODS
 from nodecap.sweeping.plot import require_plotting, write_plot

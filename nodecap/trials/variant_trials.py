@@ -13,10 +13,10 @@ from nodecap.cases.sizes import LARGE
 from nodecap.processes.sandbox.isolation import Job
 from nodecap.processes.sandbox.limits import Limits, OutOfTime
 from nodecap.processes.sandbox.watchdog import Beat
+from nodecap.trials.coins.overhearing import overheard
 from nodecap.trials.fresh import FreshRuns, NewSandbox
 from nodecap.trials.hidden_state import gets_a_second_look, hidden_state, nodes_to_replay
 from nodecap.trials.kinds import too_many_kinds
-from nodecap.trials.overhearing import overheard
 from nodecap.trials.runs import CaseRunner
 from nodecap.trials.trial import CoinUse, Overheard, Trial, exceeds_a_limit, may_come_from_outside
 from nodecap.trials.trials import Manner, Trials

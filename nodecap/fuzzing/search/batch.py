@@ -9,18 +9,18 @@ from time import monotonic
 from typing import NamedTuple
 
 from nodecap.cases.case import Case
-from nodecap.cases.coincidences import with_a_coincidence
 from nodecap.cases.domain import Domain
-from nodecap.cases.fitting import Fits, fitted
-from nodecap.cases.maker import CaseMaker, hubs_of
-from nodecap.cases.plan import Planned
 from nodecap.cases.sizes import LARGE
+from nodecap.fuzzing.search.fitting import Fits, fitted
+from nodecap.fuzzing.search.maker import CaseMaker, hubs_of
+from nodecap.fuzzing.search.plan import Planned
 from nodecap.fuzzing.search.pushing import pushed
 from nodecap.fuzzing.search.steering import Champions, chosen, mutated, with_challenger
 from nodecap.processes.alarm import does_not_return, each_call_within
 from nodecap.processes.sandbox.limits import OutOfTime, Overtime
-from nodecap.trials.chance import Note, with_fewest_forced_bits
-from nodecap.trials.meetings import coins_of_one_part, with_extreme_hubs, with_values_that_meet
+from nodecap.trials.coins.chance import Note, with_fewest_forced_bits
+from nodecap.trials.coins.coincidences import with_a_coincidence
+from nodecap.trials.coins.meetings import coins_of_one_part, with_extreme_hubs, with_values_that_meet
 from nodecap.trials.subject import Subject
 from nodecap.trials.trial import Trial, exceeds_a_limit
 from nodecap.trials.trials import Trials
@@ -182,7 +182,7 @@ class BatchWorker:
             case = self._with_a_coincidence(case, random)
         elif planned.treatment == "meeting":
             case = self._with_a_meeting(case, planned.turn)
-        elif planned.hubs and planned.treatment == "plain" and maker.pace.forced:
+        elif planned.hubs and planned.treatment == "plain" and maker.pace.forces_coins:
             case = self._with_extreme_hubs(case, planned.hubs)
         tried = self._searched(family, case)
         return tried._replace(draw=planned.instance.draw if planned.instance else None)

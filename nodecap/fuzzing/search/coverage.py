@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from invariants.findings import Measure
 from nodecap.cases.sizes import LARGE, band_of
 from nodecap.fuzzing.search.batch import NOTHING_FITS, TOO_SLOW, Tried
-from nodecap.trials.chance import Note
+from nodecap.trials.coins.chance import Note
 from nodecap.trials.slowdown import ratios
 
 # Most lines are kept by a few tiny graphs, and a pass on those says nothing. So one in every few planned

@@ -7,8 +7,8 @@ from itertools import combinations
 from random import Random
 
 from nodecap.cases.case import Case
-from nodecap.cases.maker import CaseMaker
 from nodecap.cases.sizes import LARGE
+from nodecap.fuzzing.search.maker import CaseMaker
 from nodecap.fuzzing.search.steering import (
     FULLEST,
     LEAST_NODES_TO_PUSH,

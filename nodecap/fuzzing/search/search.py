@@ -11,11 +11,11 @@ from time import monotonic
 
 from nodecap.cases.case import Case
 from nodecap.cases.instances import drawn_instances
-from nodecap.cases.maker import CaseMaker
-from nodecap.cases.plan import Planned, plan, with_an_instance
 from nodecap.fuzzing.options import Options, seconds_of
 from nodecap.fuzzing.search.batch import Batch, BatchWorker, Slot, Tried, batch_worker, has_given_cases
 from nodecap.fuzzing.search.coverage import Coverage
+from nodecap.fuzzing.search.maker import CaseMaker
+from nodecap.fuzzing.search.plan import Planned, plan, with_an_instance
 from nodecap.fuzzing.search.steering import Champions, with_challenger
 from nodecap.processes.executors import executor_for
 from nodecap.processes.executors.executor import Executor, InlineExecutor

@@ -14,17 +14,17 @@ from time import monotonic
 from typing import TypeVar
 
 from nodecap.cases.case import Case
-from nodecap.cases.coincidences import with_a_coincidence
 from nodecap.cases.coins import bits_of
 from nodecap.cases.domain import Domain
-from nodecap.cases.fitting import fitted
-from nodecap.cases.maker import CaseMaker
-from nodecap.cases.plan import Planned
 from nodecap.cases.recipe import Recipe
+from nodecap.fuzzing.search.fitting import fitted
+from nodecap.fuzzing.search.maker import CaseMaker
+from nodecap.fuzzing.search.plan import Planned
 from nodecap.fuzzing.shrink import moves
 from nodecap.problems.inputs import simplicity
 from nodecap.processes.sandbox.limits import OutOfTime
-from nodecap.trials.chance import with_fewest_forced_bits
+from nodecap.trials.coins.chance import with_fewest_forced_bits
+from nodecap.trials.coins.coincidences import with_a_coincidence
 from nodecap.trials.trial import EFFORT_OF_AN_EDGE, Trial, exceeds_a_limit, kind_of
 from nodecap.trials.trials import Trials, TryCase
 from reference.model.violation import Violation
@@ -68,7 +68,7 @@ class Shrinker:
         self._maker, self._domain = maker, domain
         self._pinned = maker.parameters
         self._inputs = maker.inputs
-        self._can_force = bool(maker.pace.forced)
+        self._can_force = maker.pace.forces_coins
         self._has_conditions = maker.is_a_primitive
         self._on_better = on_better
         self._tried: dict[Case, Trial] = {}

@@ -10,7 +10,7 @@ import pytest
 import z3
 from helpers import sampled
 
-from nodecap.solving import api
+from nodecap.running import api
 from proofs_checks.paper import ledger
 from proofs_checks.paper.claim import Claim, Outcome
 from proofs_checks.paper.smt import obligation

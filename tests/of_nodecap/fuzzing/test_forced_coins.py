@@ -11,8 +11,8 @@ import nodecap
 from invariants.judge import judge_run
 from nodecap import Case, Forced
 from nodecap.cases.domain import Domain
-from nodecap.cases.maker import CaseMaker
-from nodecap.cases.plan import STEADY
+from nodecap.fuzzing.search.maker import CaseMaker
+from nodecap.fuzzing.search.pace import Pace
 from nodecap.fuzzing.shrink.shrinker import Shrinker
 from nodecap.trials.variant_subject import VariantSubject
 from nodecap.variants.variant import Variant
@@ -133,7 +133,7 @@ def test_forcing_shrinks_a_failure_that_a_seed_found_on_many_nodes():
             trials,
             case,
             trials.once(case).finding,
-            CaseMaker(STEADY),
+            CaseMaker(Pace({"network": 2_000})),
             lambda *better: None,
             Domain(nodecap.PAPERS_PROBLEMS["mis"]),
         )

@@ -10,14 +10,15 @@ from helpers import failure_of, greedy, sampled
 
 import nodecap
 from nodecap import Case
-from nodecap.cases import plan
-from nodecap.cases.maker import CaseMaker
 from nodecap.cases.recipe import Recipe
 from nodecap.cases.sizes import LARGE
 from nodecap.fuzzing.costs import add_reference_costs
 from nodecap.fuzzing.rate import rate_of
+from nodecap.fuzzing.search import plan
 from nodecap.fuzzing.search.batch import Batch, Tried, batch_worker
 from nodecap.fuzzing.search.coverage import Coverage
+from nodecap.fuzzing.search.maker import CaseMaker
+from nodecap.fuzzing.search.pace import OF_WHOLE_ANSWERS, Pace
 from nodecap.fuzzing.search.steering import with_challenger
 from nodecap.processes.sandbox.limits import Limits
 from nodecap.trials.variant_subject import VariantSubject
@@ -59,9 +60,9 @@ def test_a_subtle_bug_is_found_and_shrunk(name, smallest):
 @pytest.mark.parametrize(
     ("pace", "engine", "nodes"),
     [
-        (plan.AT_ONCE, "network", 5000),
-        (plan.STEADY_ON_BOTH, "contracts", 1000),
-        (plan.SLOW_ON_BOTH, "contracts", 1000),
+        (OF_WHOLE_ANSWERS, "network", 5000),
+        (Pace({"network": 1_800, "contracts": 400}), "contracts", 1000),
+        (Pace({"network": 30_000, "contracts": 4_300}, large_families=["scattered"]), "contracts", 1000),
     ],
 )
 def test_the_first_cases_reach_large_and_deep_graphs(pace, engine, nodes):
@@ -73,7 +74,12 @@ def test_the_first_cases_reach_large_and_deep_graphs(pace, engine, nodes):
 @pytest.mark.slow
 def test_constants_vary_unless_they_are_set_or_kept(cli):
     def drawn(**settings):
-        maker = CaseMaker(plan.SLOW_ON_BOTH, vary_constants=True, is_weighed=True, **settings)
+        maker = CaseMaker(
+            Pace({"network": 30_000, "contracts": 4_300}, large_families=["scattered"]),
+            vary_constants=True,
+            is_weighed=True,
+            **settings,
+        )
         cases = [maker.case(p) for p in islice(plan.plan(0, maker.pace, 0), 100)]
         return {(case.parameters.hash_family, case.parameters.weights) for case in cases}
 
@@ -99,8 +105,8 @@ def test_slow_code_is_spared_large_graphs_and_a_hang_is_not(seconds, check):
         return greedy(graph)
 
     slots = [plan.Planned("scattered", 1100, Recipe("natural", "equal", Parameters(), 0))]
-    with batch_worker(VariantSubject(Variant.of("mis", solve), limits=Limits(timeout=0.2))) as work:
-        [tried] = work(Batch(0, slots, {}, CaseMaker(plan.AT_ONCE), 60))
+    with batch_worker(VariantSubject(Variant.of("mis", solve), limits=Limits(timeout=0.2)), False) as work:
+        [tried] = work(Batch(0, slots, {}, CaseMaker(OF_WHOLE_ANSWERS), 60))
     assert (tried.trial.finding and tried.trial.finding.check, tried.too_slow_at) == (
         check,
         None if check else 1100,

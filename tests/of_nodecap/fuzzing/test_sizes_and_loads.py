@@ -12,16 +12,17 @@ from gallery import subtle
 from helpers import failure_of
 
 import nodecap
-from nodecap.cases import plan
-from nodecap.cases.maker import CaseMaker, hubs_of
 from nodecap.cases.sizes import LARGE, band_of
+from nodecap.fuzzing.search import plan
+from nodecap.fuzzing.search.maker import CaseMaker, hubs_of
+from nodecap.fuzzing.search.pace import Pace
 from nodecap.fuzzing.search.pushing import pushed
 from nodecap.fuzzing.search.steering import with_challenger
 from nodecap.trials.variant_subject import VariantSubject
 from nodecap.variants.inspecting import numbers_in
 from nodecap.variants.variant import Variant
 
-CHEAP = replace(plan.BRISK, any_size=45)
+CHEAP = Pace({"network": 120})
 LIMIT = 173
 
 
@@ -38,6 +39,15 @@ def test_every_size_comes_and_none_again_while_its_band_has_untried_ones(seed):
         until_all_have_come = own[: max(map(own.index, own)) + 1]
         # A favourite may come once before its turn.
         assert sum(count - 1 for count in Counter(until_all_have_come).values()) <= 4
+
+
+@pytest.mark.parametrize("gauged", [{"network": 120}, {"network": 30_000, "contracts": 4_300}])
+def test_each_band_gets_the_same_time_on_each_engine(gauged):
+    pace, spent = Pace(gauged, most_nodes=LARGE), Counter()
+    for one in planned(pace, 1500):
+        if one.treatment == "plain" and one.n <= 40 and not one.hubs:
+            spent[one.engine, band_of(one.n)] += pace.effort(one.engine, max(1, one.n))
+    assert len(spent) == 4 * len(gauged) and max(spent.values()) < 1.5 * min(spent.values())
 
 
 def test_the_numbers_of_the_code_are_found_in_helpers_globals_and_closures():
@@ -85,7 +95,7 @@ def test_a_push_leaps_from_a_small_case_to_the_clique_that_overflows():
     star = nodecap.Case(12, [(0, v, 1) for v in range(1, 12)])
     with VariantSubject(Variant.of(problem)).opened() as trials:
         champions = with_challenger({}, star, trials.at_a_glance(star), 0)
-        case, trial = pushed(champions, lambda case: trials.at_a_glance(case), CaseMaker(CHEAP), Random(0))
+        case, trial = pushed(champions, trials.at_a_glance, CaseMaker(CHEAP), Random(0))
     assert (case.n, len(case.edges), trial.finding.check) == (63, 63 * 31, "capacity.send")
 
 

@@ -12,7 +12,7 @@ from helpers import assert_fits_schema, failure_of, sampled
 import nodecap
 from nodecap import Case, Forced
 from nodecap.cases.coins import bits_of
-from nodecap.trials import meetings
+from nodecap.trials.coins import meetings
 from nodecap.trials.trial import Overheard, Sample, Trial
 from nodecap.trials.variant_subject import VariantSubject
 from nodecap.variants.variant import Variant

@@ -19,7 +19,8 @@ from helpers import failure_of, greedy
 import nodecap
 from invariants.answer_form import assemble
 from nodecap import STEPS, SUM, AggregateFunction, Node, Violation, barrier, simulate
-from nodecap.cases.plan import STEADY, plan
+from nodecap.fuzzing.search.pace import Pace
+from nodecap.fuzzing.search.plan import plan
 from nodecap.graphs.catalogue import DRAWS
 from nodecap.trials.kinds import KindLog
 from reference.algorithms import find_min, mis, orientation
@@ -326,7 +327,10 @@ def test_what_does_not_repeat_is_bad_luck(cli, monkeypatch):
 @pytest.mark.slow
 def test_a_rare_failure_that_other_cases_show_too_is_no_bad_luck(cli, monkeypatch):
     def seeds_of(campaign_seed):
-        return [p.recipe.build(DRAWS[p.family], p.n).seed for p in islice(plan(campaign_seed, STEADY, 0), 1)]
+        return [
+            p.recipe.build(DRAWS[p.family], p.n).seed
+            for p in islice(plan(campaign_seed, Pace({"network": 2_000}), 0), 1)
+        ]
 
     monkeypatch.setattr(mis, "mis_priority", slow_at(seeds_of(0)))
     assert cli("fuzz mis --cases 3 --out once")[0] == 3

@@ -12,8 +12,8 @@ from itertools import count
 from operator import attrgetter
 
 from nodecap.cases.case import Case
-from nodecap.cases.coincidences import SHARED_KEY, purpose_of
 from nodecap.cases.coins import TOLERATED_BITS, Forced
+from nodecap.trials.coins.coincidences import SHARED_KEY, purpose_of
 from nodecap.trials.trial import CoinUse, Overheard, Sample
 from nodecap.trials.trials import Trials
 from reference.model.randomness import HASH, Address, coin

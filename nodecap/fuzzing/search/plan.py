@@ -1,7 +1,7 @@
 """Which family, size and engine the cases of a campaign have, in order. It depends only on the seed."""
 
 import heapq
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count, cycle
@@ -14,22 +14,18 @@ from nodecap.cases.case import Engine
 from nodecap.cases.instances import DrawnInstance
 from nodecap.cases.recipe import WEAKEST, Recipe
 from nodecap.cases.sizes import (
-    BANDS,
-    BY_NUMBER,
     DEEP,
     LARGE,
     Sizes,
     degrees_suggested_by,
     sizes_suggested_by,
 )
+from nodecap.fuzzing.search.pace import WITH_FORCED_COINS, Pace
 from nodecap.graphs.catalogue import DRAWS
 from reference.model.randomness import coin
 
 # No smaller graph can exceed the capacity by talking to its neighbours.
 NODES_TO_OVERLOAD = 50
-
-# A program may take a phase for each step of depth, so its large graphs are shallow.
-SHALLOW = "star", "tree", "hubs", "random", "bipartite", "scattered", "hierarchy", "tight"
 
 # Coincidences are likeliest, and cheapest, on these.
 SIZES_TO_FORCE = 2, 3, 4, 2, 5, 3, 7, 2, 4, 10, 3, 2, 6
@@ -50,103 +46,11 @@ WAIT_FOR_THE_NETWORK = 0.04
 # The wait of the costly searches for rare faults, in the same cycles. Most faults have shown by then.
 WAIT_FOR_THE_PLAIN_CASES = 0.5
 
+FAMILIES_APART = 4
+
 PUSHES_A_CYCLE = 2
 # Choosing the coins of a fan's hubs takes about a dozen runs, of which most are cut short.
 RUNS_OF_A_FAN = 6
-
-
-def shares(**by_band: float) -> list[float]:
-    """By a band's number. One that is not named gets no case."""
-    return [by_band.get(band, 0) for band in BANDS]
-
-
-@dataclass(frozen=True)
-class Pace:
-    """Of about 100 cases: how many each band gets on the `network` and on `contracts`, and `forced` coins.
-
-    A steered case has at most `steered_nodes`. The large bands take the `large_families` in turn. With
-    `second_step`, most cases are such that the orientation's second identification runs.
-
-    On top of those come `any_size` cases, which go through all sizes, and fans that take as much time.
-    Both begin with what the `numbers` in the user's code suggest.
-    """
-
-    network: Sequence[float]
-    steered_nodes: int
-    contracts: Sequence[float] = ()
-    forced: float = 0
-    large_families: Sequence[str] = SHALLOW
-    second_step: bool = False
-    any_size: float = 0
-    numbers: Collection[int] = ()
-
-
-# For plain functions and commands.
-AT_ONCE = Pace(
-    shares(
-        tiny=15,
-        to_10=28,
-        to_20=18,
-        to_40=15,
-        to_70=10,
-        to_130=8,
-        to_300=6,
-        long_paths=0.5,
-        to_1200=2,
-        to_6000=1,
-    ),
-    steered_nodes=130,
-    large_families=("path", *DRAWS),
-    any_size=25,
-)
-
-# For ever more costly programs. Each pace gives every band a like share of the time.
-BRISK = Pace(
-    shares(tiny=13, to_10=24, to_20=15, to_40=13, to_70=9, to_130=7, to_300=5, long_paths=0.6, to_1200=0.6),
-    steered_nodes=130,
-    forced=15,
-)
-STEADY = Pace(
-    shares(tiny=20, to_10=34, to_20=15, to_40=7, to_70=3.3, to_130=1.7, to_300=0.8),
-    steered_nodes=24,
-    forced=15,
-)
-SLOW = Pace(
-    shares(tiny=56, to_10=18, to_20=4, to_40=1.6, to_70=0.6, to_130=0.15, to_300=0.05),
-    steered_nodes=6,
-    forced=20,
-)
-STEADY_ON_BOTH = Pace(
-    shares(tiny=11, to_10=18, to_20=7, to_40=3, to_70=1.5, to_130=0.6, to_300=0.3),
-    steered_nodes=40,
-    contracts=shares(
-        tiny=7, to_10=12, to_20=9, to_40=6, to_70=5, to_130=3, to_300=2, long_paths=0.7, to_1200=0.9
-    ),
-    forced=25,
-)
-SLOW_ON_BOTH = Pace(
-    shares(tiny=10, to_10=3, to_20=0.5, to_40=0.12, to_70=0.03, to_130=0.005, to_300=0.002),
-    steered_nodes=12,
-    contracts=shares(
-        tiny=14,
-        to_10=20,
-        to_20=7,
-        to_40=2.5,
-        to_70=0.7,
-        to_130=0.25,
-        to_300=0.06,
-        long_paths=0.1,
-        to_1200=0.25,
-    ),
-    forced=30,
-    large_families=("scattered",),
-)
-OF_A_PRIMITIVE = Pace(
-    shares(tiny=18, to_10=32, to_20=16, to_40=9, to_70=4.5, to_130=2, to_300=1.5, to_1200=0.3),
-    steered_nodes=24,
-    forced=15,
-    large_families=("star", "scattered"),
-)
 
 
 # What is done with a planned case.
@@ -197,19 +101,10 @@ def with_an_instance(planned: Planned, instance: DrawnInstance) -> Planned:
 def plan(seed: int, pace: Pace, least_nodes: int) -> Iterator[Planned]:
     """The lanes take turns, so that even a short campaign reaches large and structured graphs."""
     sizes = Sizes(Random(seed), least_nodes)
-    by_engine: dict[Engine, Sequence[float]] = {"contracts": pace.contracts, "network": pace.network}
-    quickest: Engine = "contracts" if pace.contracts else "network"
-    lanes = [
-        _band(pace, engine, band, share, sizes)
-        for engine in by_engine
-        for band, share in enumerate(by_engine[engine])
-        if share
-    ]
-    if pace.forced:
-        lanes += [_forced(pace, quickest), _meetings(quickest)]
-    if pace.any_size:
-        largest = max(BY_NUMBER[band].sizes[-1] for band, share in enumerate(by_engine[quickest]) if share)
-        lanes += [_any_size(pace, quickest, sizes, largest), _fans(pace, quickest), _pushes()]
+    lanes = [_band(pace, engine, band, share, sizes) for (engine, band), share in pace.shares.items()]
+    if pace.forces_coins:
+        lanes += [_forced(pace.quickest), _meetings(pace.quickest)]
+    lanes += [_any_size(pace, sizes), _fans(pace), _pushes()]
     for (_, planned), recipe in zip(heapq.merge(*lanes, key=itemgetter(0)), _recipes(seed), strict=True):
         yield planned(recipe)
 
@@ -232,9 +127,9 @@ def _band(pace: Pace, engine: Engine, band: int, share: float, sizes: Sizes) -> 
     return ((first + turn / share, partial(planned, turn)) for turn in count())
 
 
-def _forced(pace: Pace, engine: Engine) -> Lane:
+def _forced(engine: Engine) -> Lane:
     for turn, family, n in zip(count(), cycle(FAMILIES_TO_FORCE), cycle(SIZES_TO_FORCE)):
-        due = WAIT_FOR_THE_NETWORK + (0.3 + turn) / pace.forced
+        due = WAIT_FOR_THE_NETWORK + (0.3 + turn) / WITH_FORCED_COINS
         yield due, partial(Planned, family, n, engine=engine, treatment="forced")
 
 
@@ -245,25 +140,25 @@ def _meetings(engine: Engine) -> Lane:
         yield due, partial(Planned, family, n, engine=engine, treatment="meeting", turn=turn)
 
 
-def _any_size(pace: Pace, engine: Engine, sizes: Sizes, largest: int) -> Lane:
+def _any_size(pace: Pace, sizes: Sizes) -> Lane:
     def planned(family: str, n: int | None, recipe: Recipe) -> Planned:
-        return Planned(family, sizes.taken(n) if n else sizes.any_up_to_large(), recipe, engine)
+        return Planned(family, sizes.taken(n) if n else sizes.any_up_to_large(), recipe, pace.quickest)
 
-    due, suggested = WAIT_FOR_THE_PLAIN_CASES, iter(sizes_suggested_by(pace.numbers, largest))
+    due, suggested = WAIT_FOR_THE_PLAIN_CASES, iter(sizes_suggested_by(pace.numbers, pace.most_nodes))
     for family in cycle(FAMILIES_FOR_ANY_SIZE):
         n = next(suggested, None)
         due += _cycles_for(n or LARGE // 2, pace)
         yield due, partial(planned, pace.large_families[0] if n and n > LARGE else family, n)
 
 
-def _fans(pace: Pace, engine: Engine) -> Lane:
+def _fans(pace: Pace) -> Lane:
     """With two hubs, all neighbours of one can hear the same from the other."""
-    due, runs = WAIT_FOR_THE_PLAIN_CASES, RUNS_OF_A_FAN if pace.forced else 1
+    due, runs = WAIT_FOR_THE_PLAIN_CASES, RUNS_OF_A_FAN if pace.forces_coins else 1
     for degree in cycle(degrees_suggested_by(pace.numbers)):
         for hubs in 1, 2:
             yield (
                 due + _cycles_for(degree, pace),
-                partial(Planned, "fan", hubs + degree, engine=engine, hubs=hubs),
+                partial(Planned, "fan", hubs + degree, engine=pace.quickest, hubs=hubs),
             )
             due += runs * _cycles_for(degree, pace)
 
@@ -291,8 +186,8 @@ def _family(pace: Pace, engine: Engine, band: int, turn: int) -> str:
     # Among small graphs, random ones are the most varied.
     if band < 2:
         return list(DRAWS)[turn // 2 % len(DRAWS)] if turn % 2 else "random"
-    # The network's largest cases are few, and begin with the families that load it most.
-    start = 4 * band - 1 if engine == "contracts" else (band == 2) * 2 + (band == 3) * 4
+    # The network begins with the families that load it most. On contracts each band begins further on.
+    start = FAMILIES_APART * band if engine == "contracts" else 0
     return list(DRAWS)[(turn + start) % len(DRAWS)]
 
 

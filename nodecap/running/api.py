@@ -17,9 +17,9 @@ from nodecap.base.errors import InputError
 from nodecap.base.text import note
 from nodecap.files.output import FilePath
 from nodecap.graphs.labels import LabelledGraph
-from nodecap.solving.results import Report, Run, Solution
-from nodecap.solving.task import InputsGiven, Task, task_of
-from nodecap.solving.trace import traced
+from nodecap.running.results import Report, Run, Solution
+from nodecap.running.task import InputsGiven, Task, task_of
+from nodecap.running.trace import traced
 from nodecap.steps import Step, replacements
 from nodecap.variants.runner import JUDGES, Runner
 from nodecap.variants.slips import name_the_slips, slips_in_a_pass

@@ -20,7 +20,7 @@ from nodecap.files.output import FilePath
 from nodecap.graphs.labels import LabelledGraph
 from nodecap.problems.inputs import as_input
 from nodecap.problems.problem import Problem
-from nodecap.solving.whole_inputs import with_whole_numbers
+from nodecap.running.whole_inputs import with_whole_numbers
 from reference.model.graph import Graph
 from reference.model.parameters import Parameters
 from reference.model.randomness import require_seed

@@ -8,8 +8,9 @@ from random import Random
 from typing import Any
 
 from nodecap.cases.case import Case
-from nodecap.cases.plan import Pace, Planned
 from nodecap.cases.sizes import DEEP, LARGE, band_of
+from nodecap.fuzzing.search.pace import Pace
+from nodecap.fuzzing.search.plan import Planned
 from nodecap.graphs.catalogue import DRAWS
 from nodecap.graphs.trims import TRIMS
 from nodecap.problems.inputs import redrawn_inputs, varied_inputs

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import strategies as st
 
 import nodecap
-from nodecap.solving.task import DEEPEST_INPUT
-from nodecap.solving.whole_inputs import with_whole_numbers
+from nodecap.running.task import DEEPEST_INPUT
+from nodecap.running.whole_inputs import with_whole_numbers
 
 INTS, FLOATS = st.integers(0, 3), st.sampled_from([1.0, 2.0])
 

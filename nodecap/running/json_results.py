@@ -6,7 +6,7 @@ from typing import Any
 
 from invariants.findings import Check
 from nodecap.base.json_form import STAMP, plain
-from nodecap.solving.results import Report, Solution
+from nodecap.running.results import Report, Solution
 from reference.model.costs import Stats
 
 

@@ -1,0 +1,1 @@
+"""The search for rare coins: choosing them, and working out how likely they are."""
