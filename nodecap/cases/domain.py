@@ -19,7 +19,7 @@ class Domain:
     def has(self, case: Case) -> bool:
         if case.n < self.least_nodes:
             return False
-        return not self.problem.requires or self.problem.broken_line(case.instance()) is None
+        return not self.problem.requires or self.problem.broken_condition(case.instance()) is None
 
     def completed(self, case: Case) -> Case:
         """With the problem's own constants, and with inputs from the seed if it has none."""

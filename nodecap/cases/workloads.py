@@ -151,7 +151,7 @@ class Primitive:
     def with_its_defaults(self, parameters: Parameters) -> Parameters:
         return parameters
 
-    def broken_line(self, instance: object) -> None:
+    def broken_condition(self, instance: object) -> None:
         return None
 
     def keywords(self, instance: object) -> dict[str, int]:

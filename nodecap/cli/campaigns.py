@@ -1,7 +1,6 @@
 """`fuzz`, `compare` and `replay`."""
 
 import gc
-import inspect
 import json
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -18,12 +17,14 @@ from nodecap.cases.workloads import PRIMITIVES
 from nodecap.cli.options import (
     EXIT_STATUS,
     BigAsStrings,
+    Command,
     Json,
     Replace,
     Saved,
     Settings,
     Skip,
     steps_of,
+    with_flags,
 )
 from nodecap.cli.progress import Progress
 from nodecap.files.graphs import read_graph
@@ -50,19 +51,13 @@ _SPELLED: dict[str, tuple[Any, Callable[[Any], Any]]] = {
 }
 
 
-def _with_shared_flags(command: Callable[..., int]) -> Callable[..., int]:
-    """Puts a flag for each shared option in place of the command's `**flags`."""
-    own = list(inspect.signature(command).parameters.values())[:-1]
+def _with_shared_flags(command: Command) -> Command:
+    flags = {}
     for name, (kind, option) in DECLARED.items():
         kind = str if isinstance(option.default, str) else kind
         flag = Annotated[kind, typer.Option(metavar=option.metavar, help=option.help)]  # type: ignore[valid-type]
-        annotation, default = (_SPELLED[name][0], None) if name in _SPELLED else (flag, option.default)
-        own.append(
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
-        )
-    vars(command)["__signature__"] = inspect.Signature(own)
-    command.__annotations__ = {parameter.name: parameter.annotation for parameter in own}
-    return command
+        flags[name] = (_SPELLED[name][0], None) if name in _SPELLED else (flag, option.default)
+    return with_flags(command, flags)
 
 
 @cache

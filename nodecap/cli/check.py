@@ -1,7 +1,7 @@
 """`check`."""
 
 import json
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -10,19 +10,14 @@ from nodecap.base.settings import parse_parameters
 from nodecap.cli import display
 from nodecap.cli.options import (
     EXIT_STATUS,
-    Assume,
-    Encoding,
-    Ends,
-    FileFormat,
     GraphArgument,
-    Index,
     Inputs,
     Json,
     Problem,
     Settings,
     Skip,
     Source,
-    Weight,
+    with_graph_flags,
 )
 from nodecap.cli.progress import Progress
 from nodecap.files.answers import read_answer_file
@@ -33,6 +28,7 @@ from nodecap.running.task import task_of
 from nodecap.variants.variant import Variant
 
 
+@with_graph_flags
 def check(
     problem: Problem,
     graph: GraphArgument,
@@ -42,21 +38,14 @@ def check(
     seed: Annotated[int, typer.Option(help="Decides the inputs, if none are given.")] = 0,
     settings: Settings = None,
     skip: Skip = None,
-    format: FileFormat = None,
-    weight: Weight = None,
-    index: Index = None,
-    encoding: Encoding = None,
-    ends: Ends = None,
-    assume: Assume = None,
     as_json: Json = False,
+    **reading: Any,
 ) -> int:
     """Judge an answer from anywhere."""
     parameters = parse_parameters(settings or ())
     with Progress(problem), Variant.of(problem).loaded() as runner:
         known, problem = runner.whole_problem, runner.name
-        network = read_graph(
-            graph, format=format, weight=weight, index=index, encoding=encoding, ends=ends, assume=assume
-        )
+        network = read_graph(graph, **reading)
         claimed, run = read_answer_file(answer, known.specification)
         origin = run.get("source") if source is None else source
         task = task_of(known, network, seed, origin, parameters, inputs or run.get("inputs"))

@@ -65,7 +65,31 @@ def _costs(solution: Solution) -> dict[str, str]:
     return {}
 
 
-def print_costs(problem: str, stats: Stats) -> None:
+def print_checks(solution: Solution) -> None:
+    rows = [
+        (
+            check.name,
+            "ok" if check.ok else "violated",
+            f"{check.closest.value:,} of {check.closest.limit:,} ({check.closest.quantity})"
+            if check.closest
+            else "",
+        )
+        for check in solution.checks
+    ]
+    print()
+    print_table((f"check of {solution.problem}", "result", "closest to its bound"), rows)
+
+
+def print_costs(solution: Solution) -> None:
+    if solution.stats:
+        _print_rounds_and_messages(solution.problem, solution.stats)
+    elif solution.work:
+        print()
+        rows = [(name, f"{count:,}") for name, count in solution.work.calls.items()]
+        print_table((f"{solution.problem} by primitive", "calls"), rows)
+
+
+def _print_rounds_and_messages(problem: str, stats: Stats) -> None:
     costs, columns = stats_json(stats), ["rounds", "messages"]
     if stats.local_messages:
         columns.append("local_messages")

@@ -1,36 +1,28 @@
 """`info`."""
 
 import json
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from nodecap.base.json_form import FORMAT
 from nodecap.cli import display
-from nodecap.cli.options import Assume, Encoding, Ends, FileFormat, GraphArgument, Index, Json, Weight
+from nodecap.cli.options import GraphArgument, Json, with_graph_flags
 from nodecap.files.graphs import read_graph
 from nodecap.graphs import facts
 
 
+@with_graph_flags
 def info(
     graph: GraphArgument,
     certificate: Annotated[
         bool, typer.Option("--certificate", help="Add the arboricity's certificate; implies --json.")
     ] = False,
-    format: FileFormat = None,
-    weight: Weight = None,
-    index: Index = None,
-    encoding: Encoding = None,
-    ends: Ends = None,
-    assume: Assume = None,
     as_json: Json = False,
+    **reading: Any,
 ) -> int:
     """Show a graph's figures, with its exact arboricity."""
-    found = facts.info(
-        read_graph(
-            graph, format=format, weight=weight, index=index, encoding=encoding, ends=ends, assume=assume
-        )
-    )
+    found = facts.info(read_graph(graph, **reading))
     figures = {name: getattr(found, name) for name in facts.FIGURES}
     if certificate:
         labels = found.labels

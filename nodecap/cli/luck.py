@@ -1,42 +1,32 @@
 """`luck`."""
 
 import json
+from typing import Any
 
 from nodecap.base.json_form import FORMAT
 from nodecap.base.settings import parse_parameters
 from nodecap.cli.display import print_table
 from nodecap.cli.options import (
-    Assume,
-    Encoding,
-    Ends,
-    FileFormat,
     GraphArgument,
-    Index,
     Json,
     Settings,
-    Weight,
+    with_graph_flags,
 )
 from nodecap.files.graphs import read_graph
 from nodecap.proving import luck as bounds
 
 
+@with_graph_flags
 def luck(
     graph: GraphArgument,
     settings: Settings = None,
-    format: FileFormat = None,
-    weight: Weight = None,
-    index: Index = None,
-    encoding: Encoding = None,
-    ends: Ends = None,
-    assume: Assume = None,
     as_json: Json = False,
+    **reading: Any,
 ) -> int:
     """Bound the chance that a right run on this graph fails."""
     parameters = parse_parameters(settings or ())
     found = bounds.luck(
-        read_graph(
-            graph, format=format, weight=weight, index=index, encoding=encoding, ends=ends, assume=assume
-        ),
+        read_graph(graph, **reading),
         parameters,
     )
     if as_json:

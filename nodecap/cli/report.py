@@ -3,7 +3,7 @@
 import json
 import os
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -14,13 +14,8 @@ from nodecap.base.text import printable
 from nodecap.cli.effort import announce_a_large_file, announce_effort
 from nodecap.cli.options import (
     EXIT_STATUS,
-    Assume,
-    Encoding,
-    Ends,
     Engine,
-    FileFormat,
     Force,
-    Index,
     Inputs,
     Json,
     OtherProgram,
@@ -30,8 +25,8 @@ from nodecap.cli.options import (
     Settings,
     Skip,
     Source,
-    Weight,
     steps_of,
+    with_graph_flags,
 )
 from nodecap.cli.progress import Progress
 from nodecap.files.graphs import read_graph
@@ -42,6 +37,7 @@ from nodecap.running.task import task_of
 from nodecap.variants.variant import Variant
 
 
+@with_graph_flags
 def report(
     problem: Annotated[
         str, typer.Argument(help=f"{', '.join(PROBLEMS)}, FILE.py:NAME; or a saved counterexample alone.")
@@ -57,19 +53,14 @@ def report(
     settings: Settings = None,
     skip: Skip = None,
     force: Force = False,
-    format: FileFormat = None,
-    weight: Weight = None,
-    index: Index = None,
-    encoding: Encoding = None,
-    ends: Ends = None,
-    assume: Assume = None,
     as_json: Json = False,
     saved: Saved = False,
+    **reading: Any,
 ) -> int:
     """Write a page that shows a run, or a counterexample with its witness."""
     if graph is not None and problem not in PROBLEMS and is_a_case(problem):
         graph, variant = None, graph  # As `replay` takes them, so that the refusal fits.
-    if graph is None or (not format and is_a_case(graph)):
+    if graph is None or (not reading["format"] and is_a_case(graph)):
         with Progress(problem):
             made = report_a_case(graph or problem, output, bool(variant or replace), saved, graph and problem)
     else:
@@ -78,9 +69,7 @@ def report(
         with Progress(problem) as progress, chosen.loaded() as runner:
             if engine == "network":
                 announce_a_large_file(graph)
-            network = read_graph(
-                graph, format=format, weight=weight, index=index, encoding=encoding, ends=ends, assume=assume
-            )
+            network = read_graph(graph, **reading)
             task = task_of(runner.whole_problem, network, seed, source, parameters, inputs)
             if engine == "network":
                 announce_effort([(runner, task)], force)

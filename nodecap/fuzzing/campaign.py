@@ -59,11 +59,11 @@ class NothingFinished(InputError):
 
 def _too_few(subject: Subject, coverage: Coverage) -> str:
     problem, tried = subject.variant.definition, counted(coverage.cases + coverage.unfit, "attempt")
-    lines = f"what {subject.problem} requires ({', '.join(problem.requires)})"
+    conditions = f"what {subject.problem} requires ({', '.join(problem.requires)})"
     if problem.instances is not None:
-        return f"in {tried}, none of its `instances` kept {lines}"
+        return f"in {tried}, none of its `instances` kept {conditions}"
     advice = "give the problem `instances`, a strategy for its graphs"
-    return f"{tried} gave too few different cases with {lines}; {advice}"
+    return f"{tried} gave too few different cases with {conditions}; {advice}"
 
 
 class _Best:

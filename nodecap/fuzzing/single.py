@@ -49,8 +49,8 @@ def debug_one(subject: Subject, case: Case, file: Path, trace: FilePath | None) 
 def made_ready(subject: Subject, case: Case) -> Case:
     """As this subject runs it. It may have been found in another."""
     case = subject.fitted(subject.domain.completed(case))
-    if line := subject.variant.definition.broken_line(case.instance()):
-        raise InputError(f"{subject.problem} requires {line}, and this case breaks that condition")
+    if broken := subject.variant.definition.broken_condition(case.instance()):
+        raise InputError(f"{subject.problem} requires {broken}, and this case breaks that condition")
     return case
 
 

@@ -19,7 +19,7 @@ from nodecap.base.showing import Shown
 from nodecap.problems.figures import Figures
 from nodecap.problems.inputs import draws_of_inputs
 from nodecap.problems.judging import UsersCheck, called, graph_of, specification_of_a_user
-from nodecap.problems.requirements import first_broken_line
+from nodecap.problems.requirements import first_broken_condition
 from nodecap.steps import accepts, is_async
 from reference.model.parameters import Parameters
 from reference.model.words import counted
@@ -121,7 +121,7 @@ class Problem(Shown):
             )
         functions: dict[str, Any] = {"program(node)": self.program, "check(graph, answer)": self.check}
         functions |= {f"{name}(graph, states)": function for name, function in self.invariants.items()}
-        functions |= {f"{name}(g)": line for name, line in self.requires.items()}
+        functions |= {f"{name}(g)": condition for name, condition in self.requires.items()}
         functions |= {
             key: f for key, f in (("rounds(g)", self.rounds), ("twin(graph, seed)", self.twin)) if f
         }
@@ -154,13 +154,13 @@ class Problem(Shown):
         weights = parameters.weights or self.parameters.get("weights") or "values"
         return replace(parameters, **{**self.parameters, **parameters.given(), "weights": weights})
 
-    def broken_line(self, instance: Instance) -> str | None:
-        return first_broken_line(self.name, self.requires, instance)
+    def broken_condition(self, instance: Instance) -> str | None:
+        return first_broken_condition(self.name, self.requires, instance)
 
     def require_a_graph_for_it(self, instance: Instance) -> None:
         """Raises `InputError` if the problem is not defined there."""
-        if line := self.broken_line(instance):
-            raise InputError(f"{self.name} requires {line}, and this graph breaks that condition")
+        if broken := self.broken_condition(instance):
+            raise InputError(f"{self.name} requires {broken}, and this graph breaks that condition")
 
     def with_drawn_inputs(self, instance: Instance, seed: int) -> Instance:
         """With the first inputs from its strategy that keep its `requires`, or else with the last."""
@@ -172,7 +172,7 @@ class Problem(Shown):
             return instance
         for inputs in draws_of_inputs(self.inputs, instance.graph, seed):
             instance = replace(instance, inputs=inputs)
-            if not self.broken_line(instance):
+            if not self.broken_condition(instance):
                 break
         return instance
 

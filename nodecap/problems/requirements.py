@@ -1,4 +1,4 @@
-"""A problem's `requires`: the lines that say which graphs and inputs it is defined on."""
+"""A problem's `requires`: the conditions that say which graphs and inputs it is defined on."""
 
 from __future__ import annotations
 
@@ -31,15 +31,15 @@ class _Graph(RealGraph):
         return Figures(self._instance).max_degree
 
 
-def first_broken_line(
-    problem: str, lines: Mapping[str, Callable[..., object]], instance: Instance
+def first_broken_condition(
+    problem: str, conditions: Mapping[str, Callable[..., object]], instance: Instance
 ) -> str | None:
-    """They are read in order, so a line may rely on those before it."""
-    g = _Graph(instance) if lines else None
-    for name, line in lines.items():
+    """They are read in order, so a condition may rely on those before it."""
+    g = _Graph(instance) if conditions else None
+    for name, condition in conditions.items():
         role = f"the condition {name} of {problem}"
         try:
-            holds = called(role, instance, line, g)
+            holds = called(role, instance, condition, g)
         except CheckerError:
             if instance.n:
                 raise

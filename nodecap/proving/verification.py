@@ -27,16 +27,17 @@ class Verification(Shown):
     Attributes:
         verdict: "proved", "refuted" or "unproved".
         reason: Why there is no proof, if there is none.
-        specification: The names of the lines that were to be proved of the answer.
+        specification: The names of the conditions that were to be proved of the answer.
         obligations: Each with its `name`, `place`, `status`, `cvc5`'s opinion, and any breaking `state`.
         assumes: All that the proof takes for granted, in words.
         termination: What is proved about the program's end.
-        real_runs: What the proof was held to: the number of `runs`, of `lines` on them, and of `steps`.
+        real_runs: What the proof was held to: the number of `runs`, of conditions that held on them
+            (`lines`), and of `steps`.
         campaign: The search for a failing run on the network. `counterexample` is what it found, if anything.
         leaves_out: What a proof is not about, in words.
-        warnings: Signs that a proof says less than was meant, such as a line that nothing makes false.
-        inferred: The lines of invariants that it found and used, each as the source of a lambda.
-        to_paste: By function and loop, those lines and any ranking as decorators.
+        warnings: Signs that a proof says less than was meant, such as a condition that nothing makes false.
+        inferred: The conditions of invariants that it found and used, each as the source of a lambda.
+        to_paste: By function and loop, those conditions and any ranking as decorators.
         terminates: Whether it is proved that every run ends.
 
     Example:

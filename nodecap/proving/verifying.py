@@ -166,7 +166,7 @@ def _verification(
     return Verification(
         "refuted" if campaign.verdict == "violated" else verdict,
         attempt.obstacle,
-        [line.name for line in task.theorem.answer],
+        [condition.name for condition in task.theorem.answer],
         attempt.obligations,
         attempt.assumes,
         attempt.termination,
@@ -203,6 +203,6 @@ def _task_of(runner: Runner, parameters: Parameters) -> ProofTask:
         parameters=replace(constants, weights=parameters.weights or problem.parameters.get("weights")),
         fitted=partial(_fitted, problem),
         requires=Conditions(
-            tuple(Condition("requires", name, line) for name, line in problem.requires.items())
+            tuple(Condition("requires", name, holds) for name, holds in problem.requires.items())
         ),
     )

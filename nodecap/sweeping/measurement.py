@@ -79,10 +79,10 @@ def measure(point: Point, runner: Runner) -> Result:
     case = recipe.build(lambda n, random: _edges(point, n, random), point.n)
     instance, theorem = case.instance(), method.theorem if method else problem.theorem
     instance = problem.with_drawn_inputs(instance, point.seed)
-    if line := problem.broken_line(instance):
+    if broken := problem.broken_condition(instance):
         graph = f"{point.family} with n = {point.n}" + (f" and a = {point.a}" if point.a else "")
         advice = "choose other --families or --arboricities"
-        raise InputError(f"{problem.name} requires {line}, and {graph} breaks that condition; {advice}")
+        raise InputError(f"{problem.name} requires {broken}, and {graph} breaks that condition; {advice}")
     judgement, stats = runner.judge(instance, point.seed)
     if judgement.violation:  # The file has only the verdict.
         note(

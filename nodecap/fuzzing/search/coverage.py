@@ -12,8 +12,8 @@ from nodecap.fuzzing.search.batch import NOTHING_FITS, TOO_SLOW, Tried
 from nodecap.trials.coins.chance import Note
 from nodecap.trials.slowdown import ratios
 
-# Most lines are kept by a few tiny graphs, and a pass on those says nothing. So one in every few planned
-# cases must be a new graph, until there are enough.
+# Most conditions are kept by a few tiny graphs, and a pass on those says nothing. So one in every few
+# planned cases must be a new graph, until there are enough.
 PLANNED_FOR_A_NEW_GRAPH, ENOUGH_GRAPHS = 5, 10
 
 

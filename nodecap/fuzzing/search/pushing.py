@@ -89,7 +89,7 @@ def _step(start: Champion, random: Random) -> tuple[int, bool]:
 
 
 def _reshaped(case: Case, n: int, utmost: bool, is_a_primitive: bool, random: Random) -> Case:
-    """With a new seed. A new node is the twin and the neighbour of an old one.
+    """With a new seed. A new node is a copy and a neighbour of an old one.
 
     The `utmost` case is a clique, whose nodes all call a primitive at once.
     """

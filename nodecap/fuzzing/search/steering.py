@@ -86,12 +86,12 @@ def mutated(case: Case, most_nodes: int, random: Random) -> Case:
     for _ in range(random.randint(1, 3)):
         pairs = list(weights)
         busy = random.choice(random.choice(pairs)) if pairs else 0
-        change = random.choice(("edge", "edge", "leaves", "twin", "subdivide", "cut"))
+        change = random.choice(("edge", "edge", "leaves", "copy", "subdivide", "cut"))
         if change == "cut" and pairs:
             del weights[random.choice(pairs)]
         elif change == "edge" or n >= most_nodes:
             join(busy, random.randrange(n))
-        elif change == "twin":
+        elif change == "copy":
             for u, v in pairs:
                 if busy in (u, v):
                     join(n, u + v - busy)

@@ -168,3 +168,10 @@ def test_a_plain_folder_hides_nothing_and_another_distribution_is_named():
     assert (
         b"another distribution" in subprocess.run([sys.executable, "-c", program], capture_output=True).stderr
     )
+
+
+def test_verbose_lists_every_check_with_its_closest_approach(cli):
+    checks = json.loads(cli("run mis karate --json")[1])["checks"]
+    rows = {line.split()[0]: line for line in cli("run mis karate --verbose")[1].splitlines() if line.strip()}
+    assert len(checks) > 20 and all(" ok" in rows[check["name"]] for check in checks)
+    assert "10 of 48" in rows["capacity.receive"] + rows["capacity.send"]
