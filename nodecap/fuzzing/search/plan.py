@@ -46,8 +46,6 @@ WAIT_FOR_THE_NETWORK = 0.04
 # The wait of the costly searches for rare faults, in the same cycles. Most faults have shown by then.
 WAIT_FOR_THE_PLAIN_CASES = 0.5
 
-FAMILIES_APART = 4
-
 PUSHES_A_CYCLE = 2
 # Choosing the coins of a fan's hubs takes about a dozen runs, of which most are cut short.
 RUNS_OF_A_FAN = 6
@@ -144,7 +142,9 @@ def _any_size(pace: Pace, sizes: Sizes) -> Lane:
     def planned(family: str, n: int | None, recipe: Recipe) -> Planned:
         return Planned(family, sizes.taken(n) if n else sizes.any_up_to_large(), recipe, pace.quickest)
 
-    due, suggested = WAIT_FOR_THE_PLAIN_CASES, iter(sizes_suggested_by(pace.numbers, pace.most_nodes))
+    # A fault at one size may need luck too, so the sizes that the code suggests come a second time.
+    first = sizes_suggested_by(pace.numbers, pace.most_nodes)
+    due, suggested = WAIT_FOR_THE_PLAIN_CASES, iter([*first, *(n for n in first if n <= LARGE)])
     for family in cycle(FAMILIES_FOR_ANY_SIZE):
         n = next(suggested, None)
         due += _cycles_for(n or LARGE // 2, pace)
@@ -186,8 +186,8 @@ def _family(pace: Pace, engine: Engine, band: int, turn: int) -> str:
     # Among small graphs, random ones are the most varied.
     if band < 2:
         return list(DRAWS)[turn // 2 % len(DRAWS)] if turn % 2 else "random"
-    # The network begins with the families that load it most. On contracts each band begins further on.
-    start = FAMILIES_APART * band if engine == "contracts" else 0
+    # The network begins with the star, which loads it most. Contracts have no load, and begin with depth.
+    start = list(DRAWS).index("path" if engine == "contracts" else "star")
     return list(DRAWS)[(turn + start) % len(DRAWS)]
 
 
