@@ -68,7 +68,7 @@ def _outputs(loop: CutLoop) -> list[ast.expr]:
 
 def _with_the_output(output: ast.expr, variables: Sequence[str], part: ast.expr) -> ast.expr:
     match part:
-        case ast.Subscript(ast.Name("output"), node):
+        case ast.Subscript(ast.Name("output"), node) if not isinstance(node, ast.Slice | ast.Tuple):
             return _at_a_node(output, Phrase.of(node), variables)
         case ast.Subscript(ast.Tuple(items), ast.Constant(int(index))) if 0 <= index < len(items):
             return part if any(isinstance(item, ast.Starred) for item in items) else items[index]

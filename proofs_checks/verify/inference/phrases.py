@@ -88,7 +88,10 @@ def calls_of(function: str, tree: ast.expr) -> list[ast.Call]:
 
 def can_stand_alone(tree: ast.expr) -> bool:
     """Whether an expression of the user's means the same in a condition. It must neither wait nor assign."""
-    return not any(isinstance(node, ast.Await | ast.NamedExpr) for node in ast.walk(tree))
+    return not any(
+        isinstance(node, ast.Await | ast.NamedExpr) or (isinstance(node, ast.comprehension) and node.is_async)
+        for node in ast.walk(tree)
+    )
 
 
 # The node that a guess is about, and the other end of its edge.

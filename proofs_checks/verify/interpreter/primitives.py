@@ -136,6 +136,7 @@ def _hash_functions(context: Context, shared: Value, node: Value, count: Value) 
 
 
 def _parity_hash(context: Context, shared: Value, node: Value, trials: Value) -> Bound:
+    """A call may name its arguments, so they are called as in the reference."""
     meet(context, node, "parity_hash", shared=shared)
     context.require_common(as_int(number(context, trials)), "all nodes draw a parity hash of the same width")
     context.require(less(context, 0, trials), "draws a parity hash of at least one bit")

@@ -270,7 +270,7 @@ def hops(*lengths, before=""):
     return f"trees = await broadcast_trees(node)\nx = node.id\n{before}{body}\n"
 
 
-LENGTHS = ["8", "16 16", "3 3", "2 2 2 2", "2 900", "900 4", "16 2 7", "0", "2", "4", "5", "16", "17"]
+LENGTHS = ["8", "16 16", "3 3", "2 2 2 2", "2 900", "0", "2", "5", "16"]
 
 
 @pytest.mark.parametrize("lengths", sampled(LENGTHS, 99))

@@ -23,7 +23,9 @@ import enum, functools, math, random
 from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
+from fractions import Fraction
 from nodecap import *
+from reference.primitives.trees import for_the_edges_of
 
 SEEN, LIMIT, CURRIED = [], 5, lambda a: lambda b: a + b
 class Side(enum.Enum):
@@ -356,6 +358,9 @@ ESCAPES = [
     "return sorted(node.neighbors, key=lambda v: None)",
     "return [1] in {1, 2}",
     "return range(1, 2, 3, 4)",
+    "for_the_edges_of(node, 5)",
+    "x = Fraction(-1) ** Fraction('0.5')",
+    "await node.next_round(node.id)",
     "await multi_aggregate(node, await trees_to_neighbors(node), SUM, (1,), lambda s, m, p: (node.id,))",
     "for v in node.neighbors:\n    await barrier(node)",
     "node.send(node.id)\nawait barrier(node)",

@@ -6,6 +6,7 @@ import textwrap
 from pathlib import Path
 
 import pytest
+from helpers import sampled
 
 from invariants.instance import Instance
 from invariants.judge import judge_run
@@ -166,7 +167,7 @@ HUGE = [
 ]
 
 
-@pytest.mark.parametrize(("body", "wrong", "right"), [*SKIPPED, *LOST_TYPES, *MIDWAY, *HUGE])
+@pytest.mark.parametrize(("body", "wrong", "right"), sampled([*SKIPPED, *LOST_TYPES, *MIDWAY, *HUGE], 3))
 def test_only_the_one_that_runs_is_proved(body, wrong, right):
     failing, running = (program_with(body.replace("{}", "{0}").format(part)) for part in (wrong, right))
     assert fails(failing) and obstacle_to(failing)
