@@ -9,6 +9,7 @@ from typing import Any, cast
 from invariants.json_values import Digits, Entries, Items, as_key
 from invariants.problems import SPECIFICATIONS, Specified, specification_of
 from invariants.specification import Shape
+from reference.model.unknown import as_int
 from reference.model.violation import Violation
 
 # In the form that its `Shape` has.
@@ -125,7 +126,7 @@ def as_output(raw: Any, read_digits: Callable[[Digits], object] = lambda digits:
         if raw is None or is_flag(raw):
             return None if raw is None else bool(raw)
         if is_whole(raw):
-            return read_digits(raw) if isinstance(raw, Digits) else int(raw)
+            return read_digits(raw) if isinstance(raw, Digits) else as_int(raw)
         if isinstance(raw, str):
             return str.__str__(raw)
         if isinstance(raw, Real) and not isinstance(raw, Rational):

@@ -15,6 +15,7 @@ from invariants.contracts import Calls, Contract, Delivery
 from reference.model.aggregates import Combine, add, exclusive_or, inclusive_or, xor_and_count
 from reference.model.graph import butterfly_dimension, log_n
 from reference.model.message import KIND_BITS, Payload, size_in_bits
+from reference.model.unknown import Unknown, is_a_word
 from reference.model.violation import Violation
 
 # Of these we know how wide a result can get.
@@ -119,7 +120,9 @@ class _Room:
                 return False
             largest_tag = max(largest_tag, *tags)
         if not _are_ints(numbers):
-            return False
+            numbers = [number.widest if isinstance(number, Unknown) else number for number in numbers]
+            if not _are_ints(numbers):
+                return False
         bits_of_a_number = max(map(int.bit_length, numbers), default=0) + 1 + spare_bits
         header = _header_bits(self._contract.name, self._n, largest_tag)
         return header + max(map(len, payloads)) * bits_of_a_number <= self._limit
@@ -136,7 +139,7 @@ class _Room:
                 raise Violation("message.form", f"the group {(u, tag)!r:.80} is no pair of plain ints")
             if tag < 0:
                 raise ValueError(f"a group is (a node's id, a tag of at least 0), not {(u, tag)}")
-            if not _are_ints(value):
+            if not all(map(is_a_word, value)):
                 raise Violation("message.form", f"node {u} {verb} {value!r:.80}, no flat tuple of ints", [u])
             self._require_size(u, f"{verb} a value", max(tag, least_tag), value)
 

@@ -6,7 +6,7 @@ delays and who takes part unless the case says.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +14,7 @@ import networkx as nx
 
 from nodecap.cases.case import Case
 from reference.algorithms.identification import identify
-from reference.model.aggregates import COUNT, MAX, MIN, OR, SUM, XOR
+from reference.model.aggregates import COUNT, MAX, MIN, OR, SUM, XOR, AggregateFunction
 from reference.model.graph import Graph
 from reference.model.message import Payload
 from reference.model.node import Node, Program
@@ -49,6 +49,9 @@ PRIMITIVES = {
 COMMON_START = "broadcast", "gather_and_broadcast"
 WITH_MANY_GROUPS = "multicast_many", "multi_aggregation_many"
 FUNCTIONS = SUM, MIN, COUNT, XOR, MAX, OR
+
+# Gives a node's number of this name, in place of the usual one.
+ChosenValue = Callable[[int, str, int], int]
 
 # A second call meets whatever mail and state the first left behind.
 CALLS = 2
@@ -125,11 +128,29 @@ def key_by_parities(source: int, tag: int, member: int, payload: Payload) -> tup
 MAPPINGS = {"multi_aggregation": tag_with_source, "multi_aggregation_many": key_by_parities}
 
 
-def primitive_instance(primitive: str, case: Case, with_a_wide_call: bool = False) -> PrimitiveInstance:
+def function_of_the_first_call(seed: int) -> AggregateFunction:
+    return _function_of(coin(seed, "call", 0))
+
+
+def _function_of(seed_of_a_call: int) -> AggregateFunction:
+    return FUNCTIONS[coin(seed_of_a_call, "function", 0) % len(FUNCTIONS)]
+
+
+def primitive_instance(
+    primitive: str, case: Case, with_a_wide_call: bool = False, chosen: ChosenValue | None = None
+) -> PrimitiveInstance:
+    """The first call has the `chosen` values. By default those are the case's inputs, if it has any."""
+
+    def of_the_case(u: int, name: str, usual: int) -> int:
+        own = case.inputs[u] if case.inputs else None
+        value = own.get(name) if isinstance(own, Mapping) else None
+        return value if type(value) is int else usual
+
     # Peeling takes no round, so in a run it is tried within an identification.
     primitive = "identification" if primitive == "peeling" else primitive
     adjacency = case.instance().graph.adjacency
     by_call = [_Inputs(case, adjacency, coin(case.seed, "call", number)) for number in range(CALLS)]
+    by_call[0].chosen = chosen or of_the_case
     if with_a_wide_call and case.n <= NODES_FOR_A_WIDE_CALL:
         by_call.append(_Inputs(case, adjacency, coin(case.seed, "call", CALLS), words=3))
     calls = [[inputs.call(primitive, u) for inputs in by_call] for u in range(case.n)]
@@ -175,7 +196,8 @@ class _Inputs:
         self._words = words
         self._adjacency = adjacency
         self._seed = seed
-        self._function = FUNCTIONS[self._pick("function", 0, len(FUNCTIONS))]
+        self._function = _function_of(seed)
+        self.chosen: ChosenValue = lambda u, name, usual: usual
         self._max_degree = max(map(len, adjacency), default=0)
         self._max_tags = max((len(set(weights.values())) for weights in adjacency), default=0)
 
@@ -183,6 +205,10 @@ class _Inputs:
         return coin(self._seed, purpose, u) % choices
 
     def _value(self, u: int, salt: int = 0) -> Payload:
+        first, *others = self._usual_value(u, salt)
+        return self.chosen(u, f"value {salt}", first), *others
+
+    def _usual_value(self, u: int, salt: int = 0) -> Payload:
         # Zero and negative values show where "no value" is confused with a value.
         words = [coin(self._seed, "value", u, salt) // 7**place % 7 - 2 for place in range(self._words)]
         if self._weights:
@@ -213,7 +239,7 @@ class _Inputs:
         neighbors, function = self._adjacency[u], self._function
         payload = self._value(u) if self._speaks(u) else None
         # Now and then the bare fact of a message is all that is sent.
-        word = () if payload == (1,) else payload
+        word = () if payload and self._usual_value(u) == (1,) else payload
         arguments: dict[str, Any] = {}
         if primitive == "aggregate_and_broadcast":
             arguments = {"function": function, "value": payload if neighbors else None}

@@ -10,15 +10,14 @@ from typing import Annotated, Any
 
 import typer
 
-from invariants.answer_form import PROBLEMS
 from nodecap.base.examples import examples
 from nodecap.base.settings import parse_parameters
-from nodecap.cases.workloads import PRIMITIVES
 from nodecap.cli.options import (
     EXIT_STATUS,
     BigAsStrings,
     Command,
     Json,
+    ProblemOrPrimitive,
     Replace,
     Saved,
     Settings,
@@ -37,9 +36,6 @@ from nodecap.fuzzing.summary import campaign_json, campaign_text
 from nodecap.variants.variant import Variant
 from reference.model.collector import rare_collections
 
-ProblemOrPrimitive = Annotated[
-    str, typer.Argument(help=f"{', '.join(PROBLEMS)}, FILE.py:NAME; or {', '.join(PRIMITIVES)}.")
-]
 Verbose = Annotated[bool, typer.Option("--verbose", help="Give the whole record of a pass.")]
 Keep = Annotated[list[str] | None, typer.Option(metavar="NAME", help=DECLARED["keep"][1].help)]
 

@@ -8,6 +8,7 @@ import typer
 
 from invariants.answer_form import PROBLEMS
 from nodecap.base.errors import InputError
+from nodecap.cases.workloads import PRIMITIVES
 from nodecap.files.graphs import FORMATS
 from nodecap.files.tables.choice import ASSUMPTIONS
 from nodecap.graphs.catalogue import NAMED
@@ -49,6 +50,9 @@ Engine = Annotated[
 ]
 Force = Annotated[bool, typer.Option("--force", help="Simulate even if that takes hours.")]
 Problem = Annotated[str, typer.Argument(help=f"{', '.join(PROBLEMS)}, or FILE.py:NAME of your own.")]
+ProblemOrPrimitive = Annotated[
+    str, typer.Argument(help=f"{', '.join(PROBLEMS)}, FILE.py:NAME; or {', '.join(PRIMITIVES)}.")
+]
 OtherProgram = Annotated[
     str | None,
     typer.Option("--variant", metavar="FILE.py:NAME", help="Run this in place of the problem's program."),

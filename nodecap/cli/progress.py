@@ -6,6 +6,7 @@ from time import monotonic
 
 from nodecap.base.text import printable
 from reference.model.network import Round
+from reference.model.words import shortened
 
 
 class Progress:
@@ -38,6 +39,11 @@ class Progress:
             line = f"{self._title}: {state}, {now - self._started:.0f} s"
             sys.stderr.write(f"\r\x1b[K{line}" if self._terminal else f"{line}\n")
             sys.stderr.flush()
+
+    def announce(self, finding: str) -> None:
+        """At once, and on a line that stays."""
+        sys.stderr.write("\r\x1b[K" * self._terminal + f"{self._title}: {printable(shortened(finding))}\n")
+        sys.stderr.flush()
 
     def observe(self, round: Round) -> None:
         if monotonic() - self._shown >= self._interval:

@@ -11,6 +11,7 @@ from invariants.answer_form import is_flag
 from nodecap.base.errors import CheckerError, InputError
 from nodecap.base.examples import examples
 from reference.model.graph import Graph
+from reference.model.unknown import as_int
 
 # Enough for a different input at each node of most cases. Hypothesis takes seconds for the largest.
 POOL_SIZE, LARGEST_POOL = 300, 3000
@@ -24,7 +25,7 @@ def as_input(value: Any, sequence: Callable[[Any], Any] = tuple) -> Any:
     if value is None or isinstance(value, str) or (isinstance(value, float) and math.isfinite(value)):
         return value
     if is_flag(value) or isinstance(value, Integral):
-        return bool(value) if is_flag(value) else int(value)
+        return bool(value) if is_flag(value) else as_int(value)
     if isinstance(value, tuple | list):
         return sequence(as_input(item, sequence) for item in value)
     if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):

@@ -17,16 +17,18 @@ from nodecap.fuzzing.summary import campaign_json, failure_lines
 from reference.model.words import counted
 
 if TYPE_CHECKING:  # Z3 is slow to load.
+    from nodecap.proving.small.covering import SmallCases
     from proofs_checks.verify.solving.obligations import DecidedObligation
 
 
 @dataclass(frozen=True, repr=False)
 class Verification(Shown):
-    """What `verify` found. It is true only if the program is proved.
+    """What `verify` found. It is true only if the program is proved, or checked on all small cases.
 
     Attributes:
-        verdict: "proved", "refuted" or "unproved".
+        verdict: "proved", "checked", "refuted" or "unproved".
         reason: Why there is no proof, if there is none.
+        small: All cases of up to `nodes` nodes pass. `runs` cover them, but for what it `leaves_out`.
         specification: The names of the conditions that were to be proved of the answer.
         obligations: Each with its `name`, `place`, `status`, `cvc5`'s opinion, and any breaking `state`.
         assumes: All that the proof takes for granted, in words.
@@ -45,14 +47,15 @@ class Verification(Shown):
         'refuted'
     """
 
-    verdict: Literal["proved", "refuted", "unproved"]
+    verdict: Literal["proved", "checked", "refuted", "unproved"]
     reason: str | None
-    specification: Sequence[str]
-    obligations: Sequence[DecidedObligation]
-    assumes: Sequence[str]
-    termination: str
-    real_runs: Mapping[str, int]
     campaign: Campaign
+    small: SmallCases
+    specification: Sequence[str] = ()
+    obligations: Sequence[DecidedObligation] = ()
+    assumes: Sequence[str] = ()
+    termination: str = "It is not proved that the program ends."
+    real_runs: Mapping[str, int] = field(default_factory=dict)
     leaves_out: Sequence[str] = ()
     warnings: Sequence[str] = ()
     inferred: Sequence[str] = ()
@@ -61,10 +64,10 @@ class Verification(Shown):
 
     @property
     def counterexample(self) -> Counterexample | None:
-        return self.campaign.counterexample if self.verdict == "refuted" else None
+        return self.campaign.counterexample if self.campaign.verdict == "violated" else None
 
     def __bool__(self) -> bool:
-        return self.verdict == "proved"
+        return self.verdict in ("proved", "checked")
 
     def _headline(self) -> str:
         return f"{self.campaign.subject.problem}, {self.campaign.subject}: {self.verdict}"
@@ -72,7 +75,8 @@ class Verification(Shown):
     def _tables(self) -> list[Table]:
         rows = [(o.name, o.place, o.status, o.cvc5 or "") for o in self.obligations]
         facts = [("reason", self.reason)] if self.reason else [("termination", self.termination)]
-        facts += [("leaves out", words) for words in self.leaves_out]
+        facts += [("small cases", f"all of up to {counted(self.small.nodes, 'node')} pass")]
+        facts += [("leaves out", words) for words in (*self.leaves_out, *self.small.leaves_out)]
         facts += [("warning", words) for words in self.warnings]
         facts += [(f"inferred for {place}", source) for place, source in self.to_paste.items()]
         return [
@@ -102,12 +106,14 @@ def verification_json(result: Verification) -> dict[str, Any]:
         **{key: getattr(result, key) for key in keys},
         "obligations": [plain(asdict(obligation)) for obligation in result.obligations],
         "cases": searched["cases"],
+        "small": asdict(result.small),
         **({"counterexample": searched["counterexample"]} if result.counterexample else {}),
     }
 
 
 def verification_text(result: Verification) -> str:
-    lines = [result._headline(), "", *(_proof(result) if result else _failure(result))]
+    body = {"proved": _proof, "checked": _small_cases, "refuted": _refutation, "unproved": _no_verdict}
+    lines = [result._headline(), "", *body[result.verdict](result)]
     for place, source in result.to_paste.items() if result.verdict != "refuted" else ():
         purpose = "the next run is quicker with them" if result else "they got the proof this far"
         lines += ["", f"inferred conditions, to paste above {place}; {purpose}:", *source.splitlines()]
@@ -145,7 +151,25 @@ def _proof(result: Verification) -> list[str]:
     return [*lines, f"{held}, and {admitted}", *[f"{cases} passed all checks"] * bool(result.campaign.cases)]
 
 
-def _failure(result: Verification) -> list[str]:
+def _small_cases(result: Verification) -> list[str]:
+    small = result.small
+    if not small.nodes:
+        return []
+    lines = [
+        f"all cases of up to {counted(small.nodes, 'node')} pass every check, in {counted(small.runs, 'run')}"
+    ]
+    for heading, items in (("they cover:", small.covers), ("they leave out:", small.leaves_out)):
+        lines += [heading, *(line for words in items for line in _wrapped(words, "  - "))] if items else []
+    return lines
+
+
+def _refutation(result: Verification) -> list[str]:
+    found = failure_lines(result.campaign, result.counterexample)[1:] if result.counterexample else []
+    has_a_state = any(obligation.state for obligation in result.obligations)
+    return [*found, *(["", "where the proof stops:", *_obstacle(result)] if has_a_state else [])]
+
+
+def _obstacle(result: Verification) -> list[str]:
     lines = _wrapped(result.reason or "")
     for state in filter(None, (obligation.state for obligation in result.obligations)):
         edges = ", ".join(f"{u}–{v}" + f" (weight {w})" * state.weights_matter for u, v, w in state.edges)
@@ -156,15 +180,19 @@ def _failure(result: Verification) -> list[str]:
         lines += [
             textwrap.shorten(f"{name}: {values}", 150, initial_indent="  ") for name, values in shown.items()
         ]
-    if found := result.counterexample:
-        return [*lines, *failure_lines(result.campaign, found)]
+    return lines
+
+
+def _no_verdict(result: Verification) -> list[str]:
+    lines = _obstacle(result)
     lines += [line for words in result.warnings for line in _wrapped(f"warning: {words}")]
-    if not result.campaign.cases:
-        return lines
+    if found := result.counterexample:
+        lines += failure_lines(result.campaign, found)
+    if small := _small_cases(result):
+        lines += ["", *small]
     if notes := note_lines(result.campaign.coverage):
         return [*lines, *notes, "", "so it is not right for all coins, but no likelier failure was found"]
-    return [
-        *lines,
-        "",
-        f"no real run failed in {counted(result.campaign.cases, 'case')}, so the program may be right",
-    ]
+    if result.campaign.cases and not found:
+        cases = counted(result.campaign.cases, "case")
+        lines += ["", f"no real run failed in {cases}, so the program may be right"]
+    return lines

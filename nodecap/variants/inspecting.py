@@ -48,6 +48,7 @@ def parts_of(functions: Iterable[object]) -> Iterator[object]:
 def numbers_in(functions: Iterable[object]) -> frozenset[int]:
     """A bug often sits at a size or a degree beside one of them."""
     parts = list(parts_of(functions))
+    parts += [one for part in parts if isinstance(part, tuple | frozenset | set) for one in part]
     # From Python 3.14 on, a small number is in the instruction, and not among the constants.
     instructions = (one for part in parts if isinstance(part, CodeType) for one in dis.get_instructions(part))
     parts += [one.argval for one in instructions if one.opname == "LOAD_SMALL_INT"]

@@ -63,7 +63,7 @@ class Runner:
     @property
     def whole_problem(self) -> Problem:
         if isinstance(self.problem, Primitive):
-            raise InputError(f"{self.name} is a primitive, which only fuzz and compare take")
+            raise InputError(f"{self.name} is a primitive, which only fuzz, compare and verify take")
         return self.problem
 
     def for_case(self, case: Case) -> Runner:

@@ -45,10 +45,12 @@ class RealGraph:
         return tuple(self._adjacency[u])
 
     def adjacent(self, u: int, v: int) -> bool:
-        return v in self._adjacency[u]
+        # For an unknown v, a dict would try only some values.
+        return v in (self._adjacency[u] if type(v) is int else self.neighbors(u))
 
     def weight(self, u: int, v: int) -> int:
-        return int(self._adjacency[u].get(v, 0))
+        weight: int = self._adjacency[u].get(v, 0)
+        return weight
 
     def input(self, u: int) -> Any:
         return self._instance.inputs[u] if self._instance.inputs else None

@@ -6,6 +6,8 @@ from functools import cached_property
 from numbers import Integral
 from typing import Self
 
+from reference.model.unknown import as_int
+
 Edge = tuple[int, int]
 WeightedEdge = tuple[int, int, int]
 
@@ -51,7 +53,7 @@ def edges_of_a_node(id: int, n: int, weights: Mapping[int, int]) -> dict[int, in
         if not is_whole(weight) or weight < 1:
             edge = f"node {id} gives its edge to {other} the weight {weight!r:.40}"
             raise ValueError(f"{edge}, but with_edges takes whole numbers of at least 1")
-    return {int(other): int(weights[other]) for other in sorted(weights)}
+    return {int(other): as_int(weights[other]) for other in sorted(weights)}
 
 
 def log_n(n: int) -> int:

@@ -24,6 +24,7 @@ from reference.model.message import (
 from reference.model.parameters import Parameters
 from reference.model.port import PORTS, Port
 from reference.model.randomness import Coins, coin, require_seed, splitmix
+from reference.model.unknown import Unknown, is_a_word
 from reference.model.violation import Violation
 
 Output = TypeVar("Output")
@@ -178,6 +179,8 @@ class Node:
             or type(payload) is not tuple
             or (kind is not DEFAULT_KIND and type(kind) is not str)
         ):
+            if isinstance(to, Unknown):
+                return self.send(to.as_an_id(port.n), payload, kind)
             _refuse(port, to, payload, kind)
         if len(payload) == 1 and type(payload[0]) is int:  # For speed only: the loop would give the same.
             bits = _BITS_AROUND_ONE_NUMBER + payload[0].bit_length()
@@ -185,7 +188,8 @@ class Node:
             bits = KIND_BITS
             for value in payload:
                 if type(value) is not int and type(value) is not bool:
-                    _refuse(port, to, payload, kind)
+                    bits = _size_of_any(port, to, payload, kind, payload)
+                    break
                 bits += value.bit_length() + 1
 
         message = Message()
@@ -321,8 +325,11 @@ def _send_marked(port: Port, to: int, payload: Payload, kind: str, introduce: Pa
     def is_an_id(value: object) -> bool:
         return type(value) is int and 0 <= value < port.n
 
-    is_flat = type(payload) is tuple and all(type(value) in (int, bool) for value in payload)
-    if not (is_an_id(to) and is_flat and type(kind) is str):
+    def plain(id: int) -> int:
+        return id.as_an_id(port.n) if isinstance(id, Unknown) else id
+
+    to, introduce = plain(to), tuple(map(plain, introduce)) if type(introduce) is tuple else introduce
+    if not (is_an_id(to) and type(payload) is tuple and all(map(is_a_word, payload)) and type(kind) is str):
         _refuse(port, to, payload, kind)
     if type(introduce) is not tuple or not all(map(is_an_id, introduce)):
         reason = (
@@ -335,8 +342,17 @@ def _send_marked(port: Port, to: int, payload: Payload, kind: str, introduce: Pa
         port.post.local.append((to, message))
         port.account.local_messages += 1
     else:
-        port.post.record_peak(port.id, port.post.round, port.sent + 1, size_in_bits(payload + introduce))
+        bits = _size_of_any(port, to, payload, kind, payload + introduce)
+        port.post.record_peak(port.id, port.post.round, port.sent + 1, bits)
         port.sent += 1
+
+
+def _size_of_any(port: Port, to: int, payload: Payload, kind: str, numbers: Payload) -> int:
+    """Some of the numbers may be unknowns, or no numbers at all."""
+    if not all(map(is_a_word, numbers)):
+        _refuse(port, to, payload, kind)
+    unknown = next((number for number in numbers if isinstance(number, Unknown)), None)
+    return size_in_bits(numbers) if unknown is None else unknown.size_of(numbers, port.stats.message_bits)
 
 
 def _refuse(port: Port, to: object, payload: object, kind: object) -> NoReturn:
