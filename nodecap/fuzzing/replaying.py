@@ -183,10 +183,13 @@ def subject_of(
             raise NeedsConsent(
                 stored, f"{code} from its own copy of {copies}; you have no script {code.file}"
             )
+        on_disk = Code.from_file(code.file, code.name)
+        if not on_disk.is_defined_by_its_file():
+            raise NeedsConsent(stored, f"{code}, as {code.file} does not define or import that name")
         if not code.is_on_disk() and code.file not in noted:
             noted.add(code.file)
             note(str(code.file), "it has changed, and runs as it is now; --saved runs the case's own copy")
-        return Code.from_file(code.file, code.name)
+        return on_disk
 
     then = variant_of(stored)
     with blamed_on(stored.path, "a saved case"):

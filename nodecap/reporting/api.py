@@ -17,6 +17,7 @@ from nodecap.base.showing import Shown
 from nodecap.base.text import note
 from nodecap.files.output import FileKind, FilePath, require_a_place_for, whole_file
 from nodecap.fuzzing.case_file import read_case
+from nodecap.fuzzing.replaying import NeedsConsent, variant_of
 from nodecap.problems.problem import Problem
 from nodecap.reporting.contents import Contents, contents_of_a_case, contents_of_a_run
 from nodecap.reporting.page import page
@@ -111,7 +112,7 @@ def report_a_case(
     saved: bool,
     problem: str | None = None,
 ) -> Page:
-    """With `problem`, the case must be one of that."""
+    """With `problem`, the case stands in a graph's place, and must be one of that problem."""
     if (
         isinstance(path, Problem)
         or path in PROBLEMS
@@ -123,8 +124,15 @@ def report_a_case(
             "a saved case is shown with the program that it was found in; replay tries other code on it"
         )
     name, stored = os.fspath(path), read_case(path)
-    if problem and Variant.of(problem).name != stored.problem:
-        raise InputError(f"{name} is a case of {stored.problem}, not of {problem}")
+    if problem:
+        given = Variant.of(problem)
+        if given.name != stored.problem:
+            raise InputError(f"{name} is a case of {stored.problem}, not of {problem}")
+        # Whoever takes the file for a graph does not expect it to choose any code.
+        named = {(code.file, code.name) for code in given.codes}
+        for code in () if saved else variant_of(stored).codes:
+            if code.file and (code.file, code.name) not in named:
+                raise NeedsConsent(stored, f"{code} from {code.file} when it stands in a graph's place")
     return written(output, os.path.basename(name), lambda: contents_of_a_case(stored, saved))
 
 

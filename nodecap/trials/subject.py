@@ -46,7 +46,8 @@ class Subject(ABC):
     @property
     def replays_only_as_saved(self) -> bool:
         """Whether its case needs `--saved` even while the user's files are there."""
-        return any(code.file and not code.is_in_a_file_of_the_users() for code in self.variant.codes)
+        in_files = (code for code in self.variant.codes if code.file)
+        return not all(c.is_in_a_file_of_the_users() and c.is_defined_by_its_file() for c in in_files)
 
     @abstractmethod
     def opened(self) -> AbstractContextManager[Trials]:

@@ -16,7 +16,7 @@ from nodecap.files.output import path_from
 from nodecap.problems.problem import Problem
 from nodecap.processes.parcel import is_users, is_users_module
 from nodecap.steps import Step
-from nodecap.variants.sources import sources_beside
+from nodecap.variants.sources import names_defined_in, sources_beside
 
 
 @dataclass(frozen=True)
@@ -80,6 +80,11 @@ class Code:
     def is_in_a_file_of_the_users(self) -> bool:
         """A case could also name a library's script, or a data file that came with it."""
         return bool(self.file and self.file.suffix == ".py" and self.file.is_file() and is_users(self.file))
+
+    def is_defined_by_its_file(self) -> bool:
+        """As far as reading shows. A case could name any script, which would run as it is imported."""
+        source = self.sources.get(self.file.name, "") if self.file else ""
+        return self.name in names_defined_in(source)
 
     def to_json(self, directory: str) -> dict[str, Any]:
         file = self.file and path_from(directory, self.file)

@@ -30,6 +30,25 @@ def sources_on_the_path(files: Iterable[Path]) -> dict[Path, str]:
     return _reached_from(files, list(filter(is_users, folders)), read_if_it_is_python)
 
 
+def names_defined_in(source: str) -> set[str]:
+    """What its top level defines, assigns or imports by name, inside an `if` or a `try` too."""
+    names: set[str] = set()
+    pending: list[ast.AST] = [ast.parse(source)]
+    for node in pending:
+        match node:
+            case ast.FunctionDef(name) | ast.AsyncFunctionDef(name) | ast.ClassDef(name):
+                names.add(name)
+            case ast.Name(name, ast.Store()):
+                names.add(name)
+            case ast.alias(name, other_name):
+                names.add(other_name or name)
+            case ast.For(body=body) | ast.With(body=body):  # The `f` of `open(…) as f` defines nothing.
+                pending += body
+            case ast.Tuple() | ast.List() | ast.stmt() | ast.Module() | ast.ExceptHandler():
+                pending += ast.iter_child_nodes(node)
+    return names
+
+
 def _reached_from(
     files: Iterable[Path], folders: Sequence[Path], read: Callable[[Path], tuple[str, ast.Module]]
 ) -> dict[Path, str]:
