@@ -78,7 +78,8 @@ def failure_lines(campaign: Campaign, found: Counterexample) -> list[str]:
     if remark := remark_on_luck(found.finding, campaign.verdict):
         lines.append(remark)
     if found.file and found.found_in:
-        file, unsaved = shlex.quote(str(found.file)), subject.variant.replay_arguments()
+        path = f"./{found.file}" if str(found.file).startswith("-") else str(found.file)  # It is no flag.
+        file, unsaved = shlex.quote(path), subject.variant.replay_arguments()
         file += " --saved" * subject.replays_only_as_saved
         lines += [f"replay: nodecap replay {file}{unsaved}", f"look at it: nodecap report {file}"]
     test = (

@@ -1,11 +1,13 @@
 """Puts the solver's queries into the user's folder."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
 from nodecap.files.output import FileKind, FilePath, is_ours, require_a_place_for, whole_file
 
-QUERY = FileKind("a query", rb"\A\(set-logic \w+\)\n")
+FIRST_LINE = "; Exported by nodecap, which may replace or remove this file.\n"
+QUERY = FileKind("a query", rb"\A" + re.escape(FIRST_LINE.encode()))
 
 # The names of the obligations of `verify`.
 OBLIGATIONS = "[0-9][0-9][0-9]*-*.proof.smt2"
@@ -21,4 +23,4 @@ def write_queries(queries: Mapping[str, str], folder: FilePath, outdated: str | 
             earlier.unlink()
     for name, query in queries.items():
         with whole_file(Path(folder, name), QUERY) as file:
-            file.write(query)
+            file.write(FIRST_LINE + query)

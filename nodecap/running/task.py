@@ -57,13 +57,21 @@ class Task(NamedTuple):
 
 
 def graph_to_send(labelled: LabelledGraph, receiver: str) -> Graph:
-    """With its own weights if all are such as the specification allows, and otherwise with their ranks."""
-    for weight in labelled.weights:
-        if not 1 <= weight <= HEAVIEST or weight != int(weight):
-            cause = f"a case's weights are whole numbers from 1 to 2^31 - 1, and the graph has {weight!s:.40}"
-            note(receiver, f"it gets the ranks of the weights in their place, as {cause}")
-            return labelled.graph
-    return labelled.in_the_model(Parameters(weights="values"))
+    """With its own weights if the specification allows them, or else shifted, or else with their ranks."""
+    weights = labelled.weights
+    odd = next((weight for weight in weights if not 1 <= weight <= HEAVIEST or weight != int(weight)), None)
+    if odd is None:
+        return labelled.in_the_model(Parameters(weights="values"))
+    cause = f"a case's weights are whole numbers from 1 to 2^31 - 1, and the graph has {odd!s:.40}"
+    least, most = int(min(weights)), int(max(weights))
+    if most - least >= HEAVIEST or any(weight != int(weight) for weight in weights):
+        note(receiver, f"it gets the ranks of the weights in their place, as {cause}")
+        return labelled.graph
+    # The least shift that will do. It keeps the order of the weights, and their differences.
+    shift = 1 - least if least < 1 else HEAVIEST - most
+    note(receiver, f"it gets each weight {'plus' if shift > 0 else 'minus'} {abs(shift)}, as {cause}")
+    graph = labelled.in_the_model(Parameters(weights="values"))
+    return Graph(graph.n, [(u, v, weight + shift) for u, v, weight in graph.edges])
 
 
 def task_of(

@@ -17,7 +17,12 @@ from reference.model.costs import Stats
 from reference.model.events import Called, OnOtherEdges
 from reference.model.network import Observer, Round
 
-TRACE = FileKind("a trace", rb'\A\{"format":1,("version":"[^"]*",)?"problem":')
+# Other programs write this format too. So the mark is our very header, with its keys in our order.
+TRACE = FileKind(
+    "a trace",
+    rb'\A\{"format":1,"version":"[^"]*","problem":[^,]*,"n":\d+,"seed":-?\d+,"source":\w+,"parameters":'
+    rb'\{"capacity_factor":[^,]*,"message_bits_factor":[^{}]*"hash_family":[^{}]*"application_rounds_factor":',
+)
 
 
 class TraceWriter:

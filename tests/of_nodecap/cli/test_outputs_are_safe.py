@@ -13,6 +13,7 @@ import pytest
 from helpers import wait_for
 
 import nodecap
+from nodecap.proving.export import OBLIGATIONS, write_queries
 
 WRITERS = {
     "trace": ("run mis path:2 --trace out", "out"),
@@ -117,7 +118,7 @@ def test_a_closed_terminal_leaves_no_draft():
 @pytest.mark.slow
 def test_an_export_has_only_the_latest_programs_obligations(cli):
     Path("queries").mkdir()
-    Path("queries/001-mine.proof.smt2").write_text("; mine")
+    Path("queries/001-mine.proof.smt2").write_text("(set-logic ALL)\n(check-sat)\n")
     for problem, folder in (("matching", "queries"), ("mis", "queries"), ("mis", "alone")):
         assert cli(f"verify {problem} --export {folder}")[0] == 0
     assert set(os.listdir("queries")) == {*os.listdir("alone"), "001-mine.proof.smt2"}
@@ -126,3 +127,25 @@ def test_an_export_has_only_the_latest_programs_obligations(cli):
 def test_a_value_error_of_our_own_is_no_bad_input(cli, monkeypatch):
     monkeypatch.setattr("nodecap.graphs.facts.info", lambda graph: int("x"))
     assert cli("info path:2")[0] == 70
+
+
+def test_a_users_query_is_neither_removed_nor_replaced():
+    write_queries({"002-old.proof.smt2": (query := "(set-logic ALL)\n(check-sat)\n")}, ".")
+    Path("001-mine.proof.smt2").write_text(query)
+    write_queries({}, ".", OBLIGATIONS)
+    with pytest.raises(nodecap.InputError, match="overwrite"):
+        write_queries({"001-mine.proof.smt2": query}, ".")
+    assert os.listdir() == ["001-mine.proof.smt2"]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        '{"format":1,"problem":"mis","n":2,"seed":0,"source":0,"parameters":{}}',
+        '{"format":1,"version":"0.2.0","problem":"mis","n":2,"seed":0,"source":0,'
+        '"parameters":{"capacity_factor":8,"message_bits_factor":16}}',
+    ],
+)
+def test_a_trace_of_another_implementation_stays(cli, header):
+    Path("mine.jsonl").write_text(header)
+    assert cli("run mis path:2 --trace mine.jsonl")[0] == 2 and Path("mine.jsonl").read_text() == header

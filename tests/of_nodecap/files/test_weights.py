@@ -159,3 +159,25 @@ def test_report_tells_a_graph_from_a_case_by_the_contents(cli):
     case = json.loads((ROOT / "tests/stored/case-1.json").read_text())
     Path("case").write_bytes(gzip.compress(json.dumps(case, sort_keys=True).encode("utf-16")))
     assert cli(f"report {case['problem']} case --saved")[:2] == (1, "run.html: violated\n")
+
+
+@pytest.mark.parametrize(
+    ("weights", "sent", "said"),
+    [
+        ([0, 2147483642, 2147483635], [1, 2147483643, 2147483636], "plus 1,"),
+        ([-5.0, 7, 2**31 - 7], [1, 13, 2**31 - 1], "plus 6,"),
+        ([2**40, 2**40 + 1, 2**40 + 3], [2**31 - 4, 2**31 - 3, 2**31 - 1], "minus"),
+        ([0, 2**31 - 1, 5], [1, 3, 2], "ranks"),
+        ([0, 2.5, 7], [1, 2, 3], "ranks"),
+    ],
+)
+def test_weights_are_shifted_into_range_before_they_are_ranked(caplog, weights, sent, said):
+    graph, seen = nx.Graph(), []
+    graph.add_weighted_edges_from((u, u + 1, weight) for u, weight in enumerate(weights))
+
+    def solve(graph, seed):
+        seen.extend(weight for _, _, weight in graph.edges(data="weight"))
+        return list(graph.edges)
+
+    solution = nodecap.solve("mst", graph, variant=solve)
+    assert solution and solution.weight == sum(weights) and seen == sent and said in caplog.text

@@ -122,3 +122,40 @@ def test_the_sweep_trace_and_answer_of_42fcd3e_are_todays(cli):
         path.read_text().splitlines()[1:] for path in (Path("then/trace.jsonl"), STORED / "trace.jsonl")
     )
     assert now == then and cli("check mis path:3 then/answer.json")[0] == 0
+
+
+@pytest.mark.parametrize("part", ["variant", "definition"])
+def test_in_a_graphs_place_it_picks_no_file_of_the_users(cli, part):
+    Path("mine.py").write_text(LEAVES_A_MARK)
+    write_a_case(**{part: code("mine.py")})
+    status, _, err = cli("report mis roads.json")
+    assert status == 2 and "--saved" in err and not Path("mark").exists()
+
+
+@pytest.mark.parametrize("command", ["replay", "report"])
+@pytest.mark.parametrize(
+    ("rest", "runs"),
+    [
+        ("", False),
+        ("from os import *", False),
+        ("def main():\n    solve = 1", False),
+        ("with open('mark') as solve: [solve for solve in solve]", False),
+        ("for solve in (): pass", False),
+        ("first, solve = 1, lambda graph, seed: []", True),
+        ("try: import gone\nexcept ImportError: from operator import add as solve", True),
+        ("if True:\n    async def solve(node): return True", True),
+    ],
+)
+def test_a_file_is_imported_only_if_it_defines_the_name(cli, command, rest, runs):
+    Path("cleanup.py").write_text(f"open('mark', 'w').close()\n{rest}")
+    write_a_case(variant=code("cleanup.py"))
+    status, _, err = cli(f"{command} roads.json")
+    assert Path("mark").exists() == runs and (runs or (status == 2 and "--saved" in err))
+
+
+@pytest.mark.parametrize("arguments", ["star.py:solve", "mine.py:solve --out=-x"])
+def test_they_work_with_a_name_from_a_star_and_a_folder_like_a_flag(cli, arguments):
+    Path("mine.py").write_text("def solve(graph, seed): return []")
+    Path("star.py").write_text("from mine import *")
+    printed = re.findall(r": nodecap (.*)", cli(f"fuzz mis {arguments} --cases 5")[1])
+    assert [cli(command)[0] for command in printed] == [1, 1]

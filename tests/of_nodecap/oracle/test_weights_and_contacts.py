@@ -49,8 +49,6 @@ def test_rounding_the_files_weights_is_found(cli, command):
         ("7.0", "", 7, False),
         ("7", "--set weights=ranks", 1, False),
         ("0.5", "", 1, True),
-        ("0", "", 1, True),
-        (2**31, "", 1, True),
     ],
 )
 def test_ranks_are_sent_only_if_need_be_and_that_is_said(cli, caplog, weight, flags, sent, is_noted):
