@@ -158,7 +158,14 @@ def _attempt(
         attempt.termination,
         attempt.always_ends,
         attempt.conformance._asdict() if attempt.conformance else {},
-        [*attempt.passed_over, *(() if attempt.obstacle else map(_never_proved, attempt.unused_conditions))],
+        [
+            *attempt.passed_over,
+            *(() if attempt.obstacle else map(_never_proved, attempt.unused_conditions)),
+            *(
+                f"no real run came to a branch at {place}, nor is it proved dead"
+                for place in attempt.missed_branches
+            ),
+        ],
         [
             one.source
             for loop in attempt.inferred

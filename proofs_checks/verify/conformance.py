@@ -6,9 +6,10 @@ really happened, which also shows that they do not contradict each other.
 
 import ast
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 import z3
@@ -18,46 +19,28 @@ from invariants.judge import Judgement
 from invariants.specification import Specification
 from proofs_checks.engine import judge_on_contracts
 from proofs_checks.solvers import solved
+from proofs_checks.verify.branches import Branches
 from proofs_checks.verify.conditions import OLD, Condition
 from proofs_checks.verify.interpreter.calls import Interpreter
 from proofs_checks.verify.interpreter.reading import Checkpoint
 from proofs_checks.verify.real_graph import RealGraph
 from proofs_checks.verify.solving.finite import RESOURCES, Universe
 from proofs_checks.verify.strength import RealAnswer
+from proofs_checks.verify.task import ProofTask, Supervisor, program_for, sample_instances
 from proofs_checks.verify.watching import Visit, Watcher
 from reference.model.graph import Graph
 from reference.model.node import Node, Program, Replacements
 from reference.model.violation import Violation
 
-_TRIANGLE, _STAR = [(0, 1), (1, 2), (0, 2)], [(v, 4) for v in range(4)]
-
-# The smallest come first, since a solver sees the first that reaches a checkpoint. A star has two levels.
-SAMPLES = [
-    (3, [(0, 1), (1, 2)]),
-    (3, _TRIANGLE),
-    (2, [(0, 1)]),
-    (4, [(0, 3), (3, 1), (1, 2)]),
-    (5, _STAR),
-    (1, []),
-    (6, [*_TRIANGLE, (3, 4)]),
-    (7, [(u, v) for u in range(5) for v in range(u + 1, 5)] + [(4, 5), (5, 6)]),
-    (12, [(v, 11) for v in range(11)] + [(0, 1), (1, 2), (5, 6)]),
-]
 # Each quantifier over nodes is written out, so the formulas grow as a power of this.
 MOST_NODES_FOR_A_SOLVER = 5
+# So does the time that Python takes for a condition.
+MOST_NODES_FOR_ALL_CONDITIONS, MOST_NODES_FOR_THE_ANSWER = 24, 300
 
 # Once a run has used up its steps, the others are likely to, and get only so many.
 STEPS_AFTER_A_LONG_RUN = 200
 
 States = Sequence[Mapping[str, Any]]
-
-# It does a job that runs the user's code on an instance with a seed, and may keep limits of time and
-# memory on it. The job gets a function to call after each step.
-Supervisor = Callable[[Instance, int, Callable[[Callable[..., None]], Any]], Any]
-
-
-def unsupervised(instance: Instance, seed: int, job: Callable[[Callable[..., None]], Any]) -> Any:
-    return job(lambda round=None: None)
 
 
 class Mismatch(Exception):
@@ -76,19 +59,10 @@ class Conformance(NamedTuple):
     steps: int
 
 
-def sample_graphs() -> Iterator[Graph]:
-    for n, edges in SAMPLES:
-        yield Graph.ranked(n, [(u, v, (u + 2 * v) % 3) for u, v in edges])
-
-
 def conformance(
-    interpreter: Interpreter,
-    problem: Specification,
-    program_for: Callable[[Instance], Program[Any]],
-    instances: Sequence[Instance],
-    supervised: Supervisor = unsupervised,
+    task: ProofTask, interpreter: Interpreter, branches: Branches
 ) -> tuple[Conformance, list[RealAnswer]]:
-    """Gives what was compared, and the runs' answers. Raises `Mismatch` where the two differ."""
+    """Gives what was compared, and the samples' answers. Raises `Mismatch` where the two differ."""
     answers: list[RealAnswer] = []
     checkpoints = interpreter.reader.checkpoints
     conditions_at: dict[ast.AST | None, dict[Condition, None]] = defaultdict(dict)
@@ -97,20 +71,25 @@ def conformance(
         conditions_at[checkpoint.site].update(dict.fromkeys(checkpoint.conditions))
         if checkpoint.states:
             unwitnessed[checkpoint.site, checkpoint.calls].append(checkpoint)
-    watcher, conditions, steps = Watcher([site for site in conditions_at if site]), 0, 0
+    watcher = Watcher([site for site in conditions_at if site], list(branches.places), branches.reached)
+    samples, conditions, steps, seed = sample_instances(task), 0, 0, -1
     with watcher.installed(interpreter.followed):
-        for seed, instance in enumerate(instances):
-            program, graph = watcher.watched(program_for(instance)), RealGraph(instance)
-            if len(answers) < seed:
+        for seed, instance in enumerate(chain(samples, branches.further_instances())):
+            is_a_sample = seed < len(samples)
+            program, graph = watcher.watched(program_for(task, instance)), RealGraph(instance)
+            if len(answers) < min(seed, len(samples)):
                 instance = replace(
                     instance, parameters=replace(instance.parameters, round_budget=STEPS_AFTER_A_LONG_RUN)
                 )
-            judgement = real_run(supervised, problem, instance, program, seed, interpreter.replacements)
+            problem = task.problem if is_a_sample else _with_no_check_of_its_own(task.problem)
+            judgement = real_run(task.supervised, problem, instance, program, seed, interpreter.replacements)
             seen: list[tuple[ast.AST | None, Sequence[Visit]]] = list(watcher.visits(instance.n))
+            seen = seen if is_a_sample or instance.n <= MOST_NODES_FOR_ALL_CONDITIONS else []
             if not judgement.violation:
-                answers.append((instance, judgement.outputs))
-                seen.append((None, [Visit((), {"output": output}, None) for output in judgement.outputs]))
-            elif judgement.violation.check != "run.round-budget":  # That budget is only ours.
+                answers += [(instance, judgement.outputs)] * is_a_sample
+                outputs = [Visit((), {"output": output}, None) for output in judgement.outputs]
+                seen += [(None, outputs)] * (is_a_sample or instance.n <= MOST_NODES_FOR_THE_ANSWER)
+            elif _speaks_against_the_proof(judgement.violation, instance, task):
                 raise Mismatch(f"a real run fails {judgement.violation}", instance, seed)
             for site, visits in seen:
                 for condition in conditions_at[site]:
@@ -132,7 +111,19 @@ def conformance(
         universes = (Universe(n, interpreter.context.totals) for n in (2, 3, 4))
         if not any(solved(universe.solver(first.facts), RESOURCES) == z3.sat for universe in universes):
             raise Mismatch(f"no real run and no model gets to {first.place}, so its premises may be empty")
-    return Conformance(len(instances), conditions, steps), answers
+    return Conformance(seed + 1, conditions, steps), answers
+
+
+def _with_no_check_of_its_own(problem: Specification) -> Specification:
+    """On what a solver has chosen, that may be slow or not defined. The proof's conditions judge the run."""
+    return replace(problem, answer_checks={}, round_limit=None, phases=None, phase_checks={})
+
+
+def _speaks_against_the_proof(violation: Violation, instance: Instance, task: ProofTask) -> bool:
+    """The budget is only ours. And a proof does not claim that any input whatever fits into a message."""
+    if violation.check == "message.size":
+        return all(value in task.inputs for value in instance.inputs)
+    return violation.check != "run.round-budget"
 
 
 def real_run(

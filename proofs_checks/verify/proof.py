@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from ctypes import ArgumentError
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 from invariants.instance import Instance
 from proofs_checks.verify import advice
+from proofs_checks.verify.branches import Branches
 from proofs_checks.verify.conditions import Condition, conditions_of
 from proofs_checks.verify.conformance import Conformance, Mismatch, conformance
 from proofs_checks.verify.following import TOO_DEEP, Approach, followed
@@ -28,7 +28,7 @@ from proofs_checks.verify.symbolic.context import Context, Purpose
 from proofs_checks.verify.symbolic.logic import Unfollowable
 from proofs_checks.verify.symbolic.totals import LAWS
 from proofs_checks.verify.symbolic.unrolling import CHEAP, DEAR, Limits, TooMuchToUnroll, Unrolling
-from proofs_checks.verify.task import ProofTask, instance_on, program_for, sample_instances
+from proofs_checks.verify.task import LARGEST_WEIGHT, ProofTask, instance_on
 from proofs_checks.verify.termination import MAY_NOT_END, PROGRESS_ENDS, ends, termination
 from reference.algorithms.programs import PROGRAMS
 from reference.model.graph import Graph
@@ -40,8 +40,6 @@ HAS_A_NODE = "the graph has at least one node"
 NOT_COVERED = "the obligations hold, but they do not cover the check that a real run fails"
 # A broken state may need coins that fall in a certain way, and a run on so small a graph is cheap.
 SEEDS_ON_A_BROKEN_GRAPH = 48
-# The solver's weights may be any numbers. A case gets those that `fuzz` could have drawn.
-LARGEST_WEIGHT = 2**31 - 1
 # Each such try may take as long as a proof.
 MOST_RANGES_TRIED_SINGLY = 3
 
@@ -65,6 +63,7 @@ class Attempt:
     suspect: tuple[Instance, int] | None = None
     unused_steps: list[Callable[..., object]] = field(default_factory=list)
     unused_conditions: list[Condition] = field(default_factory=list)
+    missed_branches: Sequence[str] = ()  # their places
     passed_over: list[str] = field(default_factory=list)
     approach: Approach = field(default_factory=Approach)
     unrolled: Sequence[str] = ()  # the places of the ranges
@@ -205,13 +204,13 @@ class _Prover:
         if result.obstacle or not self.with_real_runs:
             result.obstacle = result.obstacle or NOT_COVERED
             return result
+        branches = Branches(task, interpreter)
         try:
-            result.conformance, result.answers = conformance(
-                interpreter, task.problem, partial(program_for, task), sample_instances(task), task.supervised
-            )
+            result.conformance, result.answers = conformance(task, interpreter, branches)
         except Mismatch as mismatch:
             result.obstacle, result.suspect = str(mismatch), mismatch.run
             return result
+        result.missed_branches = branches.missed
         result.termination, result.always_ends, rests_on_progress = termination(task, interpreter)
         if rests_on_progress:
             result.assumes.append(PROGRESS_ENDS)

@@ -27,10 +27,15 @@ class Visit(NamedTuple):
 
 
 class Watcher:
-    """`sites` are loops, assignments, and functions whose returns are watched."""
+    """`sites` are loops, assignments, and functions whose returns are watched.
 
-    def __init__(self, sites: Sequence[ast.AST]) -> None:
-        self._sites = sites
+    Those of the `branches` that a node comes to are put into `reached`.
+    """
+
+    def __init__(
+        self, sites: Sequence[ast.AST], branches: Sequence[ast.AST] = (), reached: set[ast.AST] | None = None
+    ) -> None:
+        self._sites, self._branches, self._reached = sites, branches, set() if reached is None else reached
         self._root: CodeType | None = None  # Other threads may run the watched code too, but not under this.
         self._visits: dict[tuple[int, int], list[Visit]] = defaultdict(list)
         self._earlier: dict[tuple[int, int], Mapping[str, Any] | None] = {}
@@ -81,10 +86,14 @@ class Watcher:
             self._earlier[key] = variables
         return result
 
+    def reach(self, number: int) -> None:
+        """The watched code calls this too."""
+        self._reached.add(self._branches[number])
+
     @contextmanager
     def installed(self, functions: Mapping[FunctionType, Definition]) -> Iterator[None]:
         """Meanwhile, those of the functions that have a site report to this."""
-        sites = set(self._sites)
+        sites = {*self._sites, *self._branches}
         originals = {
             f: f.__code__ for f, definition in functions.items() if sites.intersection(ast.walk(definition))
         }
@@ -100,14 +109,24 @@ class Watcher:
         copies: dict[int, Any] = {}
         statements, _, code = source_of(function)
         tree = deepcopy(ast.Module(list(statements), []), copies)
+        marks = {id(copies[id(b)]): number for number, b in enumerate(self._branches) if id(b) in copies}
+        plain = compiled(tree, code.co_filename, code.co_flags)
         for number, site in enumerate(self._sites):
             if id(site) in copies:
                 _add_probes(tree, copies[id(site)], number)
-        module = compiled(ast.fix_missing_locations(tree), code.co_filename, code.co_flags)
+        tree = ast.fix_missing_locations(_BranchProbes(marks).visit(tree))
         name = code.co_qualname, code.co_firstlineno
-        return self._linked(
-            next(c for c in codes_within(module) if (c.co_qualname, c.co_firstlineno) == name)
-        )
+        alike = [
+            (before, after)
+            for before, after in zip(
+                codes_within(plain),
+                codes_within(compiled(tree, code.co_filename, code.co_flags)),
+                strict=True,
+            )
+            if (before.co_qualname, before.co_firstlineno) == name
+        ]
+        # Lambdas on one line have the same name.
+        return self._linked(next((after for before, after in alike if before == code), alike[0][1]))
 
     def _linked(self, code: CodeType) -> CodeType:
         constants = (
@@ -121,10 +140,27 @@ class Watcher:
         return code.replace(co_consts=tuple(constants))
 
 
+def _call(method: str, *arguments: ast.expr) -> ast.expr:
+    return ast.Call(ast.Attribute(ast.Constant(_PLACEHOLDER), method, ast.Load()), list(arguments), [])
+
+
+class _BranchProbes(ast.NodeTransformer):
+    """`numbers` are by the `id` of a branch's first statement or expression."""
+
+    def __init__(self, numbers: Mapping[int, int]) -> None:
+        self._numbers = numbers
+
+    def visit(self, node: ast.AST) -> Any:
+        self.generic_visit(node)
+        if id(node) not in self._numbers:
+            return node
+        probe = _call("reach", ast.Constant(self._numbers[id(node)]))
+        return ast.BoolOp(ast.Or(), [probe, node]) if isinstance(node, ast.expr) else [ast.Expr(probe), node]
+
+
 def _add_probes(tree: ast.Module, site: Any, number: int) -> None:
     def probe(event: str, result: ast.expr | None = None) -> ast.expr:
-        see = ast.Attribute(ast.Constant(_PLACEHOLDER), "see", ast.Load())
-        return ast.Call(see, [ast.Constant(number), ast.Constant(event), result or ast.Constant(None)], [])
+        return _call("see", ast.Constant(number), ast.Constant(event), result or ast.Constant(None))
 
     if isinstance(site, ast.AsyncFunctionDef):
         for node in [node for node in own_nodes(site) if isinstance(node, ast.Return)]:

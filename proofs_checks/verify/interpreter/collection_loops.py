@@ -104,11 +104,12 @@ class CollectionLoops(Statements):
         """What puts back all that going through the loop changes."""
         context, frame = self.context, self.frame
         facts, goals, outbox, guard = len(context.facts), len(context.goals), context.outbox, context.guard
+        arrivals = len(context.arrivals)
         held = dict(frame.variables), frame.returns, frame.breaks, frame.facts_at_an_exit
         outer = [(mark, mark.operator, mark.added) for mark in held[0].values() if isinstance(mark, Carried)]
 
         def undo() -> None:
-            del context.facts[facts:], context.goals[goals:]
+            del context.facts[facts:], context.goals[goals:], context.arrivals[arrivals:]
             context.outbox, context.guard = outbox, guard
             frame.variables, frame.returns, frame.breaks, frame.facts_at_an_exit = held
             for mark, operator, added in outer:

@@ -128,6 +128,7 @@ class Expressions:
     @contextmanager
     def at(self, node: ast.expr | ast.stmt) -> Iterator[None]:
         place = place_of(self.frame.file, node.lineno)
+        self.context.arrive_at(node)
         try:
             with self.context.setting(place=place):
                 yield

@@ -102,10 +102,11 @@ class Statements(Expressions):
                 [
                     ast.Expr(
                         ast.Call(ast.Attribute(ast.Name(same), "remove" | "discard" as method), [again], [])
-                    )
+                    ) as removal
                 ],
                 [],
             ) if same == name and isinstance(asked, ast.Name) and ast.dump(asked) == ast.dump(again):
+                context.arrive_at(removal)
                 # As one step it does not read the collection, which a loop could not follow.
                 self._remove_from(name, (set, list) if method == "remove" else (set,), one(self.value(asked)))
             case ast.Assign([ast.Subscript(ast.Name(name), key)], source):

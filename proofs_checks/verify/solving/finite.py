@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 from typing import Any
 
 import z3
@@ -58,7 +58,10 @@ Expression = Any  # a word, or a list of expressions
 
 
 class Universe:
-    def __init__(self, n: int, totals: Totals) -> None:
+    """Unless these nodes `are_all`, they have any ids, and nothing is said of the other nodes."""
+
+    def __init__(self, n: int, totals: Totals, are_all: bool = True) -> None:
+        self._are_all = are_all
         self.nodes = [z3.Const(f"node{id}", NODE) for id in range(n)]
         self._totals = totals
 
@@ -69,10 +72,12 @@ class Universe:
             *formulas,
             *(law for total in totals for law in (*total.definition(self.nodes), *total.general_laws())),
         ]
-        formulas += [
-            same(N, z3.IntVal(len(self.nodes))),
-            *(ID(node) == id for id, node in enumerate(self.nodes)),
-        ]
+        ids = [ID(node) for node in self.nodes]
+        if self._are_all:
+            formulas += [same(N, z3.IntVal(len(ids))), *(id == number for number, id in enumerate(ids))]
+        else:
+            formulas += [ids[0] >= 0, *(low < high for low, high in pairwise([*ids, N]))]
+            formulas.append(any_of(*(node == SOURCE for node in self.nodes)))
         solver = z3.SimpleSolver()
         solver.from_string(self._expanded(smt_lib(formulas)))
         return solver

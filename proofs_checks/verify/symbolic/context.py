@@ -8,6 +8,7 @@ A *fact* is a formula that is true in every real run, and a *goal* one that has 
 fact could prove anything, so each place that adds one says why it is true.
 """
 
+import ast
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, field
@@ -99,6 +100,16 @@ class Goal:
     purpose: Purpose | None = None
 
 
+class Arrival(NamedTuple):
+    """The interpreter has come to this `code`, for the nodes and elements that meet the `guard`."""
+
+    code: ast.AST
+    guard: tuple[Term, ...]
+    scope: tuple[Term, ...]
+    facts: list[Fact]
+    facts_so_far: int
+
+
 class Letters(NamedTuple):
     """Those of one `send`, until they are received. An element of the part is (receiver, payload)."""
 
@@ -141,6 +152,7 @@ class _Settings(TypedDict, total=False):
 class Context:
     facts: list[Fact] = field(default_factory=lambda: list(map(Fact, graph_axioms())))
     goals: list[Goal] = field(default_factory=list)
+    arrivals: list[Arrival] = field(default_factory=list)
     assumes: dict[str, None] = field(default_factory=dict)
     totals: Totals = field(default_factory=Totals)
     unrolling: Unrolling = field(default_factory=Unrolling)
@@ -242,6 +254,10 @@ class Context:
         return Goal(
             f"{self.function}/{name}", self.place, tuple(self.facts), claim, self.state, guess, purpose
         )
+
+    def arrive_at(self, code: ast.AST) -> None:
+        if not self.is_in_a_condition:
+            self.arrivals.append(Arrival(code, self.guard, self.scope, self.facts, len(self.facts)))
 
     def crash(self, name: str) -> NoReturn:
         """Python would raise an error here. It is a goal that no node comes, so none need be followed on."""
