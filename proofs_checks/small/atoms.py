@@ -6,16 +6,20 @@ object, so two sums of the same values in another order are seen to be equal, wi
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 import z3
 
 Sort = Literal["input", "weight", "coin", "value"]
 Operation = Literal["times", "div", "mod", "abs", "bit_length", "and_", "or_", "xor"]
+
+# The end of a range that has none. It is a float, so a constant beyond all floats raises beside it.
+ENDLESS = cast(int, math.inf)
 
 # Atoms with their factors, in the order in which the atoms were made.
 Terms = tuple[tuple["Atom", int], ...]

@@ -7,11 +7,10 @@ there are none.
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache
-from typing import Literal
 
 import z3
 
-from proofs_checks.small.atoms import Atom, Atoms, Sum, Terms, ends_of, solvers_sum
+from proofs_checks.small.atoms import ENDLESS, Atom, Atoms, solvers_sum
 from proofs_checks.small.path import Path, Patience
 
 # For one question, in Z3's own steps, so that a busy machine changes nothing. They take some seconds.
@@ -28,11 +27,9 @@ class Explorer:
     def __init__(self, around_the_solver: Callable[[], AbstractContextManager[object]] = nullcontext) -> None:
         self._atoms = Atoms()
         self._around_the_solver = around_the_solver
-        self._sum = cache(solvers_sum)
-        self._breach = cache(self._a_breach)
-        self._range = cache(
-            lambda atom: z3.And(atom.for_the_solver >= atom.low, atom.for_the_solver <= atom.high)
-        )
+        sum_of = cache(solvers_sum)
+        self._breach = cache(lambda terms, compare, value: compare(sum_of(terms), value))
+        self._range = cache(_in_its_range)
 
     def paths(self, patience: Patience) -> Iterator[Path]:
         """Run the code on each path before asking for the next. Raises `GaveUp`."""
@@ -41,7 +38,7 @@ class Explorer:
         while True:
             yield (path := Path(self._atoms, chosen, patience))
             path.is_over = True
-            if not (breaches := list(self._ways_to_leave(path))):
+            if not (breaches := [self._breach(*way) for way in path.ways_to_leave()]):
                 return
             if solver is None:
                 solver = z3.SimpleSolver()
@@ -59,17 +56,7 @@ class Explorer:
             if all(chosen.get(atom, value) == value for atom, value in path.values.items()):
                 raise GaveUp  # The solver does not read this path as Python did, and would go round for ever.
 
-    def _ways_to_leave(self, path: Path) -> Iterator[z3.ExprRef]:
-        for terms, bounds in path.bounds.items():
-            low, high = ends_of(Sum(terms, 0))
-            if bounds.low > low:
-                yield self._breach(terms, "below", bounds.low)
-            if bounds.high < high:
-                yield self._breach(terms, "above", bounds.high)
-            for value in sorted(bounds.but_not):
-                if bounds.low <= value <= bounds.high:
-                    yield self._breach(terms, "at", value)
 
-    def _a_breach(self, terms: Terms, side: Literal["below", "above", "at"], value: int) -> z3.ExprRef:
-        whole = self._sum(terms)
-        return whole < value if side == "below" else whole > value if side == "above" else whole == value
+def _in_its_range(atom: Atom) -> z3.ExprRef:
+    number = atom.for_the_solver
+    return z3.And(atom.low == -ENDLESS or number >= atom.low, atom.high == ENDLESS or number <= atom.high)

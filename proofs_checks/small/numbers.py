@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from proofs_checks.small.atoms import Atom, Operation, Sort, Sum, ends_of, in_order, sorted_sums
+from proofs_checks.small.atoms import ENDLESS, Atom, Operation, Sort, Sum, ends_of, in_order, sorted_sums
 from proofs_checks.small.path import Path
 from proofs_checks.small.reals import Real
 from reference.model.message import size_in_bits
@@ -24,7 +24,10 @@ Whole = Any
 
 
 def unknown(path: Path, sort: Sort, name: object, low: int, high: int, usual: int) -> Whole:
-    """A variable. It has its `usual` value until the solver chooses another."""
+    """A variable. It has its `usual` value until the solver chooses another.
+
+    From `-ENDLESS` to `ENDLESS` it is any int. Such a one has no bits, and code that asks for them raises.
+    """
     atom = path.atoms.variable(sort, name, low, high)
     value = path.values[atom] = path.chosen.get(atom, usual)
     return _number(path, {atom: 1}, 0, value, low, high)
@@ -92,7 +95,7 @@ def _minus(left: Whole, right: Whole) -> Whole:
 def _times(left: Whole, right: Whole) -> Whole:
     if type(left) is not Number:
         left, right = right, left
-    products = [x * y for x in _ends(left) for y in _ends(right)]
+    products = [x and y and x * y for x in _ends(left) for y in _ends(right)]
     value, ends = left.value * value_of(right), (min(products), max(products))
     if type(right) is Number:
         return left.through("times", sorted_sums((left.whole, right.whole)), value, *ends)
@@ -108,6 +111,8 @@ def _floor_divided(left: Whole, right: Whole) -> Whole:
     low, high = _ends(left)
     least, most = max(1, _ends(right)[0]), _ends(right)[1]
     ends = min(low // least, low // most), max(high // least, high // most)
+    if ENDLESS in (-low, high, most):
+        ends = -ENDLESS, ENDLESS
     if most == 1:
         return left
     return _either(left, right).through("div", _wholes(left, right), value_of(left) // value_of(right), *ends)

@@ -1,10 +1,12 @@
 """The path of one run: all that its code has asked about unknown numbers, with the answers."""
 
 import math
+import operator
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePath
+from typing import Any
 
 from proofs_checks.small.atoms import Atom, Atoms, Sum, Terms, ends_of
 
@@ -91,6 +93,18 @@ class Path:
             frame = frame.f_back
         place = f"{PurePath(frame.f_code.co_filename).name}, in {frame.f_code.co_name}"
         self.left_out.add(f"most {' and '.join(f'{sort}s' for sort in sorts)} where one is {deed} ({place})")
+
+    def ways_to_leave(self) -> Iterator[tuple[Terms, Callable[[Any, int], Any], int]]:
+        """Comparisons of a sum with a number. Values take this path unless one of them holds."""
+        for terms, bounds in self.bounds.items():
+            low, high = ends_of(Sum(terms, 0))
+            if bounds.low > low:
+                yield terms, operator.lt, bounds.low
+            if bounds.high < high:
+                yield terms, operator.gt, bounds.high
+            for value in sorted(bounds.but_not):
+                if bounds.low <= value <= bounds.high:
+                    yield terms, operator.eq, value
 
     @property
     def variables_asked_about(self) -> set[Atom]:

@@ -61,6 +61,8 @@ class Real:
     def of(name: str, left: Any, right: Any, unknown: Any) -> tuple[Any] | None:
         """The operator's result, if it keeps the order. One side is the `unknown`, the other a constant."""
         real = unknown if type(unknown) is Real else Real(unknown, int)
+        if math.inf in (-real.number.low, real.number.high):  # Halving needs two ends.
+            return None
 
         def through(name: str) -> Callable[[int], Any]:
             apply = getattr(operator, name)

@@ -9,7 +9,7 @@ from proofs_checks.paper.analysis.derivation import ASSUMED, Derivation, Inferen
 from proofs_checks.paper.analysis.facts import LOG_E
 from proofs_checks.paper.analysis.steps import Number
 from proofs_checks.paper.analysis.sums import Symbols, printed
-from proofs_checks.paper.smt.symbolic import Term
+from proofs_checks.paper.smt.obligation import Term
 
 Premises = Mapping[str, Sequence[Term]]
 

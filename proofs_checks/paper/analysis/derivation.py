@@ -6,8 +6,14 @@ from dataclasses import dataclass, field
 import z3
 
 from proofs_checks.paper.claim import Depth, Outcome, Refuted, Undecided, presuppose
-from proofs_checks.paper.smt.obligation import Obligation, discharge, exported, unfinished_by_cvc5, z3_model
-from proofs_checks.paper.smt.symbolic import Term
+from proofs_checks.paper.smt.obligation import (
+    Obligation,
+    Term,
+    discharge,
+    exported,
+    unfinished_by_cvc5,
+    z3_model,
+)
 from proofs_checks.solvers import smt_lib
 
 FACT, ASSUMED = "fact:", "assumed:"

@@ -10,7 +10,7 @@ from proofs_checks.paper.analysis.derivation import ASSUMED, Derivation, Inferen
 from proofs_checks.paper.analysis.facts import LOG_E
 from proofs_checks.paper.analysis.steps import Number
 from proofs_checks.paper.analysis.sums import Symbols
-from proofs_checks.paper.smt.symbolic import Term
+from proofs_checks.paper.smt.obligation import Term
 
 log_e, log_c, log_log_n, log_degree, log_q, log_one, log_any = z3.Reals(
     "log_e log_c log_log_n log_degree log_q log_one log_any"

@@ -10,7 +10,7 @@ import z3
 
 from proofs_checks.paper.analysis.derivation import ASSUMED, Derivation, Inference
 from proofs_checks.paper.analysis.steps import Number, Step
-from proofs_checks.paper.smt.symbolic import Term
+from proofs_checks.paper.smt.obligation import Term
 
 # The letters that hold for a whole run, and those of one call. Each has its symbol and its least value.
 _OF_THE_RUN = {

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 from proofs_checks.paper.claim import Depth, Refuted
 from proofs_checks.paper.models.logic import Finite, ModelLemma, Real, State, first_false, without
-from proofs_checks.paper.smt.symbolic import Term
+from proofs_checks.paper.smt.obligation import Term
 from reference.model.graph import Graph, butterfly_dimension
 from reference.model.network import Network, Round
 from reference.model.node import Node, Setting

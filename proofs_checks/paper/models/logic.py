@@ -7,8 +7,7 @@ from typing import Any
 
 import z3
 
-from proofs_checks.paper.smt.obligation import Obligation
-from proofs_checks.paper.smt.symbolic import Term
+from proofs_checks.paper.smt.obligation import Obligation, Term
 
 # Its attributes are functions, of a node or of a column and a level.
 State = Any

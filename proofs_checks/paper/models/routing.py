@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping
 import z3
 
 from proofs_checks.paper.models.logic import Finite, ModelLemma, Real, State, without
-from proofs_checks.paper.smt.symbolic import Term
+from proofs_checks.paper.smt.obligation import Term
 
 STRAIGHT, CROSS = EDGES = 0, 1
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import z3
 
-from proofs_checks.paper.smt.obligation import Obligation
-from proofs_checks.paper.smt.symbolic import Term, result_of
+from proofs_checks.paper.smt.obligation import Obligation, Term
+from proofs_checks.paper.smt.rules import result_of
 from reference.algorithms import find_min
 
 

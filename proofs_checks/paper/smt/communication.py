@@ -6,8 +6,8 @@ from typing import Any
 
 import z3
 
-from proofs_checks.paper.smt.obligation import Obligation
-from proofs_checks.paper.smt.symbolic import Term, equal, result_of
+from proofs_checks.paper.smt.obligation import Obligation, Term
+from proofs_checks.paper.smt.rules import equal, result_of
 from reference.model import aggregates
 from reference.model.aggregates import Combine
 from reference.primitives import butterfly

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import z3
 
 from proofs_checks.paper.claim import Depth, Outcome, Refuted, Undecided, presuppose
-from proofs_checks.paper.smt.symbolic import Term
 from proofs_checks.solvers import NOT_INSTALLED, cvc5_answer, smt_lib, solved
+
+Term = Any  # Z3 ships no types.
 
 # In the solvers' own steps, so that a busy machine changes no verdict.
 Z3_RESOURCES = 300_000_000

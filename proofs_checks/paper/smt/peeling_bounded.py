@@ -8,9 +8,9 @@ from typing import Any
 import z3
 
 from proofs_checks.paper.claim import require
-from proofs_checks.paper.smt.obligation import Obligation, find_model
+from proofs_checks.paper.smt.obligation import Obligation, Term, find_model
 from proofs_checks.paper.smt.peeling_inductive import is_stuck
-from proofs_checks.paper.smt.symbolic import Term, either, equal, satisfies
+from proofs_checks.paper.smt.rules import either, equal, result_of, satisfies
 from reference.algorithms import peeling
 
 
@@ -28,7 +28,7 @@ class _Sketch:
         # One spare bit, so that no count wraps round.
         cell: Any = z3.BitVecVal(0, 1), z3.BitVecVal(0, len(self.edges).bit_length() + 1)
         for member, id in zip(members, self.ids, strict=True):
-            cell = either(member, peeling.with_edge(cell, id), cell)
+            cell = either(member, result_of(peeling.with_edge, cell, id), cell)
         return cell
 
     def cells(self, trial: Sequence[Term]) -> tuple[Any, Any]:
@@ -73,7 +73,7 @@ def step_keeps_sketch(m: int, q: int) -> Iterator[Obligation]:
         for trial in (sketch.trials[0], sketch.trials[-1]):
             before = sketch.cell(trial)
             touched = z3.And(updating, z3.Or(*_both(trial, peeled)))
-            after = either(touched, peeling.without_edge(before, found), before)
+            after = either(touched, result_of(peeling.without_edge, before, found), before)
             goals.append(equal(after, sketch.cell(_both(trial, [z3.Not(p) for p in peeled]))))
         return z3.And(*goals)
 

@@ -4,12 +4,13 @@ XOR treats every bit alike, so an identifier is one arbitrary bit of it.
 """
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import z3
 
-from proofs_checks.paper.smt.obligation import Obligation
-from proofs_checks.paper.smt.symbolic import Term, equal, satisfies
+from proofs_checks.paper.smt.obligation import Obligation, Term
+from proofs_checks.paper.smt.rules import equal, result_of, satisfies
 from reference.algorithms import peeling
 
 
@@ -35,7 +36,7 @@ def lone_edge_is_red() -> Iterator[Obligation]:
     own, blue, reds = _cell("own"), _cell("blue"), z3.Int("reds")
     edge: Any = z3.BitVec("edge", 1)
     last = z3.BitVec("last_red", 1)
-    sound, add = _sound(own, blue, reds, last), peeling.with_edge
+    sound, add = _sound(own, blue, reds, last), partial(result_of, peeling.with_edge)
     empty = [equal(own, peeling.EMPTY), equal(blue, peeling.EMPTY)]
     yield Obligation("empty", [*empty, reds == 0], sound, decoy_premises=[empty[0], reds == 0])
     after_blue = _sound(add(own, edge), add(blue, edge), reds, last)
@@ -54,7 +55,8 @@ def step_keeps_sketch() -> Iterator[Obligation]:
     """Edges may be added in any order, so any may be taken as the last, and removing it undoes its adding."""
     edges: list[Term] = z3.BitVecs("e f", 1)
     cell, (e, f) = _cell("cell"), edges
-    add, remove, counted = peeling.with_edge, peeling.without_edge, [cell[1] >= 0]
+    add, remove = partial(result_of, peeling.with_edge), partial(result_of, peeling.without_edge)
+    counted = [cell[1] >= 0]
     both = add(add(cell, e), f)
     yield Obligation("any-order", counted, equal(both, add(add(cell, f), e)), equal(both, add(cell, f)))
     yield Obligation(

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import z3
 
 from proofs_checks.paper.claim import require
-from proofs_checks.paper.smt.obligation import Obligation, find_model
-from proofs_checks.paper.smt.symbolic import Term, is_true
+from proofs_checks.paper.smt.obligation import Obligation, Term, find_model
+from proofs_checks.paper.smt.rules import is_true
 from reference.algorithms import orientation
 from reference.model.parameters import Parameters
 

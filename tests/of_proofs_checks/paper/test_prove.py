@@ -17,7 +17,7 @@ from proofs_checks.paper import ledger
 from proofs_checks.paper.claim import Undecided
 from proofs_checks.paper.smt import obligation
 from proofs_checks.paper.smt.obligation import Obligation, Proof
-from proofs_checks.paper.smt.symbolic import result_of
+from proofs_checks.paper.smt.rules import is_true, result_of
 from reference.algorithms import coloring, find_min, matching, mis, mst, orientation, peeling
 from reference.model import aggregates
 from reference.model.parameters import Parameters
@@ -156,6 +156,9 @@ BREAKS = {
     "tails join tails": (mst, "merges", lambda own, other: not own, "heads-and-tails"),
     "only nodes of at most average degree are active": (
         orientation, "is_active", lambda degree, total, count: degree * count <= total, "half-leave"),
+    "a node of one huge degree is never active": (
+        orientation, "is_active", lambda own, total, count: own * count <= 2 * total and own != 10**30,
+        "half-leave"),
     "every edge points both ways": (
         orientation, "points_to", lambda own, neighbor, is_active: True, "outdegree"),
     "tied ranks both join": (mis, "mis_joins", lambda own, lowest: own[0] <= lowest[0], "mis-safety"),
@@ -250,12 +253,36 @@ def test_exported_queries_stand_alone(cli):
     assert answers == {(".proof", "unsat"): 3, (".witness", "sat"): 3, (".twin", "sat"): 3}
 
 
-def test_symbolic_evaluation_agrees_with_python():
+def test_a_rules_formula_agrees_with_python():
     pairs = [(a, b) for a in range(2) for b in range(2)]
     for left in pairs:
         for right in pairs:
             terms = result_of(min, tuple(map(z3.IntVal, left)), tuple(map(z3.IntVal, right)))
             assert tuple(z3.simplify(term).as_long() for term in terms) == min(left, right)
+
+
+def test_a_rules_formula_holds_for_ints_of_any_size_and_compares_bit_vectors_as_numbers():
+    x, y, a, b = *z3.Ints("x y"), *z3.BitVecs("a b", 2)
+    for formula, meaning in (
+        (is_true(lambda x, y: x * y - 0 * x > 10**100 or x == -7, x, y), z3.Or(x * y > 10**100, x == -7)),
+        (is_true(lambda a, b: a + b > 4, a, b), z3.BV2Int(a) + z3.BV2Int(b) > 4),
+        (is_true(lambda a, b: a ^ b < b, a, b), z3.ULT(a ^ b, b)),
+    ):
+        assert z3.Solver().check(formula != meaning) == z3.unsat
+
+
+@pytest.mark.parametrize(
+    ("rule", "cause"),
+    [
+        (lambda x: str(x) != "1234", "leaves out"),
+        (lambda x: x < 2.5, "leaves out"),
+        (lambda x: x // 2 == 99, "has no formula"),
+        (lambda x: type(x) is int, "goes otherwise"),
+    ],
+)
+def test_a_rule_that_is_not_followed_on_all_values_is_undecided(rule, cause):
+    with pytest.raises(Undecided, match=cause):
+        is_true(rule, z3.Int("x"))
 
 
 def test_listing_and_bad_names(cli):
