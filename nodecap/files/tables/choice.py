@@ -91,7 +91,8 @@ def parse(text: str, builder: Builder, expected_delimiter: str | None = None) ->
         advice = f"; {table.advice_to_quote}" if max(table.widths) > 2 else ""
         builder.fail(f"this row may be a header or an edge{others}{advice}")
     if others or taken.fit == Fit.LIKELY:
-        builder.notes.append(f"took {taken.words}{others}")
+        as_edges = "; --ends names two columns, if each row is an edge" if best == "matrix" else ""
+        builder.notes.append(f"took {taken.words}{others or as_edges}")
     try:
         return taken.read()
     except InputError as error:

@@ -47,7 +47,10 @@ def below_counts(table: Table, builder: Builder) -> TableReading | None:
 
     fits = counts_the_nodes and counts_the_rows
     is_cut_off = counts_the_nodes and m > len(rows) > ROWS_TYPED_BY_HAND
-    if stands_out and (fits or is_cut_off or (width == 1 and (counts_the_nodes or counts_the_rows))):
+    may_lack_a_weight = stands_out and width > 1
+    if fits and may_lack_a_weight and len(labels.intersection(words[:2])) == 2:
+        fit = Fit.IN_DOUBT
+    elif stands_out and (fits or is_cut_off or (width == 1 and (counts_the_nodes or counts_the_rows))):
         fit = Fit.LIKELY
     elif not (rows and fits):
         fit = Fit.POSSIBLE if stands_out and (counts_the_nodes or counts_the_rows) else Fit.POOR

@@ -7,10 +7,10 @@ from decimal import Decimal
 
 from nodecap.files.builder import Builder
 
-NUMERAL = re.compile(r"[+-]?[0-9]{1,40}(,0|\.[0-9]{0,40})?([eE][+-][0-9]{1,2})?")
+NUMERAL = re.compile(r"[+-]?[0-9]{1,40}(,0|\.[0-9]{0,40})?([eE][+-]?[0-9]{1,2})?")
 PLAIN = re.compile(r"0|-?[1-9][0-9]*")
 GAPS = {"NA", "NaN", "nan", "N/A", "#N/A", "<NA>", "NULL", "None"}
-PADDED = re.compile(r"[+-]?0[0-9].*")
+CODE = re.compile(r"[+-]?0[0-9].*|.*[eE][0-9]+")
 
 
 def respelt(sources: Sequence[str], targets: Sequence[str], builder: Builder) -> dict[str, str]:
@@ -34,10 +34,8 @@ def respelt(sources: Sequence[str], targets: Sequence[str], builder: Builder) ->
         return {}
 
     if not asked:
-        # 007 and 7, or 1.1 and 1.10, may be codes.
-        codes = [
-            group for number, group in clashes if number not in whole or any(map(PADDED.fullmatch, group))
-        ]
+        # 007 and 7, 1e3 and 1000, or 1.1 and 1.10, may be codes.
+        codes = [group for number, group in clashes if number not in whole or any(map(CODE.fullmatch, group))]
         first, second, *_ = codes[0] if codes else clashes[0][1]
         if codes:
             builder.notes.append(

@@ -35,7 +35,7 @@ PLAIN = {
     " source target / 0 5 6 / 1 6 7": "5-6 6-7",
     "row,col,weight / 0,1,5 / 1,2,6": "0-1:5 1-2:6",
     "# from,to,km / 5,2,7 / 2,3,8": "2-3:8 2-5:7",
-    "1e3 a / 1000 b": "1000-b 1e3-a",
+    "1e3 a / 100 b": "100-b 1e3-a",
     "1.0 2.0 / 2.0 3.0": "1.0-2.0 2.0-3.0",
     "#by hand / %sym unweighted / 1 2 #first / 2 3": "1-2 2-3",
     "a b / b c": "a-b b-c",
@@ -52,6 +52,7 @@ IN_DOUBT = [
     ("100000 2 / 7.0 1e+05", "100000-2 100000-7", "--assume text-labels", "100000-2 1e+05-7.0"),
     ("1;2,0 / 2;3,0", "1-2 2-3", "--assume text-labels", "1-2,0 2-3,0"),
     ("1 02 / 2 01", "01-2 02-1", "--assume numeric-labels", "1-2"),
+    ("1e3 2 / 1000 3", "1000-3 1e3-2", "--assume numeric-labels", "1000-2 1000-3"),
     ("007 a / 7 b", "007-a 7-b", "--assume numeric-labels", "7-a 7-b"),
     ("1.1 1.10 / 1.1 2", "1.1-1.10 1.1-2", "--assume numeric-labels", "1.1-2"),
 
@@ -72,6 +73,7 @@ IN_DOUBT = [
     ("Who knows whom,,, / ,a,b,c / a,-,x,x / b,x,-, / c,x,,-", "a-b a-c", "adjacency matrix", None),
     ("3 / 0 1 1 / 1 0 1 / 1 1 0", "0-1 0-2 1-2", "adjacency matrix", None),
     ("1 0.5 inf / 0.5 1 0.3 / inf 0.3 1", "0-1:0.5 1-2:0.3", "adjacency matrix", None),
+    ("0 1 0 0 0 / 0 0 1 0 0 / 0 0 0 1 0 / 0 0 0 0 1 / 0 0 0 0 0", "0-1 1-2 2-3 3-4", "--ends", None),
     ("0 1 4 / 2 0 5 / 1 2 0", "0-1:4 0-2:5 1-2:0", "--assume matrix", "0-1 0-2 1-2:2"),
 
     ("5 3 / 1 2 5 / 2 3 6 / 1 4 7", "1-2:5 1-4:7 2-3:6 5", "--assume no-header", "1-2:5 1-4:7 2-3:6 3-5"),
@@ -125,6 +127,8 @@ AMBIGUOUS = {
     "3 2 / 0 1 / 1 2": {"--assume counts": "0-1 1-2", "--assume no-header": "0-1 1-2 2-3"},
     "3 2 7 / 1 2 5 / 1 3 6": {"--assume counts": "1-2:5 1-3:6", "--assume no-header": "1-2:5 1-3:6 2-3:7"},
     "3 2 / 1 2 5 / 1 3": {"--assume counts": "1-2:5 1-3", "--assume no-header": "1-2:5 1-3 2-3"},
+    "3 2 / 1 2 5 / 1 3 7": {"--assume counts": "1-2:5 1-3:7", "--assume no-header": "1-2:5 1-3:7 2-3"},
+    "3,2, / 1,2,5 / 1,3,7": {"--assume counts": "1-2:5 1-3:7", "--assume no-header": "1-2:5 1-3:7 2-3"},
     "3 2 / 1 2 / 2 1 / 1 3 / 3 1": {"--assume counts": "1-2 1-3", "--assume no-header": "1-2 1-3 2-3"},
     "4 3 / 1 2 / 2 3 / 1 3": {"--assume counts": "1-2 1-3 2-3 4", "--assume no-header": "1-2 1-3 2-3 3-4"},
     "3 3 / 2 3 / 1 3 / 1 2": {"--format metis": "1-2 1-3 2-3", "--assume no-header": "1-2 1-3 2-3"},
@@ -144,6 +148,7 @@ AMBIGUOUS = {
     "day,seller,buyer / 9,DE,FR / 9,FR,IT": {"--ends 1,2": "9-DE 9-FR", "--ends 2,3": "DE-FR FR-IT"},
     "from to / 1 2 5 / 2 3 6": {"--ends 1,2": "1-2:5 2-3:6", "--ends 2,3": "2-5 3-6"},
     "from;to / 1;2;5 / 2;3;6": {"--ends 1,2": "1-2:5 2-3:6", "--ends 2,3": "2-5 3-6"},
+    "0,ann,bob / 1,bob,cy": {"--ends 2,3": "ann-bob bob-cy"},
     "1 a b 4 / 2 b c 5": {"--ends 2,3": "a-b:4 b-c:5"},
 }
 
