@@ -1,9 +1,10 @@
-"""What one call of the six is held to. A program may give it another source, other trees or other levels."""
+"""What one call of the six is held to. A program may give it another source, or other levels."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from invariants.findings import Witness
 from invariants.instance import Instance, distances_from
 from reference.model.events import Called
 from reference.model.graph import Graph
@@ -35,3 +36,15 @@ class CallInstance(Instance):
                 if u < self.n:
                     hearers[u].append(v)
         return distances_from((u for u, call in self.calls.items() if call.is_a_source), hearers)
+
+
+def one_source(call: CallInstance) -> Witness | None:
+    """A search starts at each node that gives its own id as the source."""
+    roots = sorted(u for u, report in call.calls.items() if report.is_a_source)
+    advice = f"give all nodes the same source, from 0 to {call.n - 1}"
+    if not roots:
+        return Witness(f"no node takes itself for the source of the search; {advice}", [0])
+    if len(roots) > 1:
+        reason = f"nodes {roots[0]} and {roots[1]} both take themselves for the source; {advice}"
+        return Witness(reason, roots[:2])
+    return None

@@ -41,6 +41,9 @@ MONITOR_CHECKS = (
     "rounds.theorem",
 )
 
+# Of the arguments that a program gives one of the six. A result lists these only if they fail.
+CALL_CHECKS = ("bfs.source",)
+
 _COMMON_START = {"primitive.common-start": primitives.common_start}
 _MEMBERS_COUNT_ONCE = {"primitive.repeated-member": primitives.members_count_once}
 
@@ -100,7 +103,9 @@ EVENT_CHECKS: dict[type[events.Event], dict[str, Checker]] = {
 
 ANSWER_CHECKS = {name: dict(problem.answer_checks) for name, problem in SPECIFICATIONS.items()}
 
-OPTIONAL_CHECKS = frozenset(MONITOR_CHECKS).union(*EVENT_CHECKS.values(), *ANSWER_CHECKS.values())
+OPTIONAL_CHECKS = frozenset(MONITOR_CHECKS).union(
+    CALL_CHECKS, *EVENT_CHECKS.values(), *ANSWER_CHECKS.values()
+)
 
 # Hash values that are confirmed to have collided: bad luck, whatever the constants.
 COLLISIONS = frozenset({"mst.sketch-collision", "identification.second-step"})

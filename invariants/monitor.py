@@ -7,13 +7,13 @@ from operator import itemgetter
 from typing import Any
 
 from invariants.butterfly import one_packet_per_edge
-from invariants.calls import CallInstance
+from invariants.calls import CallInstance, one_source
 from invariants.catalog import EVENT_CHECKS
 from invariants.findings import Witness
 from invariants.instance import Instance
 from invariants.other_edges import GraphsOfCalls
 from invariants.primitives import require_room_for_values
-from invariants.problems import COLORING, SPECIFICATIONS, Specified, specification_of
+from invariants.problems import BFS, COLORING, SPECIFICATIONS, Specified, specification_of
 from invariants.rounds import primitive_rounds, theorem_rounds
 from invariants.scorecard import Scorecard
 from invariants.specification import Checker
@@ -107,6 +107,8 @@ class Monitor:
         if len(self._calling[call.problem]) == self._instance.n:
             instance = CallInstance.of(self._instance, self._calling.pop(call.problem))
             self._graphs.require_the_nodes_edges(instance, now)
+            if call.problem == BFS.name and (witness := one_source(instance)):
+                self._scorecard.require("bfs.source", witness, now)
             self._last_call[call.problem] = instance
 
     def _instance_for(self, events: Sequence[Event], now: int) -> Instance:

@@ -55,7 +55,6 @@ class GraphsOfCalls:
         self._scorecard = scorecard
         self._unjudged: dict[tuple[int, int], OnOtherEdges] = {}  # by the node, and the event's identity
         self._recent: deque[tuple[Adjacency, Instance]] = deque(maxlen=GRAPHS_KEPT)
-        self._made: set[int] = set()  # a hash of the edges of each graph so far
 
     def note(self, reports: Sequence[tuple[int, OnOtherEdges]], now: int) -> None:
         """A primitive reads no edge, so it may be that only some nodes call it on other edges."""
@@ -84,19 +83,13 @@ class GraphsOfCalls:
         edges = [(u, v, weight) for u, row in enumerate(adjacency) for v, weight in row.items() if u < v]
         instance = replace(self._whole, graph=Graph(self._whole.n, edges))
         self._recent.append((adjacency, instance))
-        self._made.add(hash(_pairs(instance.graph)))
         return instance
 
     def require_the_nodes_edges(self, call: CallInstance, now: int) -> None:
-        """The trees or the orientation that one of the six gets must be those of the nodes that call it.
-
-        On the input's own nodes, a program may also give what it has put together from no graph's edges.
-        """
+        """The trees or the orientation that one of the six gets must be those of the nodes that call it."""
         edges, first = self.take([call.calls[u] for u in range(call.n)]), call.calls[0]
         if SPECIFICATIONS[first.problem].needs_two_way_trees:
             self._require(_one_way_edge(call), now)
-        if edges is None and not (self._made and hash(_pairs(call.graph)) in self._made):
-            return
         own = _pairs((self._whole if edges is None else self.instance_on(edges, now)).graph)
         if differing := own ^ _pairs(call.graph):
             pair, what = min(differing), "the orientation" if first.level_count else "the trees"

@@ -21,6 +21,9 @@ from reference.model.violation import Violation
 # Of these we know how wide a result can get.
 _KNOWN = min, max, add, exclusive_or, inclusive_or, xor_and_count
 
+# These would cut the longer of two values short.
+_PLACE_BY_PLACE = add, exclusive_or, inclusive_or
+
 _INTS = frozenset({int, bool})
 
 _WITH_TAGS = contracts.AGGREGATION.name, contracts.MANY_MULTICASTS.name, contracts.MANY_AGGREGATIONS.name
@@ -39,6 +42,8 @@ def require_values_that_fit(contract: Contract, calls: Calls, inputs: Sequence[D
     combine = calls[0].function.combine
     # For speed only: a payload reaches many members, and is looked at once if it stays as it is.
     distinct = given if contract.delivers_as_given(calls) and given else inputs
+    if combine in _PLACE_BY_PLACE and len(set(map(len, map(itemgetter(2), distinct)))) > 1:
+        _require_equal_lengths(contract, calls[0].function.name, inputs)
     if combine in _KNOWN and room.is_plenty(distinct, spare_bits=len(inputs).bit_length() + 1):
         return None
     if contract.to_everyone:
@@ -51,6 +56,18 @@ def require_values_that_fit(contract: Contract, calls: Calls, inputs: Sequence[D
         groups[receiver, key].append(value)
     parts = [(*group, part) for group, values in groups.items() for part in _partial_results(combine, values)]
     return room.require(parts, "is to get an aggregate, of which a partial result can be")
+
+
+def _require_equal_lengths(contract: Contract, function: str, inputs: Sequence[Delivery]) -> None:
+    firsts: dict[tuple[int, int], Payload] = {}
+    for receiver, key, value in inputs:
+        first = firsts.setdefault((receiver, key), value)
+        if len(first) != len(value):
+            reason = (
+                f"{contract.name}: node {receiver} is to get the {function} of {first!r:.60} and "
+                f"{value!r:.60}, which goes place by place; give values of one length"
+            )
+            raise Violation("message.form", reason, [receiver])
 
 
 def _sent_as_given(contract: Contract, calls: Calls) -> list[Delivery]:

@@ -46,8 +46,8 @@ def for_the_edges_of(node: Node, trees: MulticastTrees) -> MulticastTrees:
 
 
 def memberships_in(node: Node, trees: MulticastTrees) -> tuple[Membership, ...]:
-    """What this node has enrolled. A call on other edges must not run on the old edges' broadcast trees."""
-    if node.has_other_edges and trees.neighbors not in (None, node.neighbors):
+    """What this node has enrolled. Broadcast trees serve only the edges that they were made for."""
+    if trees.neighbors not in (None, node.neighbors):
         other = min(set(node.neighbors).symmetric_difference(trees.neighbors or ()))
         reason = made_for_other_edges("the trees", node.id, other, other in node.neighbors)
         port_of(node).post.refuse(Violation("graph.same-edges", reason, [node.id, other], node.round))

@@ -138,6 +138,7 @@ async def enrols_at_both_ends(node):
 
 # All on the path 0-1-2-3.
 WRONG_PROGRAMS = [
+    ("bfs.source", reporting(lambda u: [events.Called("bfs", [(u, u - 1)] if u else [])])),
     ("butterfly.one-packet-per-edge", packets(1, 1)),
     ("butterfly.one-packet-per-edge", packets(3)),
     (

@@ -1,4 +1,4 @@
-"""Members that are enrolled twice, and trees or orientations that were made for other edges."""
+"""Calls that would give a wrong result: repeated members, other edges, no one source, uneven values."""
 
 from math import gcd
 
@@ -151,9 +151,68 @@ PRIMITIVES = {
 
 
 @pytest.mark.parametrize("use", PRIMITIVES.values(), ids=PRIMITIVES)
-def test_a_primitive_on_other_edges_takes_any_groups_but_the_old_edges(use, engine):
+def test_a_primitive_takes_any_groups_but_the_broadcast_trees_of_other_edges(use, engine):
     found = failure(made_and_used(nodecap.broadcast_trees, whole, use, fewer), engine)
     assert found.check == "graph.same-edges" and "make the trees anew" in found.reason
     assert nodecap.simulate(PATH, made_and_used(by_hand, whole, use, fewer), engine=engine).outputs[0]
-    of_fewer = made_and_used(nodecap.broadcast_trees, fewer, use, whole)
-    assert not nodecap.simulate(PATH, of_fewer, engine=engine).outputs[0]
+    assert failure(made_and_used(nodecap.broadcast_trees, fewer, use, whole), engine).check == found.check
+    assert nodecap.simulate(PATH, made_and_used(nodecap.broadcast_trees, copied, use, whole), engine=engine)
+
+
+@pytest.mark.parametrize("use", [bfs, nodecap.maximal_independent_set, nodecap.maximal_matching])
+@pytest.mark.parametrize("sources", [[], range(4)], ids=["too few", "too many"])
+def test_the_six_refuse_groups_that_are_not_the_neighbours(use, sources, engine):
+    async def program(node):
+        return await use(
+            node, await nodecap.set_up_trees(node, await nodecap.share_randomness(node), sources)
+        )
+
+    assert failure(program, engine).check == "graph.same-edges"
+
+
+def test_the_colouring_refuses_an_orientation_that_lacks_edges(engine):
+    async def program(node):
+        return await coloring(node, nodecap.Orientation(1, 1, (), frozenset()))
+
+    assert failure(program, engine).check == "graph.same-edges"
+
+
+@pytest.mark.parametrize("sources", [[99] * 4, [-1] * 4, [None] * 4, [1, 0, 0, 0], [0, 3, 0, 3]])
+def test_a_search_has_one_source(sources, engine):
+    async def program(node):
+        return await nodecap.breadth_first_search(node, await nodecap.broadcast_trees(node), sources[node.id])
+
+    assert failure(program, engine).check == "bfs.source"
+
+
+def ragged(node):
+    return (1,) if node.id else (1, 2)
+
+
+AGGREGATES = {
+    "of all": lambda node, trees, f: nodecap.aggregate_and_broadcast(node, f, ragged(node)),
+    "of a target": lambda node, trees, f: nodecap.aggregate(node, trees.shared, f, {(1, 0): ragged(node)}),
+    "of neighbours": lambda node, trees, f: nodecap.multi_aggregate(node, trees, f, ragged(node)),
+    "of many": lambda node, trees, f: nodecap.multi_aggregate_many(node, trees, f, {0: ragged(node)}),
+    "mapped": lambda node, trees, f: nodecap.multi_aggregate(node, trees, f, (1,), lambda u, v, x: x * u),
+}
+
+
+@pytest.mark.parametrize("use", AGGREGATES.values(), ids=AGGREGATES)
+def test_values_that_meet_place_by_place_have_one_length(use, engine):
+    def program(function):
+        return made_and_used(by_hand, whole, lambda node, trees: use(node, trees, function), whole)
+
+    for function in (SUM, XOR, OR):
+        found = failure(program(function), engine)
+        assert found.check == "message.form" and "values of one length" in found.reason
+    for function in (MIN, COUNT):
+        assert nodecap.simulate(PATH, program(function), engine=engine).outputs[1] is not None
+
+
+def test_values_that_never_meet_may_differ_in_length(engine):
+    async def program(node):
+        return await nodecap.multi_aggregate(node, await by_hand(node), SUM, (1,) * (1 + node.id % 2))
+
+    outputs = nodecap.simulate(PATH, program, engine=engine).outputs
+    assert outputs == {0: (1, 1), 1: (2,), 2: (2, 2), 3: (1,)}

@@ -129,11 +129,13 @@ def test_luck_gives_no_bound_on_the_ring():
 
 async def from_each_source(node):
     trees = await nodecap.broadcast_trees(node)
-    return [await nodecap.breadth_first_search(node, trees, source) for source in (1, 0, node.n - 1, -1)]
+    return [await nodecap.breadth_first_search(node, trees, source) for source in (1, 0, node.n - 1)]
 
 
 async def along_a_directed_cycle(node):
-    return await nodecap.breadth_first_search(node, await trees_of(node, [(node.id - 1) % node.n]), 0)
+    before, after = (node.id - 1) % node.n, (node.id + 1) % node.n
+    cycle = node.with_edges({before: 1, after: 1})
+    return await nodecap.breadth_first_search(cycle, await trees_of(node, [before]), 0)
 
 
 async def from_all_odd_nodes(node):
@@ -143,7 +145,8 @@ async def from_all_odd_nodes(node):
 async def color_a_part(node):
     part = [v for v in node.neighbors if v == node.id + 1]
     levels = nodecap.Orientation(node.id + 1, node.n, tuple(part), frozenset())
-    return await nodecap.color_by_levels(node, await nodecap.share_randomness(node), levels)
+    path = node.with_edges({v: 1 for v in node.neighbors if abs(v - node.id) == 1})
+    return await nodecap.color_by_levels(path, await nodecap.share_randomness(node), levels)
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -152,7 +155,8 @@ async def color_a_part(node):
     "program", [from_each_source, along_a_directed_cycle, from_all_odd_nodes, color_a_part]
 )
 def test_a_call_is_judged_by_its_own_arguments(program, graph, engine):
-    run = nodecap.simulate(graph, program, engine=engine)
+    skip = ["bfs.source"] if program is from_all_odd_nodes else []
+    run = nodecap.simulate(graph, program, engine=engine, skip=skip)
     assert "rounds.phases" in [check.name for check in run.checks]
 
 

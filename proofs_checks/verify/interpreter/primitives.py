@@ -10,7 +10,6 @@ import z3
 from invariants import contracts
 from invariants.contracts import Contract
 from proofs_checks.verify.interpreter.node import (
-    INPUT_EDGES,
     METHODS,
     Edges,
     as_a_payload,
@@ -173,7 +172,7 @@ def _for_the_edges_of(context: Context, node: Value, trees: Value) -> Record:
 def _require_the_nodes_edges(context: Context, node: Value, made_for: Value) -> None:
     """`made_for` are the neighbours for which broadcast trees were made, or None for other trees."""
     are_its_own = made_for is None or made_for is as_the_node(node).fields["neighbors"]
-    if edges_of(node) is not INPUT_EDGES and not are_its_own:
+    if not are_its_own:
         v = context.variable(NODE)
         are_alike = among(v, elements(context, made_for).parts) == edges_of(node).adjacent(U, v)
         context.require(for_all([v], are_alike), "makes the trees anew for other edges")

@@ -27,6 +27,12 @@ async def keeps_the_old_trees(node):
     return 0
 
 
+async def keeps_the_old_node(node):
+    other = node.with_edges({v: 1 for v in node.neighbors if v + node.id != 90000})
+    await nodecap.multi_aggregate(node, await nodecap.broadcast_trees(other), nodecap.MIN, ())
+    return 0
+
+
 async def makes_new_trees(node):
     other = node.with_edges({v: 1 for v in node.neighbors if v + node.id != 90000})
     await nodecap.multi_aggregate(other, await nodecap.broadcast_trees(other), nodecap.MIN, ())
@@ -41,7 +47,11 @@ def verified(program):
 
 @pytest.mark.parametrize(
     ("wrong", "right", "goal"),
-    [(enrols_twice, enrols_once, "no member twice"), (keeps_the_old_trees, makes_new_trees, "trees anew")],
+    [
+        (enrols_twice, enrols_once, "no member twice"),
+        (keeps_the_old_trees, makes_new_trees, "trees anew"),
+        (keeps_the_old_node, makes_new_trees, "trees anew"),
+    ],
 )
 def test_only_the_right_program_is_proved(wrong, right, goal):
     assert verified(right).verdict == "proved"
