@@ -121,7 +121,8 @@ def test_a_forced_hash_value_belongs_to_one_key():
 def test_a_value_that_names_no_key_is_forced_under_all_and_counts_under_those_that_matter():
     with pytest.raises(nodecap.FuzzFailure) as failure:
         nodecap.assert_holds(names(4, [3]), tie())
-    assert failure.value.campaign.counterexample.case.coins == tie(3).coins
+    found = failure.value.campaign.counterexample
+    assert (found.case.coins, found.finding.evidence["chance"]) == (tie().coins, 2**-16)
     [note] = nodecap.assert_holds(names(4, [1, 2, 3, 4]), tie()).coverage.notes.values()
     assert 2**-64 <= note.chance <= 2**-56  # A few bits agree by themselves.
 

@@ -119,7 +119,7 @@ def _band(pace: Pace, engine: Engine, band: int, share: float, sizes: Sizes) -> 
         return Planned(family, sizes.of_a_band(engine, band, turn), recipe, engine)
 
     # A large case is slow, so the first waits until the quick ones have had a chance.
-    first = 0.9 + (band - DEEP) / 4 if band >= DEEP else 0.3 / share
+    first = 0.9 + (band > DEEP) / 4 if band >= DEEP else 0.3 / share
     if engine == "contracts":
         first += WAIT_FOR_THE_NETWORK
     return ((first + turn / share, partial(planned, turn)) for turn in count())
@@ -188,6 +188,8 @@ def _family(pace: Pace, engine: Engine, band: int, turn: int) -> str:
         return list(DRAWS)[turn // 2 % len(DRAWS)] if turn % 2 else "random"
     # The network begins with the star, which loads it most. Contracts have no load, and begin with depth.
     start = list(DRAWS).index("path" if engine == "contracts" else "star")
+    if not pace.forces_coins:  # A whole answer has neither, so each band begins elsewhere.
+        start = band * len(DRAWS) // DEEP
     return list(DRAWS)[(turn + start) % len(DRAWS)]
 
 

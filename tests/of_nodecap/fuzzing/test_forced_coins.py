@@ -110,11 +110,10 @@ def test_a_forced_case_is_saved_replayed_pasted_and_drawn(cli):
         "fuzz mis --replace mis_priority=v.py:p --replace mis_joins=v.py:j --cases 100 --json"
     )
     found = json.loads(out)["counterexample"]
-    assert (status, found["n"], found["witness"]["evidence"]["chance"]) == (
-        1,
-        2,
-        2**-20,
-    ) and "engine" not in found
+    evidence = found["witness"]["evidence"]
+    assert (status, found["n"]) == (1, 2) and "engine" not in found
+    # The last of the 20 bits may be forced, or be left to the seed.
+    assert evidence["chance"] * evidence["fails_with_it"] == pytest.approx(2**-20, rel=0.4)
     assert_fits_schema("case", json.loads(Path(found["file"]).read_text()))
     assert cli(f"replay {found['file']}")[0] == cli(f"report {found['file']}")[0] == 1
     exec(found["test"], test := {})

@@ -297,7 +297,8 @@ def test_a_livelock_in_the_reference_is_no_bad_luck_in_any_command(cli, monkeypa
 def test_stage_3_meeting_at_node_0_is_no_bad_luck(monkeypatch):
     in_the_reference(monkeypatch, orientation, "find_active_neighbors", "meeting_node(edge) % node.n", "0")
     campaign = failure_of(nodecap.fuzz, "orientation", cases=200, shrink_seconds=0)
-    assert (campaign.verdict, campaign.counterexample.finding.check) == ("violated", "capacity.receive")
+    # Node 0 is sent too much, or else has too much to answer.
+    assert campaign.verdict == "violated" and campaign.counterexample.finding.check.startswith("capacity.")
 
 
 def test_sketches_that_always_cancel_are_no_bad_luck(monkeypatch):
