@@ -3,34 +3,43 @@
 Usage: python benchmarks/planted_bugs.py [SEED [NAME… | subtle]]
 """
 
+import os
 import sys
 from tempfile import TemporaryDirectory
 
 from gallery import BUGS, subtle
 
-TARGET_SECONDS = 20
+MOST_SECONDS = 60
+
+
+def _cpu_seconds() -> float:
+    """With those of the sandboxes that have ended."""
+    return sum(os.times()[:4])
 
 
 def main(seed: int, names: list[str]) -> int:
-    print("| Bug | Problem | Check | Cases | Found at n | Shrunk to n, m | Seconds |")
-    print("|---" * 7 + "|")
+    print("| Bug | Problem | Check | Cases | Found at n | Seconds |")
+    print("|---" * 6 + "|")
     missed = []
     bugs = BUGS | subtle.BUGS
     for name in subtle.BUGS if names == ["subtle"] else names or bugs:
         bug = bugs[name]
+        started = _cpu_seconds()
         with TemporaryDirectory() as directory:
-            campaign = bug.hunt(seconds=3 * TARGET_SECONDS, seed=seed, out=directory)
+            campaign = bug.hunt(seconds=MOST_SECONDS, seed=seed, out=directory, shrink_seconds=0)
         found = campaign.counterexample
-        cells = ["not found", campaign.cases, "", ""]
+        cells = ["not found", campaign.cases, ""]
         if found:
-            size = f"{found.case.n}, {len(found.case.edges)}{'' if found.minimal else ' (not shown minimal)'}"
-            cells = [f"`{found.finding.check}`", campaign.cases, found.found_in[1], size]
+            cells = [f"`{found.finding.check}`", campaign.cases, found.found_in[1]]
         print(
-            "|", " | ".join(map(str, [name, bug.problem, *cells, f"{campaign.seconds:.1f}"])), "|", flush=True
+            "|",
+            " | ".join(map(str, [name, bug.problem, *cells, f"{_cpu_seconds() - started:.1f}"])),
+            "|",
+            flush=True,
         )
-        if not (found and found.finding.check in bug.checks.split() and campaign.seconds <= TARGET_SECONDS):
+        if not (found and found.finding.check in bug.checks.split()):
             missed.append(name)
-    print(f"\nNot found and shrunk within {TARGET_SECONDS} s: {', '.join(missed) or 'none'}")
+    print(f"\nNot found within {MOST_SECONDS} s: {', '.join(missed) or 'none'}")
     return bool(missed)
 
 

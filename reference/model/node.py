@@ -107,7 +107,6 @@ class Node:
     __slots__ = ("__dict__", "capacity", "id", "input", "log_n", "n", "neighbors", "parameters", "round")
 
     has_overlay = False  # until `build_overlay` has run
-    has_other_edges = False  # whether `with_edges` has made it
 
     def __init__(
         self, port: Port, weights: Mapping[int, int], setting: Setting, mailbox: dict[str, list[Message]]
@@ -306,7 +305,6 @@ class _NodeWithOtherEdges(Node):
     _MAIL = "send", "send_local", "take", "wait", "sleep_until", "next_round", "receive"
     _OTHERS = "coin", "fresh_coins", "phase", "primitive", "step", "with_edges"
 
-    has_other_edges = True
     round, has_overlay, contacts = map(_of_the_original, ("round", "has_overlay", "contacts"))
 
     def __init__(self, original: Node, weights: dict[int, int]) -> None:

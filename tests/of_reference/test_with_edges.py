@@ -100,7 +100,7 @@ def test_it_is_the_same_node_in_all_but_its_edges():
         again = other.with_edges({})
         other.send((node.id + 1) % 4, (node.id,))
         await again.sleep_until(3)
-        own = {"neighbors", "weight", "emit", "has_other_edges"}
+        own = {"neighbors", "weight", "emit"}
         for name in (name for name in dir(Node) if not name.startswith("_") and name not in own):
             assert getattr(other, name) == getattr(node, name) == getattr(again, name), name
         assert isinstance(other, Node) and other.round == 3 and again.neighbors == ()

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from nodecap.files.builder import Builder
 from nodecap.files.limits import MAX_NODES
 from nodecap.files.tables.edge_rows import ROWS_TYPED_BY_HAND, read_edges
-from nodecap.files.tables.table import Fit, Row, Table, TableReading
+from nodecap.files.tables.table import BLANKS, Fit, Row, Table, TableReading
 from reference.model.words import counted
 
 
@@ -47,7 +47,8 @@ def below_counts(table: Table, builder: Builder) -> TableReading | None:
 
     fits = counts_the_nodes and counts_the_rows
     is_cut_off = counts_the_nodes and m > len(rows) > ROWS_TYPED_BY_HAND
-    may_lack_a_weight = stands_out and width > 1
+    # Between commas, an edge may have an empty cell. Between blanks, a short first row is the rudy format.
+    may_lack_a_weight = stands_out and width > 1 and table.delimiter != BLANKS
     if fits and may_lack_a_weight and len(labels.intersection(words[:2])) == 2:
         fit = Fit.IN_DOUBT
     elif stands_out and (fits or is_cut_off or (width == 1 and (counts_the_nodes or counts_the_rows))):

@@ -127,7 +127,6 @@ AMBIGUOUS = {
     "3 2 / 0 1 / 1 2": {"--assume counts": "0-1 1-2", "--assume no-header": "0-1 1-2 2-3"},
     "3 2 7 / 1 2 5 / 1 3 6": {"--assume counts": "1-2:5 1-3:6", "--assume no-header": "1-2:5 1-3:6 2-3:7"},
     "3 2 / 1 2 5 / 1 3": {"--assume counts": "1-2:5 1-3", "--assume no-header": "1-2:5 1-3 2-3"},
-    "3 2 / 1 2 5 / 1 3 7": {"--assume counts": "1-2:5 1-3:7", "--assume no-header": "1-2:5 1-3:7 2-3"},
     "3,2, / 1,2,5 / 1,3,7": {"--assume counts": "1-2:5 1-3:7", "--assume no-header": "1-2:5 1-3:7 2-3"},
     "3 2 / 1 2 / 2 1 / 1 3 / 3 1": {"--assume counts": "1-2 1-3", "--assume no-header": "1-2 1-3 2-3"},
     "4 3 / 1 2 / 2 3 / 1 3": {"--assume counts": "1-2 1-3 2-3 4", "--assume no-header": "1-2 1-3 2-3 3-4"},
