@@ -3,8 +3,8 @@
 import json
 
 from nodecap.base.big_integers import as_integers
-from nodecap.cases.workloads import make_call
 from nodecap.oracle.calls import as_lists, read_call
+from proofs_checks.calls import make_call
 from reference.algorithms.programs import PROGRAMS, program_for
 from reference.model.costs import Stats
 from reference.model.message import Message

@@ -13,9 +13,10 @@ from invariants.rounds import primitive_terms
 from nodecap.base.big_integers import ADVICE, rounded
 from nodecap.base.letters import Letter
 from nodecap.cases.case import Case
-from nodecap.cases.workloads import FUNCTIONS, MAPPINGS, WITH_MANY_GROUPS, Call, make_call, primitive_instance
+from nodecap.cases.workloads import primitive_instance
 from nodecap.oracle.protocol import AsJson
 from nodecap.variants.runner import JUDGES
+from proofs_checks.calls import FUNCTIONS, MAPPINGS, WITH_MANY_GROUPS, Call, make_call
 from reference.algorithms.among_strangers import with_stand_ins
 from reference.algorithms.edge_ids import arc_id
 from reference.algorithms.peeling import peel, sketch_of

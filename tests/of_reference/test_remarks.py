@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 import nodecap
 from nodecap import Parameters
-from nodecap.cases.workloads import PRIMITIVES, WITH_MANY_GROUPS, primitive_instance
+from nodecap.cases.workloads import PRIMITIVES, primitive_instance
+from proofs_checks.calls import WITH_MANY_GROUPS
 
 CONGEST, LOCAL = Parameters(local_links="congest"), Parameters(local_links="local")
 CONTACTS = Parameters(knowledge="contacts")

@@ -8,7 +8,7 @@ from itertools import islice
 from nodecap.base.errors import InputError
 from nodecap.cases.case import Case
 from nodecap.cases.instances import INSTANCES_PER_DRAW, drawn_instances
-from nodecap.cases.workloads import FUNCTIONS, Primitive
+from nodecap.cases.workloads import Primitive
 from nodecap.fuzzing.outcome import Campaign, Counterexample
 from nodecap.proving.real_runs import RealRuns
 from nodecap.proving.small.covering import Covering, SmallCases
@@ -17,6 +17,7 @@ from nodecap.proving.small.layouts import NODES_FOR_ALL_CALLS
 from nodecap.proving.small.parts import Part
 from nodecap.proving.small.unknowns import MOST_VALUES_TO_COMPARE
 from nodecap.variants.runner import step_branch
+from proofs_checks.calls import FUNCTIONS
 from reference.model.parameters import Parameters
 from reference.model.words import counted
 

@@ -5,8 +5,9 @@ from itertools import combinations, count, product
 from math import comb
 
 from nodecap.cases.case import Case
-from nodecap.cases.workloads import FUNCTIONS, Primitive, function_of_the_first_call
+from nodecap.cases.workloads import Primitive, function_of_the_first_call
 from nodecap.problems.problem import Problem
+from proofs_checks.calls import FUNCTIONS
 
 # A primitive's calls are made from every graph up to this size. Beyond it, they are from two.
 NODES_FOR_ALL_CALLS = 3

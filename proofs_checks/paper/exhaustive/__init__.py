@@ -3,7 +3,7 @@
 from functools import partial
 
 from proofs_checks.paper.claim import Claim
-from proofs_checks.paper.exhaustive import atlas, barrier, routing
+from proofs_checks.paper.exhaustive import all_values, atlas, barrier, routing
 from proofs_checks.paper.exhaustive.all_coins import AllCoins
 
 METHOD = "exhaustive"
@@ -49,6 +49,17 @@ CLAIMS = [
         "maximal_matching",
         METHOD,
         AllCoins("matching", {"quick": 4, "deep": 5}),
+    ),
+    *(
+        Claim(
+            f"all-values-{primitive.replace('_', '-')}",
+            calls.section,
+            f"For all values, {calls.code} gives on the network what its contract says.",
+            calls.code,
+            METHOD,
+            partial(all_values.keeps_its_contract, primitive),
+        )
+        for primitive, calls in all_values.CALLS.items()
     ),
     Claim(
         "barrier-patterns",

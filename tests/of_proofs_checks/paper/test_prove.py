@@ -3,6 +3,7 @@ import json
 import re
 import runpy
 from collections import Counter
+from itertools import takewhile
 from pathlib import Path
 
 import pytest
@@ -21,7 +22,17 @@ from proofs_checks.paper.smt.rules import is_true, result_of
 from reference.algorithms import coloring, find_min, matching, mis, mst, orientation, peeling
 from reference.model import aggregates
 from reference.model.parameters import Parameters
-from reference.primitives import aggregate_and_broadcast, butterfly, routing
+from reference.primitives import (
+    aggregate_and_broadcast,
+    aggregation,
+    broadcast,
+    butterfly,
+    gather,
+    many_groups,
+    multi_aggregation,
+    multicast,
+    routing,
+)
 
 LABELS = """
 lem:generalChernoffBound thm:aggregateAndBroadcast thm:aggregationProblem thm:treesetup thm:multicastProblem
@@ -129,6 +140,22 @@ def one_wave(own, blue, trials_of):
     return peeling.Peeled(list(found - {None}), True)
 
 
+RARE = (1_234_567_890,)
+
+
+def with_arguments(step, change):
+    """`change` gets those after the node."""
+    return lambda node, *arguments: step(node, *change(*arguments))
+
+
+def without_the_rare_payload(trees, payloads):
+    return trees, {tag: payload for tag, payload in payloads.items() if payload != RARE}
+
+
+def without_the_rare_packet(packets, *others):
+    return [packet for packet in packets if packet[routing.VALUE] != RARE], *others
+
+
 # By what goes wrong: the module or class, its attribute, what replaces that, and the claim to be refuted.
 BREAKS = {
     "several red edges pass for one": (
@@ -146,6 +173,35 @@ BREAKS = {
     "the barrier has no slack": (
         aggregate_and_broadcast, "tree_position", lambda *a: butterfly.tree_position(*a)._replace(slack=0),
         "barrier-patterns"),
+    "one value passes for none": (
+        aggregate_and_broadcast, "run_aggregate_and_broadcast",
+        with_arguments(
+            aggregate_and_broadcast.run_aggregate_and_broadcast, lambda f, x: (f, None if x == RARE else x)),
+        "all-values-aggregate-and-broadcast"),
+    "one item ends a broadcast": (
+        broadcast, "run_broadcast",
+        with_arguments(broadcast.run_broadcast, lambda items: [list(takewhile(RARE.__ne__, items))]),
+        "all-values-broadcast"),
+    "one item is not gathered": (
+        gather, "combine_packets", with_arguments(routing.combine_packets, without_the_rare_packet),
+        "all-values-gather-and-broadcast"),
+    "one aggregate is not delivered": (
+        aggregation, "deliver",
+        with_arguments(aggregation.deliver, lambda mail, most: ([m for m in mail if m[1][1:] != RARE], most)),
+        "all-values-aggregation"),
+    "one payload is lost among the repeats": (
+        multicast, "combine_packets", with_arguments(routing.combine_packets, without_the_rare_packet),
+        "all-values-multicast"),
+    "one payload does not reach the leaves": (
+        multi_aggregation, "spread_to_leaves",
+        with_arguments(multicast.spread_to_leaves, lambda trees, x: (trees, None if x == RARE else x)),
+        "all-values-multi-aggregation"),
+    "one of many payloads is not spread": (
+        many_groups, "spread_packets", with_arguments(routing.spread_packets, without_the_rare_packet),
+        "all-values-multicast-many"),
+    "one of many payloads is not aggregated": (
+        many_groups, "_spread_many", with_arguments(many_groups._spread_many, without_the_rare_payload),
+        "all-values-multi-aggregation-many"),
     "the sum subtracts": (
         aggregates, "SUM", aggregates.AggregateFunction("sum", lambda a, b: (a[0] - b[0], a[1])),
         "distributive-functions"),
@@ -202,6 +258,20 @@ def test_a_program_that_is_not_proved_and_does_not_fail_is_undecided(cli, monkey
     monkeypatch.setattr(orientation, "is_active", lambda degree, total, count: degree * count <= 3 * total)
     status, out, _ = cli("prove outdegree")
     assert status == 1 and "undecided" in out and "active-degree" in out
+
+
+@pytest.mark.parametrize(
+    ("is_sent", "cause"),
+    [
+        (lambda x: str(x) != "1234", "leaves out"),
+        (lambda x: type(x) is int, "only a run with unknown numbers"),
+    ],
+)
+def test_a_primitive_that_is_not_followed_on_all_values_is_undecided(monkeypatch, is_sent, cause):
+    step = with_arguments(broadcast.run_broadcast, lambda items: [[x for x in items if is_sent(*x)]])
+    monkeypatch.setattr(broadcast, "run_broadcast", step)
+    with pytest.raises(Undecided, match=cause):
+        ledger.select(["all-values-broadcast"])[0].check("quick")
 
 
 def test_vacuous_premises_and_a_sound_decoy_are_refused():
