@@ -41,9 +41,9 @@ lint: $(READY)
 bench: $(READY) $(PEERS)
 	$(BIN)/python benchmarks/speed.py --peers .venv-peers/bin/python
 
-$(PEERS):
+$(PEERS): Makefile
 	$(PYTHON) -m venv .venv-peers
-	.venv-peers/bin/pip install --quiet simpy pydistsim
+	.venv-peers/bin/pip install --quiet simpy pydistsim crosshair-tool
 	touch $@
 
 $(READY): pyproject.toml

@@ -6,6 +6,7 @@ Usage: python benchmarks/speed.py [--peers PYTHON] [PART…]
 import argparse
 import gc
 import json
+import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -250,6 +251,19 @@ def peers(python: str) -> Iterator[Row]:
         yield times(f"that exchange in {name}, over the bare loop", quotient)
 
 
+def beside_crosshair(python: str) -> Iterator[Row]:
+    script, paths = Path(__file__).resolve().with_name("election.py"), {}
+
+    def seconds(interpreter: str, tool: str) -> float:
+        environment = os.environ | {"PYTHONPATH": str(script.parents[1])}
+        paths[tool], taken = json.loads(subprocess.check_output([interpreter, script, tool], env=environment))
+        return taken
+
+    quotient = ratio(partial(seconds, python, "crosshair"), partial(seconds, sys.executable, "nodecap"), 2)
+    more = f" ({paths['crosshair']} and {paths['nodecap']} paths)"
+    yield times("all inputs of an election on 3 nodes in CrossHair, over our unknown numbers", quotient, more)
+
+
 def main() -> None:
     parts = {
         "engine": engine,
@@ -264,14 +278,18 @@ def main() -> None:
         "start-up": start_up,
     }
     parser = argparse.ArgumentParser()
-    parser.add_argument("--peers", metavar="PYTHON", help="an interpreter that has SimPy and PyDistSim")
+    parser.add_argument(
+        "--peers", metavar="PYTHON", help="an interpreter that has SimPy, PyDistSim and CrossHair"
+    )
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"some of {', '.join(parts)}")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):
         parser.error(f"there is no part {min(unknown)!r}")
     chosen = [parts[name] for name in options.parts or parts]
     print("| Work | Measured |\n|---|---|")
-    for part in chosen + [partial(peers, options.peers)] * bool(options.peers):
+    if options.peers:
+        chosen += [partial(peers, options.peers), partial(beside_crosshair, options.peers)]
+    for part in chosen:
         for row in part():
             print(f"| {row.work} | {row.result} |", flush=True)
 
