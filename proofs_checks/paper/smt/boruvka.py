@@ -1,6 +1,7 @@
 """Obligations on the parity sketch of the MST (Section 3)."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -32,8 +33,10 @@ def sketch_cancels_inner_edges(most: int = 2) -> Iterator[Obligation]:
         return z3.If(z3.And(condition, low <= key, key <= high), sketch, zero)
 
     outgoing, incident = sketch_if(z3.Xor(u_inside, v_inside)), sketch_if(z3.Or(u_inside, v_inside))
+    change_at_u = cache(partial(change_at, "u", u_inside))
+    change_at_v = cache(partial(change_at, "v", v_inside))
     for at_u, at_v in combinations_with_replacement(reversed(range(most)), 2):
-        change = change_at("u", u_inside, at_u) ^ change_at("v", v_inside, at_v)
+        change = change_at_u(at_u) ^ change_at_v(at_v)
         yield Obligation(
             f"one-more-edge-{at_u}-{at_v}", [low <= high], change == outgoing, change == incident
         )
