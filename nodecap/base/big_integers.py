@@ -1,10 +1,14 @@
 """JavaScript and jq hold a number as a double, and so round integers from 2⁵³ on. Strings survive."""
 
 import re
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 EXACT = 2**53
+
+MOST_BITS = 13_000  # under 4,000 digits
 
 _DIGITS = re.compile(r"-?[0-9]{1,4000}")
 
@@ -14,6 +18,17 @@ ADVICE = (
 )
 
 
+@contextmanager
+def all_digits() -> Iterator[None]:
+    """Python refuses to write an integer of over 4,300 digits, which is a fine output for a node."""
+    limit = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)
+    try:
+        yield
+    finally:
+        sys.set_int_max_str_digits(limit)
+
+
 def as_strings(value: Any) -> Any:
     """A JSON value, with each large integer as a string."""
     if isinstance(value, dict):
@@ -21,6 +36,15 @@ def as_strings(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [as_strings(item) for item in value]
     return str(value) if type(value) is int and abs(value) >= EXACT else value
+
+
+def with_the_longest_in_hex(value: Any) -> Any:
+    """A JSON value that Python can write and read again, however long its integers are."""
+    if isinstance(value, dict):
+        return {key: with_the_longest_in_hex(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [with_the_longest_in_hex(item) for item in value]
+    return hex(value) if type(value) is int and value.bit_length() > MOST_BITS else value
 
 
 def as_integers(value: Any, of_digits: Callable[[str], int] = int) -> Any:

@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
+from nodecap.base.limited_calls import around_each_call
 from nodecap.base.threads import one_at_a_time
 
 
@@ -94,6 +95,12 @@ def _as_a_test(test: Callable[[Any], None], strategy: Any, count: int, seed: int
     import hypothesis
     from hypothesis.configuration import set_hypothesis_home_dir, storage_directory
 
+    # Each draw has the time of one call, as a strategy may hold a user's function that never returns.
+    drawing = ExitStack()
+
+    def begin_a_draw() -> None:
+        drawing.enter_context(around_each_call.get()("a strategy of the problem"))
+
     @hypothesis.seed(seed)
     @hypothesis.settings(
         hypothesis.settings.get_profile("default"),
@@ -107,12 +114,18 @@ def _as_a_test(test: Callable[[Any], None], strategy: Any, count: int, seed: int
     )
     @hypothesis.given(strategy)
     def given_a_value(value: Any) -> None:
-        test(value)
+        drawing.close()
+        try:
+            test(value)
+        finally:
+            begin_a_draw()
 
     # Its cache would otherwise be left in the user's directory.
     home: Any = storage_directory(intent_to_write=False)  # A path, or in later releases an object with one.
     set_hypothesis_home_dir(os.devnull)  # It does without a cache that it cannot write.
     try:
-        given_a_value()
+        with drawing:
+            begin_a_draw()
+            given_a_value()
     finally:
         set_hypothesis_home_dir(getattr(home, "path", home))

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import islice
 
+from nodecap.base.big_integers import all_digits
 from nodecap.base.text import printable
 
 # A result must fit a notebook's cell, however large the graph is.
@@ -40,6 +41,7 @@ def _short(text: str) -> str:
     return printable(text[:MOST_CHARACTERS]) + ("…" if len(text) > MOST_CHARACTERS else "")
 
 
+@all_digits()
 def _row(tag: str, cells: Iterable[object]) -> str:
     marked = (f'<{tag} style="text-align: left">{escape(_short(str(cell)))}</{tag}>' for cell in cells)
     return f"<tr>{''.join(marked)}</tr>"

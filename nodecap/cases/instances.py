@@ -45,6 +45,8 @@ def drawn_instances(strategy: Any, parameters: Parameters, seed: int) -> Iterato
     for draw in (coin(seed, "instances", number) for number in count()):
         try:
             graphs = examples(strategy, INSTANCES_PER_DRAW, draw, with_constants=False)
+        except CheckerError:
+            raise
         except Exception as error:
             cause = f"{type(error).__name__}: {error!s:.200}"
             raise CheckerError(f"the strategy for the instances raised {cause}") from error

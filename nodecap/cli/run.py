@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from invariants.answer_form import PROBLEMS
+from nodecap.base.big_integers import all_digits
 from nodecap.base.errors import InputError
 from nodecap.base.settings import parse_parameters
 from nodecap.base.text import printable
@@ -104,7 +105,8 @@ def run(
     verdict = worst(solution.verdict for solution, _ in results)
     if as_json:
         entries = [{**solution_json(one), "source": source, **others.to_json(one)} for one, others in results]
-        print(json.dumps(all_json(entries, verdict) if problem == "all" else entries[0]))
+        with all_digits():
+            print(json.dumps(all_json(entries, verdict) if problem == "all" else entries[0]))
     else:
         size = f"{counted(labelled.graph.n, 'node')}, {counted(len(labelled.graph.edges), 'edge')}"
         drawn = "inputs drawn from the seed" if runs[0][1].inputs_were_drawn else ""

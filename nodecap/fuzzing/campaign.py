@@ -255,15 +255,16 @@ def _shrink(trials: Trials, maker: CaseMaker, seconds: float, best: _Best, found
             return Shrinker(trials, found.case, found.finding, maker, on_better, domain)
         return InstanceShrinker(trials, found.case, found.finding, maker, on_better, domain, draw=best.draw)
 
-    if exceeds_a_limit(found.finding):
+    seems_endless = trials.gives_more_rounds(found.case, found.finding)
+    if seems_endless or exceeds_a_limit(found.finding):
         # Waiting in full for every step would use up the time. Only the last one is confirmed.
         hasty = shrinker(lambda case, finding: None)
-        minimal = hasty.run(trials.impatiently, deadline, seconds)
+        minimal = hasty.run(trials.briefly if seems_endless else trials.impatiently, deadline, seconds)
         finding = found.finding if hasty.case == found.case else trials.once(hasty.case).finding
-        if finding and exceeds_a_limit(finding):
+        if finding and (kind_of(finding) == kind if seems_endless else exceeds_a_limit(finding)):
             best.keep(replace(found, case=hasty.case, finding=finding, minimal=minimal))
             return
-        try_case = trials.thoroughly
+        try_case = trials.once if seems_endless else trials.thoroughly
     patient = shrinker(best.shrunk)
     minimal = patient.run(try_case, deadline, seconds)
     best.keep(replace(found, case=patient.case, finding=patient.finding, minimal=minimal))

@@ -44,6 +44,8 @@ def pool_of(strategy: Any, seed: int, size: int = POOL_SIZE) -> list[Any]:
     """Different values of a strategy, simplest first. Inputs are taken from these, and shrink among them."""
     try:
         drawn = examples(strategy, size, seed, with_constants=False)
+    except CheckerError:
+        raise
     except Exception as error:
         raise CheckerError(f"the strategy for the inputs raised {type(error).__name__}: {error}") from error
     by_simplicity = {simplicity(value): value for value in map(as_input, drawn)}

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import traceback
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext, suppress
-from contextvars import ContextVar
+from contextlib import suppress
 from dataclasses import replace
 from numbers import Integral, Real
 from pathlib import Path
@@ -21,6 +20,7 @@ from invariants.json_values import Digits, Items
 from invariants.specification import Checker, Specification
 from nodecap.base.errors import CheckerError
 from nodecap.base.json_form import plain
+from nodecap.base.limited_calls import around_each_call
 from nodecap.graphs.labels import as_networkx
 from nodecap.problems.figures import Figures
 from nodecap.problems.inputs import as_input
@@ -29,11 +29,6 @@ from reference.model.words import counted
 
 # It gets the graph and a value for each id, and gives None or what is wrong.
 UsersCheck = Callable[["nx.Graph[int]", Any], str | Witness | None]
-
-# Whoever limits the time of a problem's functions sets this. It gets the function's role.
-around_each_call: ContextVar[Callable[[str], AbstractContextManager[object]]] = ContextVar(
-    "around_each_call", default=nullcontext
-)
 
 
 def graph_of(instance: Instance) -> nx.Graph[int]:

@@ -187,7 +187,7 @@ class Problem(Shown):
         return called(f"the twin of {self.name}", instance, answer)
 
     def summary(self, answer: Answer) -> str:
-        return f"{counted(len(answer), 'output')}, {len(set(map(repr, answer.values()))):,} different"
+        return f"{counted(len(answer), 'output')}, {len(set(map(_spelled, answer.values()))):,} different"
 
     def expected_messages(self, graph: Figures) -> float:
         """A rough figure, which decides on a warning and enters no result. 0 if there is none."""
@@ -199,6 +199,14 @@ class Problem(Shown):
 
     def _headline(self) -> str:
         return self.name
+
+
+def _spelled(output: object) -> str:
+    """Different for different outputs. Python refuses to write a very long integer, except in hex."""
+    if isinstance(output, tuple | list | dict):
+        parts = output.items() if isinstance(output, dict) else output
+        return f"{type(output).__name__}({','.join(map(_spelled, parts))})"
+    return hex(output) if type(output) is int else repr(output)
 
 
 def _constants(given: object) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from nodecap.base.errors import CheckerError
-from nodecap.problems.judging import around_each_call
+from nodecap.base.limited_calls import around_each_call
 from nodecap.processes.stopwatch import TICK_SECONDS, Stopwatch
 
 

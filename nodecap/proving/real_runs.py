@@ -31,6 +31,11 @@ class _Unfinished(Exception):
 
 
 class ToBeProved(VariantSubject):
+    @property
+    def may_run_long(self) -> bool:
+        """It gets more rounds only once it is proved to end."""
+        return False
+
     def rule_out_our_fault(self, case: Case, finding: Violation) -> None:
         if finding.check == "local.limit" and case.parameters.local_links == "none":
             raise NeedsLocalLinks

@@ -6,6 +6,7 @@ import json
 from importlib.resources import files
 from string import Template
 
+from nodecap.base.big_integers import all_digits
 from nodecap.base.json_form import STAMP
 from nodecap.base.text import printable
 from nodecap.reporting.contents import Contents
@@ -27,6 +28,7 @@ def _asset(name: str) -> str:
     return files("nodecap.reporting").joinpath(name).read_text(encoding="utf-8")
 
 
+@all_digits()
 def page(title: str, contents: Contents) -> str:
     """Users' text is only in the data, where no tag can open, and the script only ever makes it text."""
     # Python writes an infinite number in a way that is no JSON. Read back, it becomes text.

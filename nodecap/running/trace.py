@@ -8,7 +8,7 @@ from typing import Any, TextIO
 
 from invariants.instance import Instance
 from invariants.judge import Judgement
-from nodecap.base.big_integers import as_strings
+from nodecap.base.big_integers import all_digits, as_strings
 from nodecap.base.json_form import STAMP, plain
 from nodecap.base.letters import Letter
 from nodecap.files.output import FileKind, FilePath, not_at_the_cost_of, whole_file
@@ -53,6 +53,7 @@ class TraceWriter:
             further["edges"] = [(u, v) for u, v, _ in instance.graph.edges]
         self._write({**header, "parameters": parameters, **further})
 
+    @all_digits()
     def __call__(self, round: Round) -> None:
         number, account = round.number, round.account
         shown = (reports for kind, reports in round.reports.items() if kind not in (Called, OnOtherEdges))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from invariants.findings import Measure
 from invariants.judge import Judgement
+from nodecap.base.big_integers import with_the_longest_in_hex
 from nodecap.base.json_form import answer_json, plain
 from nodecap.cases.case import Case
 from reference.model.randomness import Address
@@ -114,6 +115,7 @@ class Trial:
             evidence = plain(finding.evidence)
             if judgement.answer is not None:
                 evidence["answer"] = answer_json(judgement.answer)
+            evidence = with_the_longest_in_hex(evidence)
             finding = Violation(finding.check, finding.reason, finding.nodes, finding.round, evidence)
         closest = {check.name: check.closest for check in judgement.checks if check.closest}
         fired = frozenset(check.name for check in judgement.checks)

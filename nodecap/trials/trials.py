@@ -24,7 +24,7 @@ from nodecap.trials.trial import (
 )
 from reference.model.violation import Violation
 
-# One of the methods `once`, `impatiently` and `thoroughly`. It gets a case and a deadline.
+# One of the methods `once`, `briefly`, `impatiently` and `thoroughly`. It gets a case and a deadline.
 TryCase = Callable[[Case, float], Trial]
 
 
@@ -61,6 +61,8 @@ class Trials(ABC):
         trial = self._in_the_shared_process(case, manner)
         if trial.finding is None or kind_of(trial.finding) in HIDDEN_STATE:
             return trial
+        if self.gives_more_rounds(case, trial.finding):  # That run confirms it.
+            return trial
         is_cheap = trial.effort <= self.long_run_effort and not may_come_from_outside(trial.finding)
         try:
             alone = (self._looking_twice if is_cheap else self._in_a_new_process)(case, manner)
@@ -71,6 +73,14 @@ class Trials(ABC):
     def once(self, case: Case, deadline: float = math.inf) -> Trial:
         """With no second look. A finding is one that a new process gives too."""
         return self._with_no_second_look(case, Manner(deadline))
+
+    def briefly(self, case: Case, deadline: float = math.inf) -> Trial:
+        """As `once`, but a run never gets more rounds. It is for shrinking one that seems endless."""
+        return self._with_no_second_look(case, Manner(deadline))
+
+    def gives_more_rounds(self, case: Case, finding: Violation | None) -> bool:
+        """Whether this finding rests on a budget that we guessed, and so is tried with a larger one."""
+        return False
 
     def impatiently(self, case: Case, deadline: float = math.inf) -> Trial:
         """As `once`, under much tighter limits. It is for shrinking a case that exceeds one."""

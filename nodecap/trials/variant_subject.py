@@ -51,6 +51,11 @@ class VariantSubject(Subject):
     def is_reference(self) -> bool:
         return not self.variant.codes
 
+    @property
+    def may_run_long(self) -> bool:
+        """Whether a run that passes our budget of rounds gets more. The paper's problems need far fewer."""
+        return not self.variant.definition.is_the_papers
+
     @contextmanager
     def opened(self) -> Iterator[VariantTrials]:
         with on_disk(self.variant.codes) as places, ExitStack() as stack:
@@ -64,7 +69,8 @@ class VariantSubject(Subject):
                 new_sandbox, facts = partial(InThisProcess, load), CodeFacts.of(load().runner)
             if self.max_slowdown and facts.is_a_function:
                 raise InputError(f"{self} is a plain function, so it has no rounds to compare")
-            with closing(VariantTrials(new_sandbox, self.limits, self.is_reference, facts)) as trials:
+            trials = VariantTrials(new_sandbox, self.limits, self.is_reference, facts, self.may_run_long)
+            with closing(trials):
                 yield trials
 
     def rule_out_our_fault(self, case: Case, finding: Violation) -> None:

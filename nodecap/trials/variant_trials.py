@@ -1,27 +1,31 @@
 """Trying a Python variant on a case, in sandboxes."""
 
 import math
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from time import monotonic
 from typing import NamedTuple, TypeVar
 
+from invariants.findings import amended
 from invariants.instance import Instance
 from nodecap.cases.case import Case
 from nodecap.cases.coins import Forcing
 from nodecap.cases.sizes import LARGE
 from nodecap.processes.sandbox.isolation import Job
-from nodecap.processes.sandbox.limits import Limits, OutOfTime
+from nodecap.processes.sandbox.limits import Limits, OutOfTime, Overtime
 from nodecap.processes.sandbox.watchdog import Beat
 from nodecap.trials.coins.overhearing import overheard
 from nodecap.trials.fresh import FreshRuns, NewSandbox
 from nodecap.trials.hidden_state import gets_a_second_look, hidden_state, nodes_to_replay
 from nodecap.trials.kinds import too_many_kinds
-from nodecap.trials.runs import CaseRunner
+from nodecap.trials.runs import MORE_FOR_EACH_NODE, CaseRunner
 from nodecap.trials.trial import CoinUse, Overheard, Trial, exceeds_a_limit, may_come_from_outside
 from nodecap.trials.trials import Manner, Trials
 from nodecap.variants.inspecting import numbers_in
 from nodecap.variants.runner import Runner
+from reference.model.network import DEFAULT_ROUND_BUDGET
 from reference.model.violation import Violation
 from reference.model.words import counted
 
@@ -48,8 +52,16 @@ class CodeFacts(NamedTuple):
 class VariantTrials(Trials):
     long_run_effort = 3000
 
-    def __init__(self, new_sandbox: NewSandbox, limits: Limits, is_reference: bool, facts: CodeFacts) -> None:
+    def __init__(
+        self,
+        new_sandbox: NewSandbox,
+        limits: Limits,
+        is_reference: bool,
+        facts: CodeFacts,
+        may_run_long: bool,
+    ) -> None:
         super().__init__()
+        self._may_run_long = may_run_long
         self.new_sandbox, self.facts = new_sandbox, facts
         self._limits = limits
         self._is_reference = is_reference
@@ -60,13 +72,42 @@ class VariantTrials(Trials):
         self._shared.close()
         self.history = []
 
+    def in_a_search(self, case: Case) -> Trial:
+        return self._with_enough_rounds(super().in_a_search, case, math.inf)
+
+    def once(self, case: Case, deadline: float = math.inf) -> Trial:
+        return self._with_enough_rounds(partial(self.briefly, deadline=deadline), case, deadline)
+
     def thoroughly(self, case: Case, deadline: float = math.inf) -> Trial:
         manner = Manner(deadline, is_for_the_record=True)
-        return (
-            self._undisturbed(case, manner)
-            if case.earlier
-            else self._looking_twice(case, manner, insist=True)
-        )
+        try_case = self._undisturbed if case.earlier else partial(self._looking_twice, insist=True)
+        return self._with_enough_rounds(partial(try_case, manner=manner), case, deadline)
+
+    def gives_more_rounds(self, case: Case, finding: Violation | None) -> bool:
+        is_spent = finding is not None and finding.check == "run.round-budget"
+        return is_spent and self._may_run_long and case.parameters.round_budget is None
+
+    def _with_enough_rounds(self, try_case: Callable[[Case], Trial], case: Case, deadline: float) -> Trial:
+        """If the case ends within a far larger budget than we guessed, it is judged with that one."""
+        trial = try_case(case)
+        if not (trial.finding and self.gives_more_rounds(case, trial.finding)):
+            return trial
+        rounds = DEFAULT_ROUND_BUDGET + MORE_FOR_EACH_NODE * case.n
+        longer = replace(case, parameters=replace(case.parameters, round_budget=rounds))
+        seconds = self._limits.in_a_search(0).longest
+        try:
+            further = self._in_a_new_process(longer, Manner(min(deadline, monotonic() + seconds)))
+        except OutOfTime:
+            if monotonic() > deadline:
+                raise
+            tried = f"given more rounds, it had not ended after {seconds:.0f} s"
+            return replace(trial, finding=amended(trial.finding, tried))
+        if further.finding and further.finding.check == "run.round-budget":
+            tried = f"it did not end within {rounds:,} rounds either"
+            return replace(trial, finding=amended(trial.finding, tried))
+        with suppress(Overtime):  # A second look takes longer than the run, which has ended.
+            return try_case(longer)
+        return further
 
     def coins_used_on(self, case: Case, deadline: float = math.inf) -> CoinUse:
         runs = self._runs(case, Manner(deadline))
@@ -111,9 +152,10 @@ class VariantTrials(Trials):
         if case.engine != "network":  # A node can be replayed alone only on real mail.
             return runs.run().trial
         first = runs.run(nodes_to_replay(case))
-        if self._is_reference or exceeds_a_limit(first.trial.finding):
+        finding = first.trial.finding
+        if self._is_reference or exceeds_a_limit(finding) or self.gives_more_rounds(case, finding):
             return first.trial
-        return replace(first.trial, finding=hidden_state(runs, first, insist) or first.trial.finding)
+        return replace(first.trial, finding=hidden_state(runs, first, insist) or finding)
 
     def _runs(self, case: Case, manner: Manner) -> FreshRuns:
         is_small = case.n <= LARGE and len(case.edges) <= MOST_EDGES_FOR_THE_EXACT_ARBORICITY

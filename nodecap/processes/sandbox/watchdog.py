@@ -10,7 +10,7 @@ from time import monotonic, process_time
 from types import FrameType
 from typing import NamedTuple, TypeVar
 
-from nodecap.problems.judging import around_each_call
+from nodecap.base.limited_calls import around_each_call
 from nodecap.processes.blame import located
 from nodecap.processes.memory import MemoryWatch
 from nodecap.processes.sandbox.limits import Limits

@@ -9,10 +9,11 @@ from invariants.findings import Check
 from invariants.instance import Instance
 from invariants.judge import Judgement
 from nodecap.base.errors import CheckerError
+from nodecap.base.limited_calls import around_each_call
 from nodecap.cases.case import Case, Engine
 from nodecap.cases.coins import TOLERATED_BITS
 from nodecap.cases.workloads import Primitive, primitive_instance
-from nodecap.problems.judging import around_each_call, graph_of
+from nodecap.problems.judging import graph_of
 from nodecap.processes.blame import crash
 from nodecap.processes.sandbox.watchdog import Beat
 from nodecap.proving.small.inputs import Inputs
