@@ -92,6 +92,8 @@ class Path:
         while frame.f_back and frame.f_globals.get("__package__") == __package__:
             frame = frame.f_back
         place = f"{PurePath(frame.f_code.co_filename).name}, in {frame.f_code.co_name}"
+        if package := str(frame.f_globals.get("__package__") or "").partition(".")[0]:
+            place = f"{package}'s {place}"
         self.left_out.add(f"most {' and '.join(f'{sort}s' for sort in sorts)} where one is {deed} ({place})")
 
     def ways_to_leave(self) -> Iterator[tuple[Terms, Callable[[Any, int], Any], int]]:

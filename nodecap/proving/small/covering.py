@@ -57,6 +57,7 @@ class Covering:
     draws_coins: bool = False
     under_way: str = ""
     _effort: int = 0
+    _runs: int = 0
 
     def up_to(self, most_nodes: int, seconds: float, jobs: int, scheduler: str | None) -> None:
         deadline = monotonic() + seconds
@@ -65,7 +66,7 @@ class Covering:
                 if obstacle := self._size(n, executor, deadline):
                     self.small.stopped = f"{obstacle}, {self.under_way}"
                     return
-                self.small.nodes = n
+                self.small.nodes, self.small.runs = n, self._runs
 
     def _executor(self, jobs: int, scheduler: str | None) -> AbstractContextManager[Executor[Task, Covered]]:
         if type(jobs) is not int or jobs != 1 or scheduler:
@@ -108,12 +109,12 @@ class Covering:
         return None
 
     def _count(self, result: Covered) -> None:
-        self.small.runs += result.runs
+        self._runs += result.runs
         self.allowed += result.allowed
         self._effort += result.effort
         self.draws_coins |= result.draws_coins
         self.reached |= result.reached
-        self.looks_at_edges |= result.looks_at_edges
+        self.looks_at_edges |= result.looks_at_edges and result.runs > 0
         for words in (*sorted(result.left_out), *map(_too_rare, sorted(result.rare))):
             self._leave_out(words)
 

@@ -145,7 +145,7 @@ class _Checker:
         except _Stop as stop:
             self._covered.obstacle = str(stop)
         except GaveUp:
-            self._covered.obstacle = "the solver gave up"
+            self._covered.obstacle = "the solver gave up (narrower ranges of inputs may help)"
         self._covered.looks_at_edges = spy.has_seen_a_look or not is_spied_on
         self._covered.reached = set(self._runner.branches.reached)
         return self._covered
