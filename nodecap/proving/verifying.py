@@ -174,10 +174,14 @@ def _proved(
         with not_at_the_cost_of(campaign.counterexample, request.export):
             write_queries(attempt.queries, request.export, OBLIGATIONS)
     is_refuted = campaign.verdict == "violated"
-    if check.failed is not None and not is_refuted:
-        attempt = replace(attempt, obstacle="; ".join(filter(None, (NOT_ALLOWED, attempt.obstacle))))
-        campaign = check.failed
     leaves_out, warnings = [], list(attempt.warnings)
+    if check.failed is not None and check.found and not is_refuted:
+        no_proof_claims = [*task.problem.own_checks, "rounds.theorem", "message.size"]
+        if check.found.finding.check in no_proof_claims and not attempt.obstacle:
+            warnings.append(f"{NOT_ALLOWED} ({check.found.file or check.found.finding})")
+        else:
+            attempt = replace(attempt, obstacle="; ".join(filter(None, (NOT_ALLOWED, attempt.obstacle))))
+            campaign = check.failed
     if runs.unfinished and runs.unfinished not in (attempt.obstacle or ""):
         warnings.append(runs.unfinished)
     elif not attempt.obstacle and (slow := campaign.coverage.too_slow_at):

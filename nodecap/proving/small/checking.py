@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
+from invariants.specification import CheckerError
 from nodecap.base.errors import InputError
 from nodecap.cases.case import Case
 from nodecap.cases.instances import INSTANCES_PER_DRAW, drawn_instances
@@ -73,7 +74,10 @@ class SmallCheck:
     def briefly(self) -> None:
         longest = self.runs.subject.limits.in_a_search(0).longest
         self.covering.first = replace(self.covering.first, longest=longest, most_effort=EFFORT_BEFORE_A_PROOF)
-        self.covering.up_to(NODES_BEFORE_A_PROOF, math.inf, 1, None)
+        try:
+            self.covering.up_to(NODES_BEFORE_A_PROOF, math.inf, 1, None)
+        except CheckerError as error:  # If the problem allows that case, the runs after this raise it too.
+            self.covering.small.stopped = f"{error}, {self.covering.under_way}"
 
     @property
     def small(self) -> SmallCases:

@@ -190,7 +190,7 @@ def test_shrinking_says_when_it_is_cut_short():
 
 
 async def endless_on_small_graphs(node):
-    while node.n < 6:
+    while node.n < 2:
         await node.next_round()
     return True
 
@@ -199,7 +199,7 @@ async def endless_on_small_graphs(node):
 def test_shrinking_does_not_wait_for_an_endless_run():
     endless = {"skip": ["rounds.theorem"], "parameters": nodecap.Parameters(round_budget=10**15)}
     campaign = failure_of(
-        nodecap.fuzz, "mis", endless_on_small_graphs, cases=1, shrink_seconds=0.5, **endless
+        nodecap.fuzz, "mis", endless_on_small_graphs, cases=3, shrink_seconds=0.5, **endless
     )
     assert campaign.counterexample.minimal is False
 

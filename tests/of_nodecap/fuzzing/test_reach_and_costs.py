@@ -80,7 +80,7 @@ def test_constants_vary_unless_they_are_set_or_kept(cli):
             is_weighed=True,
             **settings,
         )
-        cases = [maker.case(p) for p in islice(plan.plan(0, maker.pace, 0), 100)]
+        cases = [maker.case(p) for p in islice(plan.plan(0, maker.pace, 0), 300) if p.n <= 10]
         return {(case.parameters.hash_family, case.parameters.weights) for case in cases}
 
     assert len(drawn()) == 4

@@ -98,7 +98,7 @@ def test_a_bug_in_the_c_client_is_shrunk_and_replayed(cli, monkeypatch):
     exec(found["test"], namespace)
     failure_of(next(test for name, test in namespace.items() if name.startswith("test_")))
     monkeypatch.chdir("counterexamples")
-    assert cli(f"replay {Path(found['file']).name}")[0] == 1
+    assert cli(f"replay {Path(found['file']).name} --saved")[0] == 1
 
 
 def test_any_valid_answer_passes_unless_exact():

@@ -83,12 +83,12 @@ def test_a_bug_in_its_router_is_caught_shrunk_replayed_and_reported(cli):
     [saved] = Path("saved").iterdir()
     assert status == 1 and json.loads(saved.read_text())["n"] <= 3
     assert all(word in out for word in ("oracle.mismatch", "only_candidate", "only_reference", "@packet"))
-    assert cli(f"replay {saved}")[0] == cli(f"report {saved} -o page.html")[0] == 1
+    assert cli(f"replay {saved} --saved")[0] == cli(f"report {saved} --saved -o page.html")[0] == 1
     assert "oracle.mismatch" in Path("page.html").read_text()
     c_client()
-    assert cli(f"replay {saved}")[0] == 0
+    assert cli(f"replay {saved} --saved")[0] == 0
     Path("nodes").unlink()
-    status, _, err = cli(f"replay {saved}")
+    status, _, err = cli(f"replay {saved} --saved")
     assert status == 2 and "cannot start" in err
 
 

@@ -135,7 +135,7 @@ def test_fuzz_shrinks_the_inputs_and_the_case_replays_without_its_file(cli):
     failure_of(namespace["test_sums_answer"])
     Path("mended.py").write_text(SUMS)
     Path("sums.py").unlink()
-    commands = "replay {}", "report {}", "replay {} mended.py:total"
+    commands = "replay {} --saved", "report {} --saved", "replay {} mended.py:total --saved"
     assert [cli(command.format(found["file"]))[0] for command in commands] == [1, 1, 0]
 
 
@@ -145,7 +145,7 @@ def test_compare_sends_inputs_and_real_weights(cli):
     assert cli(f"compare sums.py:sums --exact --cases 30 --graph g.txt {client} 100")[0] == 0
     status, out, _ = cli(f"compare sums.py:sums --cases 30 --json {client} 64")
     found = json.loads(out)["counterexample"]
-    assert (status, found["inputs"], cli(f"replay {found['file']}")[0]) == (1, [[64, 1]], 1)
+    assert (status, found["inputs"], cli(f"replay {found['file']} --saved")[0]) == (1, [[64, 1]], 1)
 
     Path("sums.py").write_text(
         SUMS.replace('None if answer == centrally(graph, 0) else "a sum is wrong"', "None")
@@ -273,7 +273,7 @@ def test_a_wrong_part_is_refused_at_once(part, words):
         ("run sums.py:sums g.txt --inputs in.json", '{"a": NaN}', "a finite number"),
         ("run sums.py:sums g.txt --inputs in.json --trace in.json", '{"a": 1, "b": 2, "c": 3}', "overwrite"),
         ("run mis g.txt --inputs in.json", "{}", "have no inputs"),
-        ("run barrier g.txt", "", "only fuzz and compare take"),
+        ("run barrier g.txt", "", "only fuzz, compare and verify take"),
         ("run sums.py:sums in.json --format edgelist", "a b 2.5", "no whole number"),
     ],
 )

@@ -262,3 +262,13 @@ def test_a_plain_verify_does_this_first(cli):
     Path("p.py").write_text(PROBLEM.format("return True", "True", ""))
     status, out, err = cli("verify p.py:P --seconds 1")
     assert status == 1 and "all cases of up to 6 nodes pass" in out and "has no `ensures`" in err
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "check", ["all(x % 2 == 0 for x in answer.values())", "all(1 // (1 - x % 2) for x in answer.values())"]
+)
+def test_a_check_that_fails_or_crashes_outside_the_strategy_costs_no_proof(check):
+    more = "inputs=st.integers(0, 50).map(lambda half: 2 * half), "
+    more += "ensures={'own': lambda g, output: all(output[u] == g.input(u) for u in g.nodes)}"
+    assert verified("return node.input", more, check, up_to=None).verdict == "proved"

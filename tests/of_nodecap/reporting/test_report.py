@@ -123,5 +123,5 @@ async def shouts(node):
 
 @pytest.mark.slow
 def test_a_broken_limit_shows_in_the_load(show):
-    _, find = show(f"mis {failure_of(nodecap.fuzz, 'mis', shouts, cases=1).counterexample.file}")
+    _, find = show(f"mis {failure_of(nodecap.fuzz, 'mis', shouts, cases=3).counterexample.file} --saved")
     assert len(find("#load .over")) == len(find("#graph .ring")) == 1

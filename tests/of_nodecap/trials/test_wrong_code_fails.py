@@ -355,7 +355,7 @@ def test_no_result_is_not_an_empty_one():
         return await STEPS["aggregation"](node, *arguments) or None
 
     assert (
-        failure_of(nodecap.fuzz, "aggregation", none_if_empty, cases=20, shrink_seconds=0).verdict
+        failure_of(nodecap.fuzz, "aggregation", none_if_empty, cases=50, shrink_seconds=0).verdict
         == "violated"
     )
 

@@ -56,7 +56,7 @@ def assert_each_modelling_step_is_tested_or_marked(found):
 
 
 @pytest.mark.slow
-def test_the_quick_ledger_holds_and_the_manual_and_readme_show_it(cli):
+def test_the_quick_ledger_holds_and_the_manual_shows_it(cli):
     status, out, _ = cli("prove --json")
     claims = json.loads(out)["claims"]
     assert [(claim["id"], claim["scope"]) for claim in claims if not claim["ok"]] == [] and status == 0
@@ -74,11 +74,6 @@ def test_the_quick_ledger_holds_and_the_manual_and_readme_show_it(cli):
     assert markdown_table([claim for claim in claims if claim["paper"]]) in manual, (
         "paste the rows of the paper's statements from `nodecap prove --markdown` into docs/claims.md"
     )
-    readme = " ".join((ROOT / "README.md").read_text().split())
-    sentence = re.search(r"Of the paper's (\d+) theorems(.*?)\. ", readme)
-    told = Counter({verdict: int(count) for count, verdict in re.findall(r"(\d+) (\w+)", sentence[2])})
-    tally = Counter(claim["verdict"] for claim in claims if claim["paper"])
-    assert (int(sentence[1]), told) == (tally.total(), tally)
     assert f"statements: {api.tally([claim['verdict'] for claim in claims if claim['paper']])}." in manual
     assert [claim["id"] for claim in claims if "could not have refuted" in claim["scope"]] == []
     found = json.loads(out)

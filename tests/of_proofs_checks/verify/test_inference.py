@@ -10,7 +10,7 @@ import pytest
 from helpers import sampled
 
 import nodecap
-from nodecap.proving.verifying import _task_of
+from nodecap.proving.tasks import samples_of_inputs, task_of
 from nodecap.variants.variant import Variant
 from proofs_checks.verify import proof
 
@@ -43,7 +43,8 @@ def attempt(source, problem="{}:P", variant=None):
     file = Path(f"program_{len(list(Path().iterdir()))}.py")
     file.write_text(source)
     with Variant.of(problem.format(file), variant and variant.format(file)).loaded(probes=False) as runner:
-        return proof.attempt(_task_of(runner, nodecap.Parameters()))
+        parameters = nodecap.Parameters()
+        return proof.attempt(task_of(runner, parameters, samples_of_inputs(runner.problem, parameters)))
 
 
 @pytest.mark.parametrize("name", sampled(reversed(SUBJECTS), 99))
