@@ -72,5 +72,11 @@ def named_in_libraries(modules: Iterable[object], names: Collection[str]) -> dic
             seen.add(module.__name__)
             values = {name: vars(module)[name] for name in sorted(names) if name in vars(module)}
             pending += values.values()
-            named |= {(module.__name__, k): v for k, v in values.items() if isinstance(v, _COMPARABLE)}
+            named |= {(module.__name__, k): v for k, v in values.items() if _is_comparable(v)}
     return named
+
+
+def _is_comparable(value: object) -> bool:
+    """Not a method such as `random.random`, whose pickle holds the state of its object."""
+    owner = value.__self__ if isinstance(value, BuiltinFunctionType) else None
+    return isinstance(value, _COMPARABLE) and isinstance(owner, ModuleType | type | None)
