@@ -76,6 +76,7 @@ def test_checks_claims_and_steps_keep_their_names():
     assert set(then["steps"]) <= set(nodecap.STEPS) and all(select([name]) for name in then["claims"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [
@@ -94,6 +95,7 @@ def test_a_command_keeps_its_status_and_keys(cli, command):
     assert (status, set(then["keys"]) - surface.keys(json.loads(out))) == (then["status"], set())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("release", "name"),
     [(release, path.name) for release in FOLDERS for path in sorted(FOLDERS[release].glob("case-*.json"))],
@@ -112,6 +114,7 @@ def test_a_case_replays_and_is_drawn(cli, release, name):
     )
 
 
+@pytest.mark.slow
 @each_release
 def test_the_vectors_hold(cli):
     assert cli("vectors released/vectors --check")[0] == 0
@@ -168,6 +171,7 @@ def test_the_sweep_goes_on_and_keeps_its_rows(cli, release):
     assert all(row.endswith(f",{nodecap.__version__}") for row in fresh[1:])
 
 
+@pytest.mark.slow
 def test_what_is_stored_names_its_release(cli):
     stamp = f'"version": "{nodecap.__version__}"'
     assert stamp in cli("run mis path:2 --json --trace t.jsonl")[1]

@@ -84,6 +84,7 @@ ON_WINDOWS = {
 }
 
 
+@pytest.mark.slow
 def test_all_but_three_commands_work_without_fork_and_the_unix_modules():
     shutil.copytree(ROOT / "tests/stored", "stored")
     shutil.copytree(ROOT / "examples", "examples")

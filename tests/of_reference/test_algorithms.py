@@ -80,6 +80,7 @@ def test_structured_graphs_with_shuffled_ids(problem, graph, seed):
     solve_and_confirm(problem, shuffled(graph, seed), seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_a_hub_beyond_the_capacity(problem):
     assert solve_and_confirm(problem, shuffled(nx.star_graph(126))).stats.capacity < 126

@@ -11,6 +11,7 @@ import nodecap
 from reference.primitives import hash_families
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", nodecap.PROBLEMS)
 @examples(12)
 @given(graph=graphs(st.integers(1, 12)), seed=seeds, trials=st.sampled_from([None, 1]))

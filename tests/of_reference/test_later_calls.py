@@ -112,12 +112,14 @@ def tie(*key):
     return Case(2, [(0, 1, 1)], coins=[Forced(("@hash", 0, 1, *key), [("@hash", 0, 0, *key)], high=16)])
 
 
+@pytest.mark.slow
 def test_a_forced_hash_value_belongs_to_one_key():
     assert nodecap.assert_holds(names(3, [1]), tie(2)).verdict == "ok"
     with pytest.raises(nodecap.FuzzFailure, match=r"hash function 0 of key 2 at 1 (.|\n)* chance of 2\^-16"):
         nodecap.assert_holds(names(3, [2]), tie(2))
 
 
+@pytest.mark.slow
 def test_a_value_that_names_no_key_is_forced_under_all_and_counts_under_those_that_matter():
     with pytest.raises(nodecap.FuzzFailure) as failure:
         nodecap.assert_holds(names(4, [3]), tie())

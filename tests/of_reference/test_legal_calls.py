@@ -160,6 +160,7 @@ def test_a_call_is_judged_by_its_own_arguments(program, graph, engine):
     assert "rounds.phases" in [check.name for check in run.checks]
 
 
+@pytest.mark.slow
 def test_a_colouring_may_take_a_repetition_for_each_level_that_it_is_given():
     run = nodecap.simulate(nx.path_graph(330), color_a_part, engine="contracts")
     assert all(run.outputs[u] != run.outputs[u + 1] for u in range(329))

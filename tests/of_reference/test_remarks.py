@@ -151,6 +151,7 @@ def test_late_nodes_build_the_overlay_and_look_anyone_up(n, seed):
         assert senders == [u for u, (wanted, _) in outputs.items() if wanted == v]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", nodecap.PROBLEMS)
 @examples(3)
 @given(graphs(st.sampled_from([11, 17])), seeds, st.sampled_from(["pseudorandom", "polynomial"]))
@@ -219,6 +220,7 @@ def test_a_bug_in_them_fails_its_check(monkeypatch, primitive, text, replacement
     assert violation_of(instance.graph, instance.program, Parameters()).check == check
 
 
+@pytest.mark.slow
 def test_fuzz_finds_a_source_that_keeps_one_payload():
     async def forgetful(node, trees, payloads, max_groups):
         return await nodecap.STEPS["multicast_many"](node, trees, dict([*payloads.items()][:1]), max_groups)

@@ -139,23 +139,22 @@ def caches_by_size(graph, seed):
     return CACHE.setdefault(len(graph), greedy(graph))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("variant", "check", "n"),
-    sampled(
-        [
-            (reads_the_board, "variant.shared-state", 2),
-            (tosses_its_own_coin, "variant.not-repeatable", 1),
-            (counts_its_calls, "variant.not-repeatable", 2),
-            (caches_by_size, "variant.not-repeatable", 2),
-        ],
-        4,
-    ),
+    [
+        (reads_the_board, "variant.shared-state", 2),
+        (tosses_its_own_coin, "variant.not-repeatable", 1),
+        (counts_its_calls, "variant.not-repeatable", 2),
+        (caches_by_size, "variant.not-repeatable", 2),
+    ],
 )
 def test_hidden_state_is_found_and_named(variant, check, n):
     found = failure_of(nodecap.fuzz, "mis", variant, cases=30).counterexample
     assert (found.finding.check, found.case.n) == (check, n)
 
 
+@pytest.mark.slow
 def test_a_variant_that_tires_keeps_the_cases_that_tire_it():
     calls = itertools.count()
     found = failure_of(
@@ -183,6 +182,7 @@ def test_a_failure_in_a_large_family_ends_where_nothing_can_be_removed():
         assert holds(replace(case, edges=set(case.edges) - {edge}))
 
 
+@pytest.mark.slow
 def test_shrinking_says_when_it_is_cut_short():
     with pytest.raises(nodecap.FuzzFailure, match="cut short") as caught:
         nodecap.fuzz("mis", lambda graph, seed: [], cases=5, shrink_seconds=0)
@@ -271,6 +271,7 @@ def test_a_pass_says_what_it_covered(cli):
     assert coverage["never_reached"] == ["mine.py:7"]
 
 
+@pytest.mark.slow
 def test_a_replaced_step_is_judged_beside_the_reference(cli):
     Path("mine.py").write_text("def last(waiting):\n    return max(waiting)")
     status, out, _ = cli("fuzz mis --replace contention_winner=mine.py:last --cases 12 --verbose")

@@ -33,6 +33,7 @@ def code(file):
     return {"name": "solve", "file": file, "sources": {Path(file).name: LEAVES_A_MARK}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["replay roads.json", "report roads.json", "report mis roads.json"])
 @pytest.mark.parametrize(
     ("subject", "named"),
@@ -72,6 +73,7 @@ def test_the_users_own_file_runs_and_never_the_copy(cli):
     assert cli("replay roads.json mine.py:solve")[0] == 0 and not Path("mark").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "search",
     [
@@ -153,6 +155,7 @@ def test_a_file_is_imported_only_if_it_defines_the_name(cli, command, rest, runs
     assert Path("mark").exists() == runs and (runs or (status == 2 and "--saved" in err))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arguments", ["star.py:solve", "mine.py:solve --out=-x"])
 def test_they_work_with_a_name_from_a_star_and_a_folder_like_a_flag(cli, arguments):
     Path("mine.py").write_text("def solve(graph, seed): return []")

@@ -50,16 +50,14 @@ def test_a_run_gets_its_forced_coins_and_hash_values_and_no_others():
     assert forced[1] == (coin(0, "p", 0, 1), plain[1][1], 0, plain[1][3]) and 0 not in plain[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("priority", "part", "bits"),
-    sampled(
-        [
-            (lambda word: word >> 40, {"low": 40}, 24),
-            (lambda word: word >> 7 & 2**29 - 1, {"low": 7, "high": 36}, 29),
-            (lambda word: (word >> 3) % 999_983, {"low": 3, "modulus": 999_983}, 19.93),
-        ],
-        3,
-    ),
+    [
+        (lambda word: word >> 40, {"low": 40}, 24),
+        (lambda word: word >> 7 & 2**29 - 1, {"low": 7, "high": 36}, 29),
+        (lambda word: (word >> 3) % 999_983, {"low": 3, "modulus": 999_983}, 19.93),
+    ],
 )
 def test_a_likely_coincidence_is_a_failure_with_the_fewest_bits(priority, part, bits):
     found = failure_of(nodecap.assert_holds, "mis", EDGE, replace=ties(priority)).counterexample
@@ -73,6 +71,7 @@ def test_a_rare_coincidence_is_a_note(bits):
     assert campaign.coverage.notes["mis.independent"].chance == 2**-bits
 
 
+@pytest.mark.slow
 def test_the_other_coins_count_towards_the_chance():
     def priority(node, phase):
         # The tie is broken by the id unless both ends throw two zeros as well.
@@ -102,6 +101,7 @@ def test_a_pass_reports_its_notes(cli):
     )
 
 
+@pytest.mark.slow
 def test_a_forced_case_is_saved_replayed_pasted_and_drawn(cli):
     Path("v.py").write_text(
         "def p(node, phase): return (node.coin('p', phase) >> 44,)\ndef j(a, b): return not b or a <= b"

@@ -53,6 +53,7 @@ def debug(case, keys):
     return result.returncode, result.stdout
 
 
+@pytest.mark.slow
 def test_report_runs_the_files_as_replay_does(cli, case):
     edit("heard + 1", "heard")
     for command in "replay", "report":
@@ -76,6 +77,7 @@ def test_the_trace_of_a_case_passes_the_audit(cli, case):
     assert Path("mine.py").read_text() == MINE
 
 
+@pytest.mark.slow
 def test_a_breakpoint_stops_only_with_pdb(cli, case, caplog):
     edit("# extra", "breakpoint()")
     assert "counting.answer" in cli(f"replay {case}")[1] and caplog.text.count("add --pdb") == 1

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from gallery.subtle import BUGS
 from gallery.subtle.classics import mis_by_ids_first
-from helpers import failure_of, greedy, sampled
+from helpers import failure_of, greedy
 
 import nodecap
 from nodecap import Case
@@ -31,23 +31,21 @@ def path(n, **more):
     return Case(n, [(u - 1, u, 1) for u in range(1, n)], **more)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "smallest"),
-    sampled(
-        [
-            ("parity-in-16-bits", lambda case: (case.n, case.coins[0].high) == (2, 16)),
-            ("barrier-gives-up", lambda case: case.delays == (0, 32)),
-            ("last-round-in-16-bits", lambda case: case.n == 2 and 2**14 < max(case.delays) < 2**16),
-            ("whole-block-arrives-at-once", lambda case: case.delays == (0,) * 49),
-            ("more-groups-than-nodes", lambda case: case.n == 2 and case.load < 20),
-            (
-                "hashing-takes-no-time",
-                lambda case: case.parameters.changed() == {"hash_family": "polynomial"},
-            ),
-            ("ids-packed-in-12-bits", lambda case: (case.n, len(case.edges)) == (4097, 1)),
-        ],
-        4,
-    ),
+    [
+        ("parity-in-16-bits", lambda case: (case.n, case.coins[0].high) == (2, 16)),
+        ("barrier-gives-up", lambda case: case.delays == (0, 32)),
+        ("last-round-in-16-bits", lambda case: case.n == 2 and 2**14 < max(case.delays) < 2**16),
+        ("whole-block-arrives-at-once", lambda case: case.delays == (0,) * 49),
+        ("more-groups-than-nodes", lambda case: case.n == 2 and case.load < 20),
+        (
+            "hashing-takes-no-time",
+            lambda case: case.parameters.changed() == {"hash_family": "polynomial"},
+        ),
+        ("ids-packed-in-12-bits", lambda case: (case.n, len(case.edges)) == (4097, 1)),
+    ],
 )
 def test_a_subtle_bug_is_found_and_shrunk(name, smallest):
     """The benchmark hunts them all."""

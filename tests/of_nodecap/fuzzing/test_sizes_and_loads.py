@@ -41,6 +41,7 @@ def test_every_size_comes_and_none_again_while_its_band_has_untried_ones(seed):
         assert sum(count - 1 for count in Counter(until_all_have_come).values()) <= 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gauged", [{"network": 120}, {"network": 30_000, "contracts": 4_300}])
 def test_each_band_gets_the_same_time_on_each_engine(gauged):
     pace, spent = Pace(gauged, most_nodes=LARGE), Counter()

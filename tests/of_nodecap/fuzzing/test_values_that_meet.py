@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 from gallery.subtle.classics import joins_on_a_tie
-from helpers import assert_fits_schema, failure_of, sampled
+from helpers import assert_fits_schema, failure_of
 
 import nodecap
 from nodecap import Case, Forced
@@ -91,6 +91,7 @@ def test_one_lucky_meeting_does_not_make_a_tolerated_chance_count(bits, counts):
     assert bool(meetings.with_values_that_meet(trials, EDGE, COINS)) == counts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("one_in", "verdict"), [(2**14, "violated"), (2**15, "ok")])
 def test_a_measured_chance_is_held_to_the_same_limit(one_in, verdict):
     Path("v.py").write_text(TIES)
@@ -112,7 +113,8 @@ def test_a_wrong_word_or_chance_is_refused(bad):
         Forced(COINS[0], **bad)
 
 
-@pytest.mark.parametrize(("name", "bits"), sampled([("xor", 16), ("radix", 10)], 2))
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "bits"), [("xor", 16), ("radix", 10)])
 def test_verify_takes_the_solvers_coins_into_a_run_that_replays(name, bits):
     Path("v.py").write_text(TIES)
     result = nodecap.verify("mis", replace={"mis_priority": f"v.py:{name}", "mis_joins": "v.py:joins"})

@@ -61,14 +61,15 @@ DOMAINS = {
 }
 
 
-@pytest.mark.parametrize("name", sampled(DOMAINS, 99))
+@pytest.mark.parametrize("name", DOMAINS)
 def test_the_fuzzer_keeps_to_requires_at_all_sizes(name):
     keep, parts, _ = DOMAINS[name]
     campaign = nodecap.fuzz(on_graphs_that(keep, **parts), cases=70)
     assert campaign.cases >= 60 and sum(n for size, n in campaign.coverage.sizes.items() if size > 50) >= 5
 
 
-@pytest.mark.parametrize("name", sampled(DOMAINS, 99))
+@pytest.mark.slow
+@pytest.mark.parametrize("name", DOMAINS)
 def test_a_counterexample_is_minimal_among_those_that_keep_requires(name):
     keep, parts, smallest = DOMAINS[name]
     found = failure_of(nodecap.fuzz, on_graphs_that(keep, **parts), counts_to_two, cases=200).counterexample

@@ -205,6 +205,7 @@ COMMANDS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_crash_of_the_program_is_a_finding_and_one_of_the_check_is_not(cli, command):
     Path("sums.py").write_text(SUMS.replace('print("noise")', "1 / 0"))

@@ -92,9 +92,10 @@ def python(source, prelude=A_THREAD):
     return done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "module",
-    sampled([POOL, PROCESS_POOL, OPEN_FILE, OPENMP], 4),
+    [POOL, PROCESS_POOL, OPEN_FILE, OPENMP],
     ids=["threads", "processes", "file", "OpenMP"],
 )
 def test_what_a_module_has_started_is_alive(module):

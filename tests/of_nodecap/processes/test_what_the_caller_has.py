@@ -83,6 +83,7 @@ def nothing(*arguments):
     return set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("owner", "name", "patch"),
     [

@@ -46,7 +46,8 @@ SLIPS = {
 }
 
 
-@pytest.mark.parametrize("name", sampled(SLIPS, 6))
+@pytest.mark.slow
+@pytest.mark.parametrize("name", SLIPS)
 def test_a_program_is_checked_and_a_slip_in_it_refuted(name):
     subject = ["aggregate_and_broadcast", "p.py:wide"] if name == "wide_tree" else ["p.py:P"]
     source, (right, wrong, size) = (PROGRAMS / f"{name}.py").read_text(), SLIPS[name]

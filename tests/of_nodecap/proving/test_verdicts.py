@@ -17,7 +17,7 @@ from proofs_checks.verify import proof
 from proofs_checks.verify.conditions import ensures
 from proofs_checks.verify.six.theorems import Theorem
 from proofs_checks.verify.strength import weaknesses
-from proofs_checks.verify.task import ProofTask
+from proofs_checks.verify.task import ProofTask, sample_instances
 
 
 def anything(graph, answer):
@@ -78,6 +78,7 @@ def test_a_proof_says_first_what_it_leaves_out(cli):
     )
 
 
+@pytest.mark.slow
 def test_lines_that_say_too_little_get_a_warning():
     def all_have_it(graph, answer):
         return None if set(answer.values()) <= {len(graph) - 1} else "not the last id"
@@ -157,7 +158,7 @@ def test_spoilt_answers_hang_neither_a_check_nor_a_line():
 @pytest.mark.parametrize("values", range(2, 13))
 def test_the_real_runs_have_nodes_with_different_inputs(values):
     task = ProofTask(None, None, None, inputs=range(values))
-    assert sum(len(set(instance.inputs)) > 1 for instance in proof.sample_instances(task)) >= 5
+    assert sum(len(set(instance.inputs)) > 1 for instance in sample_instances(task)) >= 5
 
 
 def test_lines_that_apply_nowhere_are_named_and_progress_has_its_loop():

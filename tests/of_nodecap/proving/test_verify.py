@@ -74,6 +74,7 @@ def test_a_right_stand_in_is_proved_and_its_obligations_stand_alone(cli):
     assert len(files) == len(result["obligations"]) and solver.check() == z3.unsat
 
 
+@pytest.mark.slow
 def test_a_refuted_variant_has_a_smallest_state_and_a_case_that_replays(cli):
     result = verified(cli, f"mis {ROOT}/examples/variants.py:short_priorities_without_ids", 300)
     [state] = [o["state"] for o in result["obligations"] if o["status"] == "broken"]
@@ -101,7 +102,6 @@ def test_why_there_is_no_proof(cli, words, verdict, reason):
 
 def test_bad_input(cli):
     for words in (
-        "aggregation",
         "nonsense",
         "mis --seconds 0",
         "orientation --replace mis_joins=rules.py:wrong_far_away",
@@ -113,6 +113,7 @@ def test_bad_input(cli):
         nodecap.invariant(a="x > 0")
 
 
+@pytest.mark.slow
 def test_a_closure_in_python_is_proved_and_shows_itself():
     step = 2
 

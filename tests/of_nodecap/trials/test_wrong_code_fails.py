@@ -178,6 +178,7 @@ def test_a_node_leads_to_neither_the_seed_nor_another_node():
     assert not {seed, secret, "phase of 0"} & {value for value in found if isinstance(value, int | str)}
 
 
+@pytest.mark.slow
 def test_a_node_cannot_change_the_graph_that_it_is_judged_on():
     async def cuts_its_edges(node):
         for value in vars(node).values():

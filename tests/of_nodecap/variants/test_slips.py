@@ -121,6 +121,7 @@ def test_a_slip_is_named_in_the_finding(program, engine):
     assert SLIPS[program] in finding_of(program, engine=engine).reason
 
 
+@pytest.mark.slow
 def test_also_in_a_sandbox_and_by_simulate():
     case = nodecap.Case(n=2, edges=[])
     campaign = failure_of(nodecap.assert_holds, "mis", case, forgets_to_wait)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 import z3
-from helpers import ROOT, sampled
+from helpers import ROOT
 
 from nodecap import PROBLEMS
 from nodecap.cli.prove import markdown_table
@@ -241,7 +241,8 @@ BREAKS = {
 }  # fmt: skip
 
 
-@pytest.mark.parametrize("fault", sampled(BREAKS, 7))
+@pytest.mark.slow
+@pytest.mark.parametrize("fault", BREAKS)
 def test_breaking_the_real_code_fails_prove(cli, monkeypatch, fault):
     owner, name, broken, claim = BREAKS[fault]
     monkeypatch.setattr(owner, name, broken)
@@ -249,6 +250,7 @@ def test_breaking_the_real_code_fails_prove(cli, monkeypatch, fault):
     assert (status, json.loads(out)["claims"][0]["verdict"]) == (1, "refuted")
 
 
+@pytest.mark.slow
 def test_a_program_that_is_not_proved_and_does_not_fail_is_undecided(cli, monkeypatch):
     monkeypatch.setattr(orientation, "is_active", lambda degree, total, count: degree * count <= 3 * total)
     status, out, _ = cli("prove outdegree")

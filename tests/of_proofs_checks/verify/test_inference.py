@@ -59,7 +59,8 @@ def test_a_fact_of_counting_is_proved(name):
     assert attempt(source_of("counting"), "{}:" + name).obstacle is None
 
 
-@pytest.mark.parametrize("name", sampled(list(SUBJECTS)[:-1], 99))
+@pytest.mark.slow
+@pytest.mark.parametrize("name", list(SUBJECTS)[:-1])
 def test_it_is_proved_without_its_conditions_and_the_few_that_are_found_can_be_pasted(name):
     *subject, ends = SUBJECTS[name]
     source = source_of(name, keeps_conditions=False)
@@ -239,20 +240,18 @@ while await anyone(node, has_news):
 return """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "returned",
-    sampled(
-        [
-            "label, await maximum(node, label)",
-            "label, (top := node.n), top",
-            "label, [label for label in (1, 2)][0]",
-            "label, (lambda label: label)(0)",
-            "*(label, 0), 1",
-            "label, f'{label}' if node.n < 0 else '{u} or v'",
-            "label if node.id != -1 else -label, not node.n",
-        ],
-        9,
-    ),
+    [
+        "label, await maximum(node, label)",
+        "label, (top := node.n), top",
+        "label, [label for label in (1, 2)][0]",
+        "label, (lambda label: label)(0)",
+        "*(label, 0), 1",
+        "label, f'{label}' if node.n < 0 else '{u} or v'",
+        "label if node.id != -1 else -label, not node.n",
+    ],
 )
 def test_guesses_are_made_of_whatever_the_program_returns(returned):
     claim = "all(output[u][0] == output[v][0] for v in g.neighbors(u))"
@@ -274,7 +273,8 @@ def hops(*lengths, before=""):
 LENGTHS = ["8", "16 16", "3 3", "2 2 2 2", "2 900", "0", "2", "5", "16"]
 
 
-@pytest.mark.parametrize("lengths", sampled(LENGTHS, 99))
+@pytest.mark.slow
+@pytest.mark.parametrize("lengths", LENGTHS)
 def test_a_short_range_is_no_harder_than_a_long_one(lengths):
     result = attempt(problem_with(hops(*lengths.split()) + "return x", "output[u] >= u"))
     assert result.obstacle is None and result.always_ends

@@ -219,7 +219,8 @@ def test_an_answer_of_the_six_has_no_flag_for_a_number_and_no_dict(shape, wrong,
 def test_the_graph_has_the_types_that_it_has_in_a_run(condition, is_assumed):
     program = program_with("assert await anyone(node, bool(node.neighbors))")
     theorem = Theorem(ensures(anything=lambda g: True))
-    task = ProofTask(OUTPUTS, theorem, program, requires=requires(an_edge=condition))
+    with_an_edge = lambda instances: [one for one in instances if one.graph.edges]  # noqa: E731
+    task = ProofTask(OUTPUTS, theorem, program, requires=requires(an_edge=condition), fitted=with_an_edge)
     result = proof.attempt(task)
     assert (result.obstacle is None, not result.passed_over) == (is_assumed, is_assumed)
     assert proof.HAS_A_NODE in result.assumes

@@ -123,6 +123,7 @@ def test_a_harmless_edit_is_still_proved(monkeypatch):
     assert proof.attempt(task_for("mis")).obstacle is None
 
 
+@pytest.mark.slow
 def test_a_bug_in_an_assumed_stage_shows_on_real_runs(monkeypatch):
     plant(monkeypatch, "active_neighbors", "(first,), BOTH_ACTIVE", "(sender,), BOTH_ACTIVE")
     result = proof.attempt(task_for("orientation"))
