@@ -8,13 +8,17 @@ from helpers import sampled
 from invariants.specification import Specification
 from proofs_checks.verify import proof
 from proofs_checks.verify.conditions import ensures
+from proofs_checks.verify.interpreter import expressions
 from proofs_checks.verify.interpreter.expressions import Expressions
 from proofs_checks.verify.six.theorems import Theorem
+from proofs_checks.verify.symbolic import keys
 from proofs_checks.verify.task import ProofTask
 from reference.model.parameters import Parameters
 
 PROGRAM = """
+from typing import NamedTuple
 from nodecap import *
+class Offer(NamedTuple): price: int
 async def program(node):
     {}
     return True
@@ -66,9 +70,32 @@ def test_a_misreading_on_a_rare_branch_is_no_proof(tmp_path, misreading, body):
     assert not result.failed and "run.crash" in result.obstacle and "wrong" in result.obstacle
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("module", "name", "misread", "body", "finding"),
+    [
+        (expressions, "require_annotations", lambda *_: None, "def f(x: Missing): pass", "NameError"),
+        (
+            keys,
+            "_named_like",
+            lambda _, items: tuple(items),
+            "node.send(0, min({Offer(3), Offer(5)}))",
+            "message.form",
+        ),
+    ],
+    ids=["annotations are not evaluated", "a set's named tuples are plain ones"],
+)
+def test_nor_is_a_misreading_that_was_once_made(tmp_path, monkeypatch, module, name, misread, body, finding):
+    monkeypatch.setattr(module, name, misread)
+    result = attempted(
+        tmp_path, f"if node.n == 20 and node.id == 0:\n        {body}\n    await node.next_round()"
+    )
+    assert not result.failed and "a real run fails" in result.obstacle and finding in result.obstacle
+
+
 def test_a_branch_that_no_run_reaches_is_listed(tmp_path):
     result = attempted(tmp_path, "if node.coin('c') % 10**9 == 7:\n        return 1 > 0")
-    assert (result.obstacle, result.missed_branches) == (None, ["p.py, line 5"])
+    assert (result.obstacle, result.missed_branches) == (None, ["p.py, line 7"])
 
 
 @pytest.mark.parametrize("test", ["node.id >= node.n", "node.id in node.neighbors", "node.n == 20"])
