@@ -15,7 +15,7 @@ from invariants.contracts import Calls, Contract, Delivery
 from reference.model.aggregates import Combine, add, exclusive_or, inclusive_or, xor_and_count
 from reference.model.graph import butterfly_dimension, log_n
 from reference.model.message import KIND_BITS, Payload, size_in_bits
-from reference.model.unknown import Unknown, is_a_word
+from reference.model.unknown import Unknown, is_a_word, pinned
 from reference.model.violation import Violation
 
 # Of these we know how wide a result can get.
@@ -152,6 +152,7 @@ class _Room:
         pairs = ((u, pair) for u, call in enumerate(self._calls) for pair in call.joined)
         least_tag = self._n if is_a_multicast and any(u not in pair for u, pair in pairs) else 0
         for u, tag, value in values:
+            u, tag = pinned(u), pinned(tag)
             if not _are_ints((u, tag)):
                 raise Violation("message.form", f"the group {(u, tag)!r:.80} is no pair of plain ints")
             if tag < 0:
@@ -162,13 +163,14 @@ class _Room:
 
     def require_of_memberships(self) -> None:
         for u, call in enumerate(self._calls):
-            if not _are_ints(chain.from_iterable(call.joined)):
-                odd = next(tuple(pair) for pair in call.joined if not _are_ints(pair))
+            if _are_ints(chain.from_iterable(call.joined)):
+                continue
+            if odd := next((tuple(pair) for pair in call.joined if not _are_ints(map(pinned, pair))), None):
                 raise Violation("message.form", f"node {u} enrols {odd!r:.80}, no pair of plain ints", [u])
         largest = [max(call.joined, default=(-1,))[0] for call in self._calls]
         u, number = max(enumerate(largest), key=itemgetter(1))
         if number >= 0:
-            self._require_size(u, "joins a group", number // self._n, ())
+            self._require_size(u, "joins a group", pinned(number) // self._n, ())
 
     def _require_size(self, u: int, deed: str, tag: int, value: Payload) -> None:
         header, limit = _header_bits(self._contract.name, self._n, tag), self._limit

@@ -148,8 +148,8 @@ def _checked(check: SmallCheck, runs: RealRuns, most_nodes: int, request: Reques
         return Verification("unproved", small.stopped, replace(runs.none(), interrupted=True), small)
     if check.small.nodes == most_nodes:
         return Verification("checked", None, runs.none(), check.small)
-    if check.failed is not None:
-        return _without_a_proof(check, runs, "a small case fails", request)
+    if check.failed is not None or check.is_in_doubt:
+        return _without_a_proof(check, runs, check.small.stopped or "", request)
     return Verification("unproved", runs.unfinished or check.small.stopped, runs.none(), check.small)
 
 

@@ -1,8 +1,10 @@
 """What can be read off a user's functions without running them."""
 
+import builtins
 import dis
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from types import CellType, CodeType, FunctionType
 
@@ -53,6 +55,19 @@ def numbers_in(functions: Iterable[object]) -> frozenset[int]:
     instructions = (one for part in parts if isinstance(part, CodeType) for one in dis.get_instructions(part))
     parts += [one.argval for one in instructions if one.opname == "LOAD_SMALL_INT"]
     return frozenset(abs(part) for part in parts if type(part) is int)
+
+
+def uses_of_is(functions: Iterable[object]) -> Iterator[str]:
+    """The names of those that say `is` before what may be a number, and not before None or a class."""
+    for function in (part for part in parts_of(functions) if isinstance(part, FunctionType)):
+        known, codes = vars(builtins) | function.__globals__, [function.__code__]
+        for code in codes:
+            codes += (constant for constant in code.co_consts if isinstance(constant, CodeType))
+            for before, one in pairwise(dis.get_instructions(code)):
+                operand = known.get(before.argval, 0) if before.opname == "LOAD_GLOBAL" else before.argval
+                is_fixed = before.opname in ("LOAD_GLOBAL", "LOAD_CONST", "LOAD_COMMON_CONSTANT", "LOAD_ATTR")
+                if one.opname == "IS_OP" and (type(operand) is int or not is_fixed):
+                    yield function.__name__
 
 
 def _is_the_users(function: FunctionType) -> bool:

@@ -359,5 +359,7 @@ class Number(Unknown):
         return int, (self.plain("pickled"),)
 
     def __getattr__(self, name: str) -> Any:
+        if name.startswith("__array"):  # NumPy would compute with it exactly, and with an int in 64 bits.
+            self.plain("given to NumPy")
         getattr(0, name)
         return getattr(self.plain(f"asked for its {name}"), name)

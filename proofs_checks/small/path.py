@@ -115,18 +115,21 @@ class Path:
     @property
     def least_bits_of_luck(self) -> float:
         """Coins take this path with a chance of at most 2 to the minus this, whatever the inputs are."""
-        bits = 0.0
+        coincidences = []
         for terms, bounds in self.bounds.items():
+            variables = {variable for atom, _ in terms for variable in atom.variables}
             for atom, _ in terms:
                 # With all else fixed, only so many of this atom's values keep the sum within its bounds.
-                is_alone = all(
-                    atom.variables.isdisjoint(other.variables) for other, _ in terms if other != atom
-                )
-                if atom.is_uniform and is_alone:
-                    bits = max(
-                        bits, math.log2(atom.high - atom.low + 1) - math.log2(bounds.high - bounds.low + 1)
-                    )
-        return bits
+                others = (other for other, _ in terms if other != atom)
+                if atom.is_uniform and all(atom.variables.isdisjoint(other.variables) for other in others):
+                    bits = math.log2(atom.high - atom.low + 1) - math.log2(bounds.high - bounds.low + 1)
+                    coincidences.append((bits, atom, variables))
+        # One counts on top of others if it has a coin that they do not speak of.
+        total, used = 0.0, set[Atom]()
+        for bits, atom, variables in sorted(coincidences, key=lambda one: -one[0]):
+            if bits > 0 and used.isdisjoint(atom.variables):
+                total, used = total + bits, used | variables
+        return total
 
 
 def _with_a_positive_start(terms: Terms) -> tuple[Terms, int]:

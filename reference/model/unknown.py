@@ -1,7 +1,7 @@
 """Numbers that stand for many. With them, `verify` tries a program on all values of its inputs and coins."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, cast
 
 
 class Unknown(ABC):
@@ -26,6 +26,11 @@ class Unknown(ABC):
 def is_a_word(value: object) -> bool:
     """Whether a message may hold it."""
     return type(value) is int or type(value) is bool or isinstance(value, Unknown)
+
+
+def pinned(number: Any) -> Any:
+    """A plain int for an unknown that names a node or a group. Each of its values is then a case."""
+    return number if type(number) is int or not isinstance(number, Unknown) else int(cast(Any, number))
 
 
 def as_int(number: Any) -> Any:

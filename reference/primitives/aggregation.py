@@ -7,6 +7,7 @@ from reference.model.aggregates import AggregateFunction
 from reference.model.events import Aggregated, Group
 from reference.model.message import Payload
 from reference.model.node import Node
+from reference.model.unknown import pinned
 from reference.primitives.aggregate_and_broadcast import barrier
 from reference.primitives.routing import GROUP, VALUE, combine_packets, make_packet
 from reference.primitives.shared_randomness import SharedRandomness
@@ -17,7 +18,8 @@ def group_number(node: Node, id: int, tag: int) -> int:
     """It holds the id of the group's target or source, as the paper's own group names do."""
     if not 0 <= id < node.n or tag < 0:
         raise ValueError(f"a group is (a node's id, a tag of at least 0), not {(id, tag)}")
-    return tag * node.n + id
+    number: int = pinned(tag) * node.n + pinned(id)
+    return number
 
 
 async def aggregate(

@@ -29,6 +29,10 @@ NODES_BEFORE_A_PROOF, EFFORT_BEFORE_A_PROOF = 6, 40_000
 SEEDS_BEFORE_FORCING = 8
 DRAWS_OF_INSTANCES = 3
 
+IN_DOUBT = (
+    "a case fails with coins that the solver chose, and such coins are not shown to be too rare to count"
+)
+
 
 @dataclass
 class SmallCheck:
@@ -38,6 +42,7 @@ class SmallCheck:
     samples: Sequence[object]
     free_coins: int
     failed: Campaign | None = None
+    is_in_doubt: bool = False
     covering: Covering = field(init=False)
 
     def __post_init__(self) -> None:
@@ -55,7 +60,7 @@ class SmallCheck:
             on_contracts,
             subject.limits.in_a_search(math.inf).longest,
         )
-        self.covering = Covering(subject, first, self._counts, self.runs.progress)
+        self.covering = Covering(subject, first, self._judged, self.runs.progress)
 
     def up_to(self, most_nodes: int, seconds: float | None) -> None:
         options = self.runs.options
@@ -110,7 +115,7 @@ class SmallCheck:
             return True
         return all(value in self.samples for value in inputs or ())
 
-    def _counts(self, failures: Sequence[Case]) -> bool:
+    def _judged(self, failures: Sequence[Case]) -> str:
         """As `fuzz` judges them: a failure must recur on the network, and its coins must be likely enough."""
         first = failures[0]
         unforced = [
@@ -119,8 +124,9 @@ class SmallCheck:
         campaign = self.runs.searched([*unforced, *failures])
         if campaign.verdict == "violated":
             self.failed = campaign
-        # Only a note shows that it has failed again, and too rarely. Anything else is unexplained.
-        return campaign.verdict != "ok" or not campaign.coverage.notes
+        # A note tells of the very coins that the solver chose. Far more may fail than those.
+        self.is_in_doubt = campaign.verdict == "ok" and bool(campaign.coverage.notes)
+        return IN_DOUBT if self.is_in_doubt else "a case fails"
 
     def _in_words(self) -> list[str]:
         problem = self._problem

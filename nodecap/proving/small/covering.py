@@ -24,8 +24,8 @@ LAYOUTS_IN_A_PART = 16
 # A part, and the seconds that it may take.
 Task = tuple[Part, float]
 
-# Judges the cases that have failed. It gives True if that ends the search, as one of them counts.
-Judge = Callable[[Sequence[Case]], bool]
+# Judges the cases that have failed, and says in words what stops the search.
+Judge = Callable[[Sequence[Case]], str]
 
 
 @dataclass
@@ -99,12 +99,10 @@ class Covering:
             while done in waiting:
                 layouts, result = waiting.pop(done)
                 self._count(result)
-                if result.failures and self.judge(result.failures):
-                    return "a case fails"
+                if result.failures:
+                    return self.judge(result.failures)
                 if result.obstacle:
                     return result.obstacle
-                if result.failures:
-                    self._leave_out(_too_rare("a check"))
                 done = layouts.stop if result.looks_at_edges else count
         return None
 

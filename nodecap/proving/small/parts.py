@@ -22,7 +22,7 @@ from nodecap.proving.small.plain_types import PlainTypes
 from nodecap.proving.small.spying import EdgeSpy
 from nodecap.proving.small.unknowns import Unknowns
 from nodecap.trials.runs import EFFORT_OF_A_NODE, CaseRunner, with_a_budget
-from nodecap.variants.inspecting import functions_of, numbers_in
+from nodecap.variants.inspecting import functions_of, numbers_in, uses_of_is
 from nodecap.variants.runner import Runner
 from proofs_checks.engine import Work
 from proofs_checks.small.exploring import Explorer, GaveUp
@@ -38,7 +38,11 @@ MOST_LIKELY_VALUES = 12
 MOST_FAILURES = 6
 EFFORT_OF_A_RUN = 100  # without its nodes and messages
 
-INSIDE_PRIMITIVES = "the rounds and loads inside the primitives, which only some runs have on the network"
+INSIDE_PRIMITIVES = (
+    "the rounds and loads inside the primitives, and so any effect of the round in which one returns; "
+    "only some runs are on the network"
+)
+OTHER_SEEDS = "all seeds of the function but the one that is given"
 
 
 @dataclass(frozen=True)
@@ -120,12 +124,16 @@ class _Checker:
             "contracts" if part.may_use_contracts and not loaded.runner.function else "network"
         )
         self._are_ranks = parameters.weights == "ranks" or not (parameters.weights or loaded.runner.function)
-        # Ranks take a run for each order, so they stay equal until a node is seen to read one.
+        # Ranks take a run for each order. So they stay equal until a node reads one, or the answer needs it.
         self._has_weights = not isinstance(problem, Primitive) and not (
-            self._are_ranks and problem.is_the_papers
+            self._are_ranks and problem.is_the_papers and not (problem.has_a_weight or loaded.runner.function)
         )
         functions = functions_of([*loaded.runner.functions, problem])
         self._plain_types = PlainTypes(functions)
+        self._covered.left_out |= {OTHER_SEEDS} if loaded.runner.function else set()
+        self._covered.left_out |= {
+            f"numbers that `is` tells apart (in {name})" for name in uses_of_is(functions)
+        }
         n, in_the_code = part.template.n, numbers_in(functions)
         likely = [*range(min(n, MOST_LIKELY_VALUES)), *sorted(in_the_code, reverse=True)[:MOST_LIKELY_VALUES]]
         self._patience = Patience(max(LEAST_PLAIN_VALUES, int(RUNS_FOR_PLAIN_VALUES ** (1 / n))), likely)
@@ -181,7 +189,11 @@ class _Checker:
         if self._engine == "contracts" and run.judgement:
             covered.left_out.add(INSIDE_PRIMITIVES)
             has_its_own_bound = self._problem.rounds and not self._problem.is_the_papers
-            if failure or has_its_own_bound or (is_first and self._problem.is_the_papers):
+            if (
+                failure
+                or has_its_own_bound
+                or (is_first and (self._problem.is_the_papers or not covered.runs))
+            ):
                 failure = self._plainly(case, "network").failure
             if run.failure and not failure:  # The program does not suit that engine.
                 self._engine = "network"

@@ -273,3 +273,59 @@ def test_a_check_that_fails_or_crashes_outside_the_strategy_costs_no_proof(check
     more = "inputs=st.integers(0, 50).map(lambda half: 2 * half), "
     more += "ensures={'own': lambda g, output: all(output[u] == g.input(u) for u in g.nodes)}"
     assert verified("return node.input", more, check, up_to=None).verdict == "proved"
+
+
+@pytest.mark.slow
+def test_a_likely_failure_is_not_taken_for_rare_though_the_solver_chose_its_edge():
+    assert verified("return not 0.33 <= node.coin('c') / 2**64 < 0.34").verdict == "refuted"
+    both = "a, b = node.coin('a'), node.coin('b'); return (a + b) % 100_003 != 0"
+    assert verified(both, seconds=3).verdict != "checked"
+
+
+@pytest.mark.slow
+def test_two_coincidences_are_rare_together():
+    result = verified("return node.coin('a') >> 40 != 5 or node.coin('b') >> 40 != 7")
+    assert result.verdict == "checked" and "2^-30 or less" in result.small.leaves_out[-1]
+
+
+@pytest.mark.slow
+def test_the_weights_vary_if_only_the_check_reads_them():
+    Path("v.py").write_text(
+        "import networkx as nx\ndef f(graph, seed): return nx.maximum_spanning_tree(graph)"
+    )
+    result = nodecap.verify("mst", "v.py:f", up_to=3, parameters=nodecap.Parameters(weights="ranks"))
+    assert result.verdict == "refuted" and any("all seeds" in words for words in result.small.leaves_out)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("program", "words"),
+    [
+        ("import numpy; return bool(numpy.array([node.input])[0] ** 4 >= 0)", "NumPy"),
+        ("gap = 5; return node.input is not gap", "`is`"),
+    ],
+)
+def test_what_asks_an_unknown_no_question_is_never_covered_in_silence(program, words):
+    result = verified(program, MILLION, up_to=1)
+    assert result.verdict != "checked" or any(words in line for line in result.small.leaves_out)
+    assert (
+        verified("return type(node.input) is int and node.input is not None", MILLION).small.leaves_out == []
+    )
+
+
+@pytest.mark.slow
+def test_a_program_that_goes_by_the_round_is_tried_on_the_network():
+    assert verified("await nodecap.maximum(node, 1); return node.round < 4", up_to=4).verdict == "refuted"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "call",
+    [
+        "aggregate(node, shared, nodecap.SUM, {(node.input % node.n, 0): (1,)})",
+        "set_up_trees(node, shared, [node.input % node.n])",
+    ],
+)
+def test_an_input_may_name_a_group(call):
+    program = f"shared = await nodecap.share_randomness(node); await nodecap.{call}; return True"
+    assert verified(program, MILLION).verdict == "checked"
