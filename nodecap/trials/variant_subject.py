@@ -53,8 +53,8 @@ class VariantSubject(Subject):
 
     @property
     def may_run_long(self) -> bool:
-        """Whether a run that passes our budget of rounds gets more. The paper's problems need far fewer."""
-        return not self.variant.definition.is_the_papers
+        """Whether a run that passes our budget of rounds gets more."""
+        return True
 
     @contextmanager
     def opened(self) -> Iterator[VariantTrials]:

@@ -43,10 +43,11 @@ class CodeFacts(NamedTuple):
 
     is_a_function: bool
     numbers: frozenset[int]
+    is_the_papers: bool
 
     @classmethod
     def of(cls, runner: Runner) -> "CodeFacts":
-        return cls(runner.function is not None, numbers_in(runner.functions))
+        return cls(runner.function is not None, numbers_in(runner.functions), runner.problem.is_the_papers)
 
 
 class VariantTrials(Trials):
@@ -61,7 +62,7 @@ class VariantTrials(Trials):
         may_run_long: bool,
     ) -> None:
         super().__init__()
-        self._may_run_long = may_run_long
+        self._may_run_long = may_run_long and not facts.is_the_papers  # Those need far fewer rounds.
         self.new_sandbox, self.facts = new_sandbox, facts
         self._limits = limits
         self._is_reference = is_reference
